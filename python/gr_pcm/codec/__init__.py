@@ -1,0 +1,1 @@
+"""What users hold: a code, its file, its demapper and its decoder."""

@@ -1,0 +1,141 @@
+"""The decoder that users call: checks, batches, the adaptive list and threads."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import arguments
+from ..polar.plain import PlainDecoder
+from ..polar.vector.decoder import VectorDecoder
+from .code import Code, checked_code
+from .demap import demap_planes, received_frames
+
+MAX_LIST_SIZE = 1024
+MAX_THREADS = 256
+METHODS = ("vector", "plain", "exact")
+
+# The list sizes that an adaptive decoder tries on its way up.
+_RUNGS = (1, 4, 32, 256)
+# Each rung lets a wrong frame pass with a chance of 2^-width, and SC is often wrong. With a
+# shorter CRC than this, that would outnumber the errors of the full list.
+_LEAST_ADAPTIVE_CRC = 16
+# Soft values demapped and decoded together: enough to hide Python's overhead, and few enough to
+# stay in cache.
+_CHUNK_VALUES = 1 << 17
+
+Stage = VectorDecoder | PlainDecoder
+
+
+class DecodeResult(NamedTuple):
+    """bits: (..., k), the best guess even where a frame failed.
+
+    ok: (...), the CRC's verdict; with no CRC, False only for an erased frame.
+    """
+
+    bits: NDArray[np.uint8]
+    ok: NDArray[np.bool_]
+
+
+class Decoder:
+    """Successive cancellation across all levels of a code, with a list that its CRC picks from.
+
+    list_size: 1 to 1,024. A list of 1 is plain SC.
+    adaptive: start with SC, and widen the list only for frames whose CRC fails. This needs a CRC
+        of 16 bits or more. With a shorter one or none, every frame gets the full list.
+    method: "vector" is the fast min-sum decoder. "plain" is the textbook's in floating point, and
+        "exact" is that with the exact rule in place of min-sum. Both are slow.
+    threads: how many cores share a batch.
+
+    A frame's result depends on neither the frames decoded with it, the threads nor the CPU.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        list_size: int = 32,
+        adaptive: bool = True,
+        *,
+        method: str = "vector",
+        threads: int = 1,
+    ) -> None:
+        self._code = checked_code(code)
+        self._list_size = arguments.integer("list_size", list_size, 1, MAX_LIST_SIZE)
+        self._threads = arguments.integer("threads", threads, 1, MAX_THREADS)
+        arguments.choice("method", method, METHODS)
+        multilevel = code._multilevel
+        sizes = [self._list_size]
+        if arguments.flag("adaptive", adaptive) and multilevel.crc.width >= _LEAST_ADAPTIVE_CRC:
+            sizes[:0] = [size for size in _RUNGS if size < self._list_size]
+        self._stages: list[Stage] = [
+            VectorDecoder(multilevel, size)
+            if method == "vector"
+            else PlainDecoder(multilevel, size, exact=method == "exact")
+            for size in sizes
+        ]
+
+    @property
+    def code(self) -> Code:
+        return self._code
+
+    @property
+    def list_size(self) -> int:
+        return self._list_size
+
+    @property
+    def adaptive(self) -> bool:
+        """Whether the list does adapt, which takes a list and a long enough CRC."""
+        return len(self._stages) > 1
+
+    def decode(self, received: ArrayLike, noise_var: float) -> DecodeResult:
+        """Decode (..., n) received symbols. NaN and infinite samples count as erasures."""
+        frames, batch = received_frames(self._code, received)
+        variance = arguments.noise_var(noise_var)
+        return self._decode(frames, batch, lambda some: demap_planes(self._code, some, variance))
+
+    def decode_soft(self, soft: ArrayLike) -> DecodeResult:
+        """Decode (..., n, 2^m - 1) soft values, as `demap` gives them. Positive means 1."""
+        frame = self._code.n, len(self._code.points) - 1
+        values = arguments.reals("soft", soft)
+        batch = arguments.batch_shape("soft", values, frame)
+        return self._decode(values.reshape(-1, *frame), batch, _as_planes)
+
+    def _decode(
+        self,
+        frames: NDArray[Any],
+        batch: tuple[int, ...],
+        planes_of: Callable[[NDArray[Any]], NDArray[np.float32]],
+    ) -> DecodeResult:
+        bits = np.empty((len(frames), self._code.k), np.uint8)
+        ok = np.zeros(len(frames), bool)
+
+        def decode_chunk(stage: Stage, chunk: NDArray[np.intp]) -> None:
+            is_run = chunk[-1] - chunk[0] == len(chunk) - 1
+            which = slice(chunk[0], chunk[-1] + 1) if is_run else chunk  # A slice copies nothing.
+            bits[which], ok[which] = stage(self._code._reordered(planes_of(frames[which])))
+
+        for stage in self._stages:
+            # The frames that have failed so far are regrouped, so that they fill whole vectors.
+            chunks = self._chunks(np.flatnonzero(~ok), stage)
+            if self._threads > 1 and len(chunks) > 1:
+                with ThreadPoolExecutor(self._threads) as pool:
+                    list(pool.map(decode_chunk, [stage] * len(chunks), chunks))
+            else:
+                for chunk in chunks:
+                    decode_chunk(stage, chunk)
+        return DecodeResult(bits.reshape(*batch, self._code.k), ok.reshape(batch))
+
+    def _chunks(self, indices: NDArray[np.intp], stage: Stage) -> list[NDArray[np.intp]]:
+        frame_values = self._code.n * (len(self._code.points) - 1)
+        in_cache = _CHUNK_VALUES // (frame_values * -(-stage.list_size // 32))
+        size = max(1, min(in_cache, -(-len(indices) // self._threads)))
+        size += -size % stage.frames_together
+        return [indices[start : start + size] for start in range(0, len(indices), size)]
+
+
+def _as_planes(soft: NDArray[Any]) -> NDArray[np.float32]:
+    if soft.dtype.itemsize > 4:  # A huge value must stay a certainty, and not become an erasure.
+        soft = np.where(np.isfinite(soft), np.clip(soft, -1e38, 1e38), 0)
+    return np.require(soft.swapaxes(1, 2), np.float32, "CWA")

@@ -1,0 +1,1 @@
+"""Choosing codes: density evolution, its predictions, and the search for a labeling."""

@@ -1,0 +1,33 @@
+"""Designs kept on disk. GRC evaluates a code on every edit, and again in the program it runs."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from ..codec.code import Code
+from ..codec.stored import load
+from ..jit import source_digest
+
+# Designs made here, for when no directory is writable. The oldest make way.
+_recent: dict[str, Code] = {}
+_MOST_RECENT = 32
+
+
+def remembered(request: tuple[object, ...], construct: Callable[[], Code]) -> Code:
+    """The code that `construct` gave for a request with the same repr, or else gives now."""
+    name = hashlib.sha256(f"{source_digest()} {request!r}".encode()).hexdigest()[:32]
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    path = Path(home, "gr-pcm", f"{name}.json")
+    with suppress(OSError, ValueError):
+        return _recent.get(name) or load(path)
+    code = construct()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        code.save(path)
+    except OSError:
+        _recent[name] = code
+        for old in list(_recent)[:-_MOST_RECENT]:
+            _recent.pop(old, None)
+    return code

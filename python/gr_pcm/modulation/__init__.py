@@ -1,0 +1,1 @@
+"""Constellations, labelings, and soft values from received points."""

@@ -1,0 +1,1 @@
+"""Multilevel polar codes on bits and soft values: transform, CRC, encoder and decoders."""

@@ -1,0 +1,85 @@
+"""Vectors in memory, for compiled code.
+
+`rows[i]` reads or writes vector i, and `rows + i` is the rows from vector i on. Indices are
+checked when NUMBA_BOUNDSCHECK=1, like those of arrays.
+"""
+
+import operator
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import config, types
+from numba.core import cgutils
+
+from .lowering import I64, LANES, Call, RowsType, VectorType, primitive
+
+Rows: TypeAlias = Any
+
+
+def _integer(call: Call, value: Any) -> Any:
+    """The second argument, widened."""
+    return call.context.cast(call.builder, value, call.signature.args[1], types.int64)
+
+
+def _start(call: Call, vector_index: Any) -> Any:
+    return call.builder.mul(_integer(call, vector_index), I64(LANES))
+
+
+def _address(call: Call, rows: Any, start: Any, count: int) -> Any:
+    """The address of `count` elements from `start` on."""
+    address, size = cgutils.unpack_tuple(call.builder, rows, 2)
+    if config.BOUNDSCHECK and count:
+        cgutils.do_boundscheck(call.context, call.builder, start, size)
+        last = call.builder.add(start, I64(count - 1))
+        cgutils.do_boundscheck(call.context, call.builder, last, size)
+    return call.builder.gep(address, [start])
+
+
+def _vector_address(call: Call, rows: Any, start: Any) -> Any:
+    element = call.context.get_value_type(call.signature.args[0].element)
+    vector = ir.VectorType(element, LANES)
+    return call.builder.bitcast(_address(call, rows, start, LANES), vector.as_pointer())
+
+
+@primitive(lambda array: RowsType(array.dtype))
+def rows_of(call: Call, array: Any) -> Any:
+    """The memory of a C-contiguous array."""
+    fields = call.context.make_array(call.signature.args[0])(call.context, call.builder, array)
+    return cgutils.make_anonymous_struct(call.builder, [fields.data, fields.nitems])
+
+
+@primitive(lambda rows, _: rows, operator=operator.add, on=RowsType)
+def _advance(call: Call, rows: Any, index: Any) -> Any:
+    start = _start(call, index)
+    size = call.builder.sub(call.builder.extract_value(rows, 1), start)
+    return cgutils.make_anonymous_struct(call.builder, [_address(call, rows, start, 0), size])
+
+
+@primitive(lambda rows, _: VectorType(rows.element), operator=operator.getitem, on=RowsType)
+def _load(call: Call, rows: Any, index: Any) -> Any:
+    return call.builder.load(_vector_address(call, rows, _start(call, index)), align=1)
+
+
+@primitive(lambda *_: types.none, operator=operator.setitem, on=RowsType)
+def _store(call: Call, rows: Any, index: Any, vector: Any) -> None:
+    call.builder.store(vector, _vector_address(call, rows, _start(call, index)), align=1)
+
+
+@primitive(lambda rows, _: VectorType(rows.element))
+def window(call: Call, rows: Any, start: Any) -> Any:
+    """The vector that begins at element `start`."""
+    return call.builder.load(_vector_address(call, rows, _integer(call, start)), align=1)
+
+
+@primitive(lambda rows, _: rows.element)
+def peek(call: Call, rows: Any, index: Any) -> Any:
+    """One element."""
+    return call.builder.load(_address(call, rows, _integer(call, index), 1))
+
+
+@primitive(lambda *_: types.none)
+def poke(call: Call, rows: Any, index: Any, number: Any) -> None:
+    """Set one element."""
+    target, _, given = call.signature.args
+    element = call.context.cast(call.builder, number, given, target.element)
+    call.builder.store(element, _address(call, rows, _integer(call, index), 1))

@@ -1,0 +1,164 @@
+"""Successive cancellation along one level's schedule, for every lane at once.
+
+No path is ever copied. A fork only permutes the small `origin` rows and the word being filled.
+Other rows follow their stage's origin when they are next read, if a fork has come between.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...jit import inlined
+from .primitives import LARGEST, Vector, any_lane, magnitude, maximum, minimum, splat, where
+from .rows import Rows
+from .schedule import COMBINE, DESCEND, FORK, LEFT, PENALISE, RIGHT, SHORTCUT
+from .selection import follow, normalise, select, worst_metric
+from .workspace import WORD, LongList, Paths, row_width
+
+
+@inlined
+def walk(
+    steps: NDArray[np.int32],
+    paths: Paths,
+    words: Rows,
+    origins: int,
+    frames: int,
+    long_list: LongList | None,
+) -> None:
+    """Decode the level whose LLRs are loaded, into `words`. Forks permute `origins` origin rows."""
+    width = row_width(long_list)
+    moved = 0  # Bit s is set if a fork has changed the list since origin s was reset.
+    at = 0
+    while at < len(steps):
+        operation, stage, position, operand = steps[at, 0], steps[at, 1], steps[at, 2], steps[at, 3]
+        at += 1
+        size = 1 << stage
+        half = size >> 1
+        node, child = paths.llr + size * width, paths.llr + half * width
+        word = words + (position >> 4) * width
+        origin = paths.origin + stage * width
+
+        if operation == LEFT or operation == DESCEND:
+            if operation == LEFT:
+                _left(node, child, half * width)
+            for v in range(width):
+                origin[v] = paths.identity[v]
+            moved &= ~size
+        elif operation == RIGHT:
+            if moved & size:
+                follow(node, size, origin, paths, long_list)
+            _right(node, child, word, position % WORD, half, width)
+            for v in range(width):
+                origin[v] = paths.identity[v]
+            moved &= ~size
+        elif operation == COMBINE:
+            if size > WORD and moved & size:
+                follow(word, half // WORD, origin, paths, long_list)
+            _combine(word, half, operand, width)
+        elif operation == FORK:
+            _weigh(node, size, word, operand, paths, width)
+            if select(paths, frames, long_list):
+                follow(paths.origin + width, origins, paths.source, paths, long_list)
+                follow(word, 1, paths.source, paths, long_list)
+                for v in range(width):
+                    word[v] = word[v] ^ (paths.flipped[v] & operand)
+                moved = -1
+        elif operation == SHORTCUT:
+            if _is_safe(node, size, paths, frames, width):
+                _decide(node, size, word, position % WORD, width)
+                at += operand
+        elif operation == PENALISE:
+            _penalise(node + position * width, operand, paths.metric, width)
+        else:
+            normalise(paths, frames, width)
+
+
+@inlined
+def f(a: Vector, b: Vector) -> Vector:
+    """The LLR of the XOR of two bits by min-sum: sign(a) sign(b) min(|a|, |b|)."""
+    return maximum(minimum(a, b), -maximum(a, b))
+
+
+@inlined
+def g(a: Vector, b: Vector, xor: Vector) -> Vector:
+    """The LLR of the second of two bits, given their XOR as a sign."""
+    return where(xor, b - a, b + a)
+
+
+@inlined
+def _left(node: Rows, child: Rows, count: int) -> None:
+    for i in range(count):
+        child[i] = f(node[i], node[count + i])
+
+
+@inlined
+def _right(node: Rows, child: Rows, words: Rows, first_bit: int, half: int, width: int) -> None:
+    for position in range(half):
+        word = words + (position >> 4) * width
+        to_sign = WORD - 1 - (first_bit + position & WORD - 1)
+        for v in range(width):
+            i = position * width + v
+            child[i] = g(node[i], node[half * width + i], word[v] << to_sign)
+
+
+@inlined
+def _combine(words: Rows, half: int, left_bits: int, width: int) -> None:
+    """(left, right) becomes (left XOR right, right)."""
+    if half < WORD:
+        for v in range(width):
+            words[v] = words[v] ^ (words[v] >> half & left_bits)
+    else:
+        count = half // WORD * width
+        for i in range(count):
+            words[i] = words[i] ^ words[count + i]
+
+
+@inlined
+def _penalise(llr: Rows, count: int, metric: Rows, width: int) -> None:
+    """A frozen position is 0, and costs a path the size of any LLR that says otherwise."""
+    for v in range(width):
+        cost = metric[v]
+        for i in range(count):
+            cost = cost - minimum(llr[i * width + v], 0)
+        metric[v] = cost
+
+
+@inlined
+def _weigh(node: Rows, size: int, word: Rows, bits: int, paths: Paths, width: int) -> None:
+    """A repetition node is all zeros or all ones. Take the likelier; the other is the rival."""
+    for v in range(width):
+        zeros = ones = paths.metric[v]
+        for i in range(size):
+            zeros = zeros - minimum(node[i * width + v], 0)
+            ones = ones + maximum(node[i * width + v], 0)
+        paths.metric[v] = minimum(zeros, ones)
+        paths.rival[v] = maximum(zeros, ones)
+        word[v] = word[v] | ((ones < zeros) & bits)
+
+
+@inlined
+def _is_safe(node: Rows, size: int, paths: Paths, frames: int, width: int) -> bool:
+    """Whether hard decisions on an all-data node are just what deciding bit by bit would give.
+
+    No leaf's LLR is smaller than the node's weakest. If flipping even that cannot enter the list,
+    no fork below changes anything. An LLR of zero is a tie, which the two ways may break apart.
+    """
+    worst = worst_metric(paths, frames, width)
+    doubt = splat(0)
+    for v in range(width):
+        weakest = splat(LARGEST)
+        for i in range(size):
+            weakest = minimum(weakest, magnitude(node[i * width + v]))
+        doubt = doubt | (paths.metric[v] + weakest < worst) | (weakest < 1)
+    return not any_lane(doubt)
+
+
+@inlined
+def _decide(node: Rows, size: int, words: Rows, first_bit: int, width: int) -> None:
+    """Hard decisions."""
+    for start in range(0, size, WORD):
+        word = words + start // WORD * width
+        for v in range(width):
+            bits = splat(0)
+            for position in range(start + min(size, WORD) - 1, start - 1, -1):
+                bits = (bits << 1) | (node[position * width + v] >> 15 & 1)
+            word[v] = word[v] | bits << first_bit

@@ -1,0 +1,61 @@
+"""Bits out: each path's data and CRC, and the choice among a frame's paths."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...jit import inlined
+from .primitives import LARGEST, splat
+from .rows import Rows, peek
+from .workspace import WORD, Paths
+
+
+@inlined
+def transform(words: Rows, count: int, width: int) -> None:
+    """The polar transform of one level's `count` rows of words: codeword bits back to u."""
+    for i in range(count * width):
+        word = words[i]
+        word = word ^ (word >> 1 & 0x5555)
+        word = word ^ (word >> 2 & 0x3333)
+        word = word ^ (word >> 4 & 0x0F0F)
+        words[i] = word ^ (word >> 8 & 0x00FF)
+    half = width
+    while half < count * width:
+        for start in range(0, count * width, 2 * half):
+            for i in range(start, start + half):
+                words[i] = words[i] ^ words[half + i]
+        half *= 2
+
+
+@inlined
+def gather_data(
+    u: Rows,
+    positions: NDArray[np.uint32],
+    crc_terms: NDArray[np.uint32],
+    crc_constant: int,
+    data: Rows,
+    syndrome: Rows,
+    width: int,
+) -> None:
+    """Pack the bits at `positions` into rows of `data`. `syndrome` is zero where the CRC holds."""
+    for v in range(width):
+        low, high = splat(crc_constant), splat(crc_constant >> 16)
+        for start in range(0, len(positions), WORD):
+            packed = splat(0)
+            for i in range(start, min(start + WORD, len(positions))):
+                position = np.int64(positions[i])
+                is_one = u[(position >> 4) * width + v] << (~position & WORD - 1) >> 15
+                packed = packed | (is_one & 1 << i - start)
+                low, high = low ^ (is_one & crc_terms[i]), high ^ (is_one & crc_terms[i] >> 16)
+            data[start // WORD * width + v] = packed
+        syndrome[v] = low | high
+
+
+@inlined
+def best_lane(paths: Paths, syndrome: Rows, frame: int, frames: int, lanes: int) -> int:
+    """The frame's likeliest path that passes the CRC, or failing that, its likeliest."""
+    best, least = frame, 4 * LARGEST
+    for lane in range(frame, lanes, frames):
+        cost = peek(paths.metric, lane) + (peek(syndrome, lane) != 0) * (LARGEST + 1)
+        if cost < least and not peek(paths.spare, lane):
+            best, least = lane, cost
+    return best

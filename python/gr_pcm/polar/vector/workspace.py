@@ -1,0 +1,108 @@
+"""Which lane is which path, and the rows that the kernel works in."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...jit import inlined
+from ...modulation.bit_reversal import bit_reversed
+from .lowering import LANES
+from .primitives import LARGEST
+from .rows import Rows, rows_of
+
+# Codeword bits are packed, so that one lane of one row holds this many positions.
+WORD = 16
+# Rows that a long list permutes together.
+STAGING_ROWS = 8
+
+
+class Lanes:
+    """How frames and paths share a row: lane i holds a path of frame i % frames.
+
+    A list is rounded up to a power of two, or above 32 to whole vectors. The lanes so added are
+    *spare*: they never fork and are never chosen.
+    """
+
+    def __init__(self, list_size: int) -> None:
+        self.width = -(-list_size // LANES)
+        if self.width == 1:
+            paths = 1 << (list_size - 1).bit_length()
+            self.frames = LANES // paths
+            # The sorting network puts a frame's paths in bit-reversed order, with spares first.
+            rank = bit_reversed(paths).repeat(self.frames)
+            spare, first = rank < paths - list_size, rank == paths - 1
+        else:
+            self.frames = 1
+            lane = np.arange(self.width * LANES)
+            spare, first = lane >= list_size, lane == 0
+        identity = np.arange(len(spare))
+        self.constants = np.array([identity, -1 * spare, LARGEST * ~first], np.int16)
+
+
+class LongList(NamedTuple):
+    """What the kernel needs for a list of several vectors.
+
+    For a short list it takes None instead. numba then compiles the same source with a width of
+    one, and leaves out the loops over a row's vectors.
+    """
+
+    size: int
+    width: int
+
+
+class Paths(NamedTuple):
+    """The kernel's rows. A metric is a cost, so the likeliest path has the least."""
+
+    identity: Rows  # Each lane's number.
+    spare: Rows  # A mask of the spare lanes.
+    initial_metric: Rows  # Zero for one path of each frame, and LARGEST for the others.
+    metric: Rows
+    rival: Rows  # At a fork, each path's metric if it went against its LLR.
+    source: Rows  # After a fork, the lane that each path came from,
+    flipped: Rows  # and a mask of the paths that went against their LLR.
+    origin: Rows  # For each stage and then the level: each path's lane when that began.
+    llr: Rows  # The node of 2^s positions has rows 2^s to 2^(s+1). Positive means 0.
+    words: Rows  # The codeword bits decided so far, level after level.
+    staging: Rows
+
+
+def allocate(lanes: Lanes, m: int, n: int) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
+    """Memory for `Paths`, and the vector at which each of its fields begins."""
+    length = max(n, LANES)
+    rows = [1] * 7 + [n.bit_length() + 1, 2 * length, m * length // WORD]
+    # Staging serves long lists, and the transposition of a level's soft values.
+    staging = max(STAGING_ROWS * lanes.width, (lanes.frames << m) + 1)
+    starts = np.cumsum([0, *rows]) * lanes.width
+    elements = (starts[-1] + staging) * LANES
+    # A vector that straddles two cache lines takes twice as long to load.
+    unaligned = np.empty(elements + LANES, np.int16)
+    memory = unaligned[-unaligned.ctypes.data // 2 % LANES :][:elements]
+    memory[: lanes.constants.size] = lanes.constants.ravel()
+    return memory, starts
+
+
+@inlined
+def paths_in(memory: NDArray[np.int16], starts: NDArray[np.int64]) -> Paths:
+    rows = rows_of(memory)
+    return Paths(
+        rows + starts[0],
+        rows + starts[1],
+        rows + starts[2],
+        rows + starts[3],
+        rows + starts[4],
+        rows + starts[5],
+        rows + starts[6],
+        rows + starts[7],
+        rows + starts[8],
+        rows + starts[9],
+        rows + starts[10],
+    )
+
+
+@inlined
+def row_width(long_list: Any) -> int:
+    """Vectors in a row."""
+    if long_list is None:
+        return 1
+    return long_list.width
