@@ -1,0 +1,101 @@
+"""A block that works on whole frames, however the scheduler cuts the stream."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import DTypeLike
+
+from .block import Block, Streams, log
+
+# About this much of the widest stream is handled in one call, to hide Python's overhead.
+_BATCH_BYTES = 1 << 19
+
+
+class FrameBlock(Block):
+    """Turns each `frame_in` items of every input into `frame_out` items of every output.
+
+    Subclasses define `_process`. The block holds an incomplete frame and unsent output itself, so
+    it makes progress with buffers of any size. Each tag of the first input moves to the same
+    fraction of the way through the same frame.
+    """
+
+    def __init__(
+        self,
+        inputs: Sequence[DTypeLike],
+        frame_in: int,
+        outputs: Sequence[DTypeLike],
+        frame_out: int,
+    ) -> None:
+        super().__init__(inputs, outputs)
+        self._frame_in, self._frame_out = frame_in, frame_out
+        self._held: list[Streams] = []
+        self._held_items = 0
+        frame_bytes = max(
+            [np.dtype(kind).itemsize * frame_in for kind in inputs]
+            + [np.dtype(kind).itemsize * frame_out for kind in outputs]
+        )
+        self._batch_items = max(2, _BATCH_BYTES * frame_out // frame_bytes)
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self.set_relative_rate(frame_out, frame_in)
+        # GNU Radio sizes the buffers on both sides from the output multiple. Once it has, `start`
+        # drops the multiple, so that a slow stream does not wait for a batch to fill.
+        self.set_output_multiple(self._batch_items)
+
+    @property
+    def leftover(self) -> int:
+        """Input items of an incomplete frame, which wait for the rest of it."""
+        return self._held_items
+
+    def start(self) -> bool:
+        self.set_output_multiple(1)
+        return super().start()
+
+    def stop(self) -> bool:
+        self.set_output_multiple(self._batch_items)
+        if self._held_items and self.error is None:
+            log.warning(
+                "%s stopped with an incomplete frame, which gives no output: %d of %d items",
+                *(self.alias(), self._held_items, self._frame_in),
+            )
+        return True
+
+    def _process(self, *frames: np.ndarray) -> Streams:
+        """For each input (frames, frame_in, ...) -> for each output (frames, frame_out, ...).
+
+        The inputs are shared with other blocks, and must not be changed.
+        """
+        raise NotImplementedError
+
+    def _work(self, inputs: Streams, outputs: Streams) -> int:
+        if self.nitems_read(0) == 0:  # A new stream owes nothing to an earlier run.
+            self._held, self._held_items, self._unsent = [], 0, ()
+        if not self._unsent:
+            room = len(outputs[0]) if outputs else self._batch_items
+            wanted = max(1, room // self._frame_out) * self._frame_in - self._held_items
+            count = min(wanted, *map(len, inputs))
+            if outputs:
+                self._move_tags(count, len(outputs))
+            self._take([items[:count] for items in inputs])
+            self.consume_each(count)
+        return self._send(outputs)
+
+    def _take(self, arrived: Streams) -> None:
+        frames, self._held_items = divmod(self._held_items + len(arrived[0]), self._frame_in)
+        if frames:
+            if self._held:
+                arrived = [np.concatenate(parts) for parts in zip(*self._held, arrived)]
+            end, shape = frames * self._frame_in, (frames, self._frame_in)
+            results = self._process(*(x[:end].reshape(*shape, *x.shape[1:]) for x in arrived))
+            self._unsent = [result.reshape(-1, *result.shape[2:]) for result in results]
+            self._held, arrived = [], [items[end:] for items in arrived]
+        if len(arrived[0]):
+            self._held.append([items.copy() for items in arrived])
+
+    def _move_tags(self, count: int, ports: int) -> None:
+        # The default policy would round a tag near a frame's end into the next frame.
+        first_in, first_out = self.nitems_read(0) - self._held_items, self.nitems_written(0)
+        for tag in self.get_tags_in_window(0, 0, count):
+            offset = first_out + (tag.offset - first_in) * self._frame_out // self._frame_in
+            for port in range(ports):
+                self.add_item_tag(port, offset, tag.key, tag.value, tag.srcid)

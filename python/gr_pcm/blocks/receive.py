@@ -1,0 +1,102 @@
+"""The receiver's blocks."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+from numpy.typing import DTypeLike, NDArray
+
+from .. import arguments
+from ..codec.code import Code, checked_code
+from ..codec.decoder import Decoder, DecodeResult
+from ..codec.demap import demap
+from ..modulation.iq import unpack_iq
+from .block import Streams
+from .frame_block import FrameBlock
+from .noise_setting import NoiseSetting
+
+
+class _Decoding(FrameBlock):
+    """Puts out k bits a frame, failed or not, with a boolean `crc_ok` tag on the first."""
+
+    def __init__(self, frame_decoder: Decoder, item: DTypeLike, frame_in: int) -> None:
+        super().__init__([item], frame_in, [np.uint8], frame_decoder.code.k)
+        self._decoder = frame_decoder
+        self.frames = self.failed_frames = 0
+
+    def _warm_up(self) -> None:
+        # A silent frame fails, and so passes through every list size.
+        self._decoder.decode(np.zeros(self._decoder.code.n, np.float32), 1.0)
+
+    def _tagged(self, result: DecodeResult) -> Streams:
+        add_tag, key = self.add_item_tag, pmt.intern("crc_ok")
+        verdicts = pmt.PMT_F, pmt.PMT_T
+        first, k = self.nitems_written(0), self._frame_out
+        for frame, ok in enumerate(result.ok.tolist()):
+            add_tag(0, first + frame * k, key, verdicts[ok])
+        self.frames += len(result.ok)
+        self.failed_frames += int(np.count_nonzero(~result.ok))
+        return [result.bits]
+
+
+class demapper(NoiseSetting):
+    """Symbols, or with `iq` complex samples -> a vector of 2^m - 1 soft values a symbol."""
+
+    def __init__(self, code: Code, noise_var: float, iq: bool = False) -> None:
+        self._code = checked_code(code)
+        sample, frame_in = _samples(code, iq)
+        super().__init__([sample], frame_in, [_soft_vector(code)], code.n)
+        self._listen_for_noise(noise_var, code)
+
+    def _warm_up(self) -> None:
+        demap(self._code, np.zeros(self._code.n, np.float32), 1.0)
+
+    def _process(self, *frames: NDArray[Any]) -> Streams:
+        return [demap(self._code, _symbols(frames[0]), self._noise_var)]
+
+
+class decoder(_Decoding):
+    """n vectors of soft values -> k bits. `frames` and `failed_frames` count what it has done."""
+
+    def __init__(
+        self, code: Code, list_size: int = 32, adaptive: bool = True, *, threads: int = 1
+    ) -> None:
+        frame_decoder = Decoder(code, list_size, adaptive, threads=threads)
+        super().__init__(frame_decoder, _soft_vector(code), code.n)
+
+    def _process(self, *frames: NDArray[np.float32]) -> Streams:
+        return self._tagged(self._decoder.decode_soft(frames[0]))
+
+
+class demapper_decoder(_Decoding, NoiseSetting):
+    """`demapper` and `decoder` in one, without the wide stream between them."""
+
+    def __init__(
+        self,
+        code: Code,
+        noise_var: float,
+        list_size: int = 32,
+        adaptive: bool = True,
+        iq: bool = False,
+        *,
+        threads: int = 1,
+    ) -> None:
+        frame_decoder = Decoder(code, list_size, adaptive, threads=threads)
+        super().__init__(frame_decoder, *_samples(code, iq))
+        self._listen_for_noise(noise_var, code)
+
+    def _process(self, *frames: NDArray[Any]) -> Streams:
+        return self._tagged(self._decoder.decode(_symbols(frames[0]), self._noise_var))
+
+
+def _samples(code: Code, iq: bool) -> tuple[DTypeLike, int]:
+    """The type of a received sample, and how many make a frame."""
+    return (np.complex64, code.n // 2) if arguments.flag("iq", iq) else (np.float32, code.n)
+
+
+def _symbols(samples: NDArray[Any]) -> NDArray[np.float32]:
+    return unpack_iq(samples) if samples.dtype == np.complex64 else samples
+
+
+def _soft_vector(code: Code) -> DTypeLike:
+    return np.dtype((np.float32, (len(code.points) - 1,)))

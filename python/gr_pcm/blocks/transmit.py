@@ -1,0 +1,41 @@
+"""The transmitter's blocks."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import arguments
+from ..codec.code import Code, checked_code
+from ..modulation.iq import pack_iq
+from .block import Streams
+from .frame_block import FrameBlock
+
+
+class encoder(FrameBlock):
+    """k bits, one to a byte -> n labels, one to a byte."""
+
+    def __init__(self, code: Code) -> None:
+        self._code = checked_code(code)
+        super().__init__([np.uint8], code.k, [np.uint8], code.n)
+
+    def _warm_up(self) -> None:
+        self._code.encode(np.zeros(self._code.k, np.uint8))
+
+    def _process(self, *frames: NDArray[np.uint8]) -> Streams:
+        try:
+            return [self._code.encode(frames[0])]
+        except ValueError as error:
+            raise ValueError(f"{error}; packed bytes need Unpack K Bits, with K = 8") from None
+
+
+class mapper(FrameBlock):
+    """Labels -> float symbols; or with `iq`, two labels -> one complex sample."""
+
+    def __init__(self, code: Code, iq: bool = False) -> None:
+        self._points = checked_code(code).labelled_points.astype(np.float32)
+        self._iq = arguments.flag("iq", iq)
+        super().__init__([np.uint8], 2 if iq else 1, [np.complex64 if iq else np.float32], 1)
+
+    def _process(self, *frames: NDArray[np.uint8]) -> Streams:
+        arguments.integer("a label", frames[0].max(), 0, len(self._points) - 1)
+        symbols = self._points.take(frames[0])
+        return [pack_iq(symbols) if self._iq else symbols]

@@ -1,0 +1,93 @@
+"""`gr-pcm link`: send a file across a simulated noisy link."""
+
+import argparse
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..flowgraphs.file_ends import Damage
+    from ..flowgraphs.link import LinkReport
+
+
+def add_to(commands: Any) -> None:
+    """Declare the subcommand."""
+    parser = commands.add_parser(
+        "link",
+        help="send a file across a simulated noisy link",
+        description="Send a file through encoder, mapper, Gaussian channel, demapper and decoder "
+        "in a GNU Radio flowgraph, and compare what arrives with what was sent.",
+        epilog="Exit status: 0 the file arrived intact, 1 it is damaged, 2 bad usage or input.",
+    )
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="the file to send")
+    add("-o", "--output", type=Path, required=True, metavar="OUT", help="where to put what arrives")
+    add("--ebn0", type=float, default=5.0, metavar="DB", help="Eb/N0 in dB (default: 5)")
+    add("--code", metavar="FILE", help="a code file (default: the paper's code)")
+    add("--list-size", type=int, default=32, metavar="L", help="1 is SC (default: 32)")
+    add("--seed", type=int, default=0, metavar="S", help="seed of the noise (default: 0)")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Run the link and report on it."""
+    if find_spec("gnuradio") is None:
+        raise ValueError(
+            "link needs GNU Radio, which this Python cannot import. Install it from your system's "
+            "packages or from conda-forge, or use scripts/run in a checkout, which does that"
+        )
+    # Imported here, so that --help is quick and needs no GNU Radio.
+    from tqdm import tqdm
+
+    from ..codec.stored import load, preset
+    from ..flowgraphs.link import run_link
+    from ..whole_file import whole_file
+
+    code = preset("paper") if options.code is None else load(options.code)
+    for path in filter(None, (options.file, options.code)):
+        if options.output.exists() and options.output.samefile(path):
+            raise ValueError(f"the output would overwrite the input {path}: choose another name")
+
+    with options.file.open("rb", buffering=0) as source, whole_file(options.output) as sink:
+        size = os.fstat(source.fileno()).st_size or None
+        with tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None) as bar:
+            report = run_link(
+                source,
+                sink,
+                code,
+                ebn0_db=options.ebn0,
+                list_size=options.list_size,
+                seed=options.seed,
+                on_progress=lambda received: bar.update(received - bar.n),
+            )
+
+    print(
+        f"code               {code.k} bits in {code.n} symbols of {len(code.points)} points, "
+        f"{code.crc or 'no CRC'}, list size {options.list_size}"
+    )
+    print(f"Eb/N0              {options.ebn0:g} dB")
+    _print_counts(report)
+    if report.damage.bytes:
+        _print_damage(report.damage, options.output)
+        return 1
+    print(f"All {report.bytes:,} bytes arrived intact in {options.output}")
+    return 0
+
+
+def _print_counts(report: "LinkReport") -> None:
+    rate = report.symbol_errors / max(report.symbols, 1)
+    print(f"raw symbol errors  {rate:.1%} ({report.symbol_errors:,} of {report.symbols:,})")
+    print(f"frames             {report.frames:,}")
+    print(f"failed frames      {report.failed_frames:,}")
+    if report.damage.frames != report.failed_frames:
+        print(f"wrong frames       {report.damage.frames:,}, by comparison with what was sent")
+    print(f"speed              {8e-6 * report.bytes / report.seconds:.3g} Mb/s")
+
+
+def _print_damage(damage: "Damage", output: Path) -> None:
+    print(f"{damage.bytes:,} bytes of {output} are damaged. Counting from 0, they lie in")
+    for first, last in damage.ranges:
+        print(f"  bytes {first} to {last}")
+    if damage.unlisted_bytes:
+        print(f"  and {damage.unlisted_bytes:,} more further on, which `cmp -l` lists")

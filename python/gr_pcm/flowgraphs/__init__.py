@@ -1,0 +1,1 @@
+"""Whole flowgraphs, which the command runs."""
