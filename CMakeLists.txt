@@ -1,0 +1,62 @@
+cmake_minimum_required(VERSION 3.16)
+# Nothing is compiled, so neither a compiler nor GNU Radio's headers are needed.
+project(gr-pcm NONE)
+
+function(python_can_import python module result)
+    execute_process(COMMAND "${python}" -c "import ${module}"
+                    RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+    string(COMPARE EQUAL "${status}" "0" can)
+    set(${result} ${can} PARENT_SCOPE)
+endfunction()
+
+# The Python that has GNU Radio need not be the first on PATH.
+if(NOT Python3_EXECUTABLE)
+    string(REPLACE ":" ";" directories "$ENV{PATH}:/usr/bin")
+    foreach(directory IN LISTS directories)
+        python_can_import("${directory}/python3" gnuradio.gr found)
+        if(found)
+            set(Python3_EXECUTABLE "${directory}/python3" CACHE FILEPATH "GNU Radio's Python")
+            break()
+        endif()
+    endforeach()
+endif()
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
+
+foreach(module gnuradio.gr numba tqdm)
+    python_can_import("${Python3_EXECUTABLE}" ${module} found)
+    if(NOT found)
+        message(FATAL_ERROR "${Python3_EXECUTABLE} cannot import ${module}. Install it (on Debian: "
+                "gnuradio python3-numba python3-tqdm), or set -DPython3_EXECUTABLE to another.")
+    endif()
+endforeach()
+
+# Where that Python looks under the prefix; for a prefix that it does not know, the usual place.
+execute_process(
+    COMMAND "${Python3_EXECUTABLE}" -c "
+import os, site, sys
+lib = os.path.join(sys.argv[1], 'lib', '')
+known = [os.path.relpath(d, sys.argv[1]) for d in site.getsitepackages() if d.startswith(lib)]
+print(known[0] if known else 'lib/python%d.%d/site-packages' % sys.version_info[:2])"
+            "${CMAKE_INSTALL_PREFIX}"
+    OUTPUT_VARIABLE python_directory OUTPUT_STRIP_TRAILING_WHITESPACE)
+set(GR_PYTHON_DIR "" CACHE STRING "Where the package goes, if not where Python looks")
+if(GR_PYTHON_DIR)
+    set(python_directory "${GR_PYTHON_DIR}")
+endif()
+
+file(WRITE "${CMAKE_BINARY_DIR}/gr-pcm"
+     "#!/bin/sh\nexec \"${Python3_EXECUTABLE}\" -m gr_pcm \"$@\"\n")
+install(PROGRAMS "${CMAKE_BINARY_DIR}/gr-pcm" DESTINATION bin)
+install(DIRECTORY python/gr_pcm DESTINATION "${python_directory}" PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY grc/ DESTINATION share/gnuradio/grc/blocks)
+install(DIRECTORY examples/ DESTINATION share/gnuradio/examples/pcm FILES_MATCHING PATTERN "*.grc")
+
+enable_testing()
+file(GLOB_RECURSE qa_files CONFIGURE_DEPENDS tests/qa_*.py)
+foreach(qa_file IN LISTS qa_files)
+    get_filename_component(name "${qa_file}" NAME_WE)
+    add_test(NAME ${name} COMMAND "${Python3_EXECUTABLE}" -m pytest "${qa_file}"
+             WORKING_DIRECTORY "${CMAKE_SOURCE_DIR}")
+    set_tests_properties(${name} PROPERTIES
+        ENVIRONMENT "PYTHONPATH=${CMAKE_SOURCE_DIR}/python:$ENV{PYTHONPATH}")
+endforeach()

@@ -1,0 +1,99 @@
+id: pcm_demapper_decoder
+label: PCM Demapper and Decoder
+category: '[Polar Coded Modulation]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: noise_as
+  label: Noise As
+  dtype: enum
+  default: ebn0_db
+  options: [ebn0_db, noise_var]
+  option_labels: [Eb/N0, Variance]
+  hide: part
+- id: ebn0_db
+  label: Eb/N0 (dB)
+  dtype: real
+  default: '5.0'
+  hide: ${ 'none' if noise_as == 'ebn0_db' else 'all' }
+- id: noise_var
+  label: Noise Variance
+  dtype: real
+  default: '0.15'
+  hide: ${ 'none' if noise_as == 'noise_var' else 'all' }
+- id: list_size
+  label: List Size
+  dtype: int
+  default: '32'
+- id: adaptive
+  label: Adaptive
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: part
+- id: iq
+  label: Samples
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Real, I/Q]
+  option_attributes:
+    dtype: [float, complex]
+
+inputs:
+- domain: stream
+  label: in
+  dtype: ${ iq.dtype }
+- domain: message
+  id: noise_var
+  optional: true
+
+outputs:
+- domain: stream
+  label: bits
+  dtype: byte
+
+asserts:
+- ${ code.k > 0 }
+- ${ noise_as == 'ebn0_db' or noise_var >= 0 }
+- ${ 1 <= list_size <= 1024 }
+- ${ 1 <= threads <= 256 }
+
+templates:
+  imports: import gr_pcm
+  make: |-
+    gr_pcm.blocks.demapper_decoder(
+        ${code},
+        ${ f"{code}.noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var },
+        list_size=${list_size}, adaptive=${adaptive}, iq=${iq}, threads=${threads})
+  callbacks:
+  - set_noise_var(${ f"{code}.noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
+
+documentation: |-
+  A PCM Demapper and a PCM Decoder in one. It gives the same bits, and is faster without the wide stream between them.
+
+  Input:
+      in: samples, at the scale that the PCM Mapper sent, starting with a frame's first. NaN, infinity and a wholly silent frame count as erasures.
+      noise_var (optional): a new variance, as a number or as a pair of a name and a number. A pair named ebn0_db gives Eb/N0 in dB instead.
+
+  Output:
+      k bits for each frame, one to a byte. The first has a tag crc_ok, true or false. A failed frame keeps its place, with the best guess at its bits.
+
+  Parameters:
+      Code: the ID of a PCM Code block.
+      Noise As: whether the noise is given as Eb/N0 or as its variance for a signal of power 1. Either can change while the flowgraph runs.
+      List Size: 1 to 1024. A list of 1 is SC; a longer one corrects more and takes longer.
+      Adaptive: try SC first, and widen the list only for frames whose CRC fails. It needs a CRC of 16 bits or more; otherwise every frame gets the full list.
+      Threads: cores to decode on. The output does not depend on it.
+      Samples: real, or two symbols to a complex sample, as the PCM Mapper sent them.
+
+file_format: 1
