@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from ...jit import inlined
 from .lowering import LANES
 from .permute import permute
+from .plan import Plan
 from .primitives import (
     LARGEST,
-    Vector,
     finite,
     interleave,
     magnitude,
@@ -19,22 +19,13 @@ from .primitives import (
     total,
     where,
 )
-from .rows import Rows, window
-from .selection import normalise
+from .rows import Rows, peek, rows_of, window
 from .workspace import WORD, Paths
 
 # An LLR beyond this is as good as certain, and counts no more when the scale is chosen.
 _CERTAIN = 32.0
 # The most steps that the strongest level's mean magnitude may take.
 _HEADROOM = 8192.0
-
-
-def resolutions(frozen: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """For each level, the steps that its mean soft value should take; 0 if it has no data.
-
-    A low-rate level adds up many small LLRs, and so needs more room above them.
-    """
-    return np.minimum(512, 1024 * np.sqrt(np.mean(~frozen, axis=1)))
 
 
 @inlined
@@ -61,80 +52,66 @@ def choose_scale(soft: Rows, blocks: int, resolution: NDArray[np.float64]) -> fl
 
 
 @inlined
-def quantise(soft: Rows, stride: int, count: int, gain: Vector, out: Rows, frames: int) -> None:
-    """One block of `count` planes, into every `frames`-th vector of `out`."""
-    for plane in range(count):
-        scaled = finite(soft[plane * stride]) * gain
-        out[plane * frames] = rounded(minimum(maximum(scaled, -LARGEST), LARGEST))
+def load_level(
+    level: int, soft: Rows, scales: Rows, present: int, plan: Plan, paths: Paths, width: int
+) -> None:
+    """Fill the root's LLRs, 32 positions at a time, from the soft values of `present` frames."""
+    n, blocks, frames = 1 << plan.stages, plan.blocks, plan.frames
+    planes, signs = 1 << level, rows_of(plan.signs) + level * blocks
+    for block in range(blocks):
+        for frame in range(frames):
+            # Lanes that have no frame repeat the last one, which costs the others no time.
+            shown = min(frame, present - 1)
+            values = soft + (shown * plan.planes + planes - 1) * blocks + block
+            gain = signs[block] * peek(scales, shown)
+            for plane in range(planes):
+                scaled = finite(values[plane * blocks]) * gain
+                clipped = minimum(maximum(scaled, -LARGEST), LARGEST)
+                paths.staging[plane * frames + frame] = rounded(clipped)
+        table = _transposed(paths.staging, planes * frames)
+        _look_up(table, level, block * LANES, min(n, LANES), plan, paths, width)
 
 
 @inlined
-def transposed(staging: Rows, count: int) -> Rows:
+def _transposed(staging: Rows, count: int) -> Rows:
     """`count` vectors of 32 positions become 32 runs of `count` values. Uses twice their room."""
-    source, target, half = staging, staging + count, count // 2
+    source, target, half = staging, staging + count, count >> 1
     done = 1
     while done < count:
         for i in range(half):
             a, b = source[i], source[half + i]
-            target[2 * i], target[2 * i + 1] = interleave(a, b, 0), interleave(a, b, 1)
+            target[2 * i] = interleave(a, b, 0)
+            target[2 * i + 1] = interleave(a, b, 1)
         source, target = target, source
         done *= 2
     return source
 
 
 @inlined
-def spread(table: Rows, count: int, llr: Rows, paths: Paths, frames: int, width: int) -> None:
-    """The first level's LLRs at `count` positions, which all paths of a frame share."""
-    frame = paths.identity[0] & frames - 1
-    for position in range(count):
-        shared = permute(window(table, position * frames), frame)
-        for v in range(width):
-            llr[position * width + v] = shared
-
-
-@inlined
-def look_up(
-    table: Rows,
-    level: int,
-    words: Rows,
-    words_per_level: int,
-    frozen_labels: NDArray[np.uint8],
-    llr: Rows,
-    paths: Paths,
-    frames: int,
-    width: int,
+def _look_up(
+    table: Rows, level: int, first: int, count: int, plan: Plan, paths: Paths, width: int
 ) -> None:
-    """A later level's LLRs: at each position, the soft value that a path's earlier bits name."""
-    entries = frames << level
-    frame = paths.identity[0] & frames - 1
-    for position in range(len(frozen_labels)):
+    """At `count` positions, give each path the soft value that its frame and earlier bits name."""
+    llr = paths.llr + ((1 << plan.stages) + first) * width
+    frame, entries = paths.identity[0] & plan.frames - 1, plan.frames << level
+    if level == 0:
+        for i in range(count):
+            shared = window(table, i * entries)
+            if entries < LANES:
+                shared = permute(shared, frame)
+            for v in range(width):
+                llr[i * width + v] = shared
+        return
+    for i in range(count):
+        words = paths.words + (first + i >> 4) * width
         for v in range(width):
             label = splat(0)
             for earlier in range(level):
-                word = words[(earlier * words_per_level + (position >> 4)) * width + v]
-                label = (label << 1) | (word >> (position & WORD - 1) & 1)
-            entry = (label ^ frozen_labels[position]) * frames | frame
-            found = permute(window(table, position * entries), entry)
-            for start in range(LANES, entries, LANES):
-                further = permute(window(table, position * entries + start), entry)
-                found = where(entry < start, found, further)
-            llr[position * width + v] = found
-
-
-@inlined
-def charge_level(llr: Rows, n: int, scale: Vector, paths: Paths, frames: int, width: int) -> None:
-    """Add the sum of ln(1 + e^-|LLR|), which min-sum leaves out and which differs between paths.
-
-    Less its constant, the term is a curve that four straight lines follow to within 0.03.
-    """
-    knee, shoulder = rounded(scale * 0.115), rounded(scale * 0.445)
-    ceiling = rounded(scale * 0.685)
-    for start in range(0, n, WORD):
-        for v in range(width):
-            metric = paths.metric[v]
-            for position in range(start, min(start + WORD, n)):
-                size = magnitude(llr[position * width + v])
-                steep = minimum(size >> 1, (size >> 2) + knee)
-                metric = metric - minimum(steep, minimum((size >> 4) + shoulder, ceiling))
-            paths.metric[v] = metric
-        normalise(paths, frames, width)
+                word = words[earlier * plan.words * width + v]
+                label = (label << 1) | (word >> (i & WORD - 1) & 1)
+            entry = (label ^ plan.fixed_labels[level, first + i]) * plan.frames | frame
+            found = entry
+            for start in range(0, entries, LANES):
+                picked = permute(window(table, i * entries + start), entry)
+                found = where(entry < start, found, picked)
+            llr[i * width + v] = found

@@ -75,6 +75,8 @@ def primitive(
                 return templates.signature(returns(*arguments), *arguments)
 
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            # Unrolling these short loops of wide vectors doubles compile time, and gains nothing.
+            builder.function.attributes.add("optsize")
             result = emit(Call(context, builder, signature), *values)
             return context.get_dummy_value() if result is None else result
 

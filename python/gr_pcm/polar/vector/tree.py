@@ -4,10 +4,8 @@ No path is ever copied. A fork only permutes the small `origin` rows and the wor
 Other rows follow their stage's origin when they are next read, if a fork has come between.
 """
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ...jit import inlined
+from .plan import Plan
 from .primitives import LARGEST, Vector, any_lane, magnitude, maximum, minimum, splat, where
 from .rows import Rows
 from .schedule import COMBINE, DESCEND, FORK, LEFT, PENALISE, RIGHT, SHORTCUT
@@ -16,19 +14,16 @@ from .workspace import WORD, LongList, Paths, row_width
 
 
 @inlined
-def walk(
-    steps: NDArray[np.int32],
-    paths: Paths,
-    words: Rows,
-    origins: int,
-    frames: int,
-    long_list: LongList | None,
-) -> None:
-    """Decode the level whose LLRs are loaded, into `words`. Forks permute `origins` origin rows."""
-    width = row_width(long_list)
+def walk(level: int, plan: Plan, paths: Paths, long_list: LongList | None) -> None:
+    """Decode the level whose LLRs are loaded, into its rows of `paths.words`."""
+    steps, frames, width = plan.steps, plan.frames, row_width(long_list)
+    words, origins = paths.words + level * plan.words * width, plan.stages + 1
+    level_origin = paths.origin + origins * width
+    for v in range(width):
+        level_origin[v] = paths.identity[v]
     moved = 0  # Bit s is set if a fork has changed the list since origin s was reset.
-    at = 0
-    while at < len(steps):
+    at = plan.level_starts[level]
+    while at < plan.level_starts[level + 1]:
         operation, stage, position, operand = steps[at, 0], steps[at, 1], steps[at, 2], steps[at, 3]
         at += 1
         size = 1 << stage
@@ -70,6 +65,7 @@ def walk(
             _penalise(node + position * width, operand, paths.metric, width)
         else:
             normalise(paths, frames, width)
+    follow(paths.words, level * plan.words, level_origin, paths, long_list)
 
 
 @inlined

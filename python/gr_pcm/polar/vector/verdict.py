@@ -1,9 +1,9 @@
 """Bits out: each path's data and CRC, and the choice among a frame's paths."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...jit import inlined
+from .plan import Plan
 from .primitives import LARGEST, splat
 from .rows import Rows, peek
 from .workspace import WORD, Paths
@@ -27,18 +27,11 @@ def transform(words: Rows, count: int, width: int) -> None:
 
 
 @inlined
-def gather_data(
-    u: Rows,
-    positions: NDArray[np.uint32],
-    crc_terms: NDArray[np.uint32],
-    crc_constant: int,
-    data: Rows,
-    syndrome: Rows,
-    width: int,
-) -> None:
-    """Pack the bits at `positions` into rows of `data`. `syndrome` is zero where the CRC holds."""
+def gather_data(u: Rows, plan: Plan, data: Rows, syndrome: Rows, width: int) -> None:
+    """Pack the unfrozen bits into rows of `data`. `syndrome` is zero where the CRC holds."""
+    positions, crc_terms = plan.data_positions, plan.crc_terms
     for v in range(width):
-        low, high = splat(crc_constant), splat(crc_constant >> 16)
+        low, high = splat(plan.crc_constant), splat(plan.crc_constant >> 16)
         for start in range(0, len(positions), WORD):
             packed = splat(0)
             for i in range(start, min(start + WORD, len(positions))):

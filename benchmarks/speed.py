@@ -1,0 +1,155 @@
+"""Decoding speed beside gr-fec's in the same run, and AFF3CT's if given.
+
+scripts/run python benchmarks/speed.py [--aff3ct BINARY]
+"""
+
+import argparse
+import multiprocessing
+import os
+import platform
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
+
+import numba
+from gnuradio import blocks, gr
+
+import gr_pcm
+import peers
+from gr_pcm.polar.vector.instruction_set import instruction_set
+from workload import Workload, fastest, timer
+
+
+class Case(NamedTuple):
+    """A binary code with crc16 on top of k, or with `paper`, the paper's code."""
+
+    name: str
+    list_size: int
+    frames: int
+    adaptive: bool = False
+    k: int = 512
+    n: int = 1024
+    ebn0_db: float = 2.0
+    paper: bool = False
+    avx2_only: bool = False
+
+
+CASES = [
+    Case("(1024,512), 2 dB, fixed list 32", 32, 1024),
+    Case("(2048,1723), 4 dB, fixed list 32", 32, 512, k=1723, n=2048, ebn0_db=4.0),
+    Case("(1024,512), 2 dB, fixed list 8", 8, 4096),
+    Case("(1024,512), 2 dB, adaptive to 32", 32, 4096, adaptive=True),
+    Case("(1024,512), 2 dB, SC", 1, 4096),
+    Case("(1024,512), 2 dB, fixed list 32, AVX2 only", 32, 1024, avx2_only=True),
+    Case("paper's code, 4.25 dB, adaptive to 32", 32, 4096, adaptive=True, paper=True),
+]
+
+
+def paper_workload(frames: int) -> Workload:
+    return Workload.of(gr_pcm.preset("paper"), 4.25, frames)
+
+
+def measure(case: Case) -> tuple[float, float, int]:
+    """Our seconds a frame, gr-fec's on the binary code, and the frames that we got wrong."""
+    if case.paper:
+        work = paper_workload(case.frames)
+    else:
+        work = Workload.of(gr_pcm.design(case.k, case.n, "2pam"), case.ebn0_db, case.frames)
+    decoder = gr_pcm.Decoder(work.code, case.list_size, case.adaptive)
+    wrong = work.wrong_frames(decoder.decode(work.received, work.noise_var).bits)
+    peer = peers.gr_fec(case.k, case.n, case.ebn0_db, case.list_size)
+    ours, theirs = fastest(work.timer(decoder), peer)
+    return ours, theirs, int(wrong.sum())
+
+
+def measure_with_avx2(case: Case) -> tuple[float, float, int]:
+    """numba chooses its CPU once, so this takes a new process."""
+    with (
+        mock.patch.dict(os.environ, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES=""),
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+    ):
+        return pool.submit(measure, case).result()
+
+
+def print_cases(aff3ct: Path | None) -> None:
+    print("| case | Mb/s | wrong frames | gr-fec, Mb/s | times gr-fec | times AFF3CT |")
+    print("| --- " * 6 + "|")
+    for case in CASES:
+        if case.avx2_only and not instruction_set().startswith("avx"):
+            continue
+        ours, theirs, wrong = (measure_with_avx2 if case.avx2_only else measure)(case)
+        versus = ""
+        if aff3ct and not case.paper:
+            other = peers.aff3ct(aff3ct, case.k, case.n, case.ebn0_db, case.list_size, case.adaptive)
+            versus = f"{other / ours:.1f}"
+        print(
+            f"| {case.name} | {case.k / ours / 1e6:.3g} | {wrong} of {case.frames} "
+            f"| {case.k / theirs / 1e6:.3g} | {theirs / ours:.0f} | {versus} |",
+            flush=True,
+        )
+
+
+def flowgraph_timer(work: Workload, passes: int = 8) -> Callable[[], float]:
+    """Seconds a frame for `demapper_decoder` between a stock source and sink."""
+    samples = work.received.ravel().tolist()
+
+    def timed() -> float:
+        flowgraph = gr.top_block()
+        flowgraph.connect(
+            blocks.vector_source_f(samples, repeat=True),
+            gr_pcm.blocks.demapper_decoder(work.code, work.noise_var),
+            blocks.head(gr.sizeof_char, passes * work.bits.size),
+            blocks.null_sink(gr.sizeof_char),
+        )
+        return peers.run_time(flowgraph) / (passes * len(work.bits))
+
+    return timed
+
+
+def print_paper_figures() -> None:
+    work, few = paper_workload(4096), paper_workload(256)
+    code = work.code
+    fixed, paired = (gr_pcm.Decoder(code, adaptive=False, threads=threads) for threads in (1, 2))
+    library, flowgraph, one, two, single, peer, modulate = fastest(
+        work.timer(gr_pcm.Decoder(code)),
+        flowgraph_timer(work),
+        work.timer(fixed),
+        work.timer(paired),
+        timer(lambda: [fixed.decode(frame, few.noise_var) for frame in few.received], 256),
+        peers.gr_fec(512, 1024, 2.0, 32),
+        timer(lambda: code.modulate(work.bits), len(work.bits)),
+    )
+    print("| paper's code, 4.25 dB | measured |\n| --- | --- |")
+    print(f"| `demapper_decoder` in a flowgraph | {library / flowgraph:.0%} of the library's speed |")
+    print(f"| two threads, fixed list 32 | {one / two:.2f} times one |")
+    print(
+        f"| one frame alone, fixed list 32 | {single * 1e6:.0f} µs, "
+        f"1/{peer / single:.0f} of gr-fec's time for a (1024,512) frame |"
+    )
+    print(f"| `modulate`, with the CRC | {library / modulate:.1f} times adaptive decoding's speed |")
+
+
+def cpu_name() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.machine()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--aff3ct", type=Path, metavar="BINARY", help="an AFF3CT 3 executable")
+    options = parser.parse_args()
+    if options.aff3ct and not os.access(options.aff3ct, os.X_OK):
+        parser.error(f"{options.aff3ct} is not an executable")
+    print(f"{cpu_name()}, {instruction_set()}, numba {numba.__version__}, GNU Radio {gr.version()}")
+    print()
+    print_cases(options.aff3ct and options.aff3ct.resolve())
+    print()
+    print_paper_figures()
+
+
+if __name__ == "__main__":
+    main()
