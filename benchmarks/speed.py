@@ -18,7 +18,7 @@ from gnuradio import blocks, gr
 
 import gr_pcm
 import peers
-from gr_pcm.polar.vector.instruction_set import instruction_set
+from gr_pcm.simd.instruction_set import instruction_set
 from workload import Workload, fastest, timer
 
 

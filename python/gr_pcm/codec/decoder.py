@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import arguments
+from ..modulation.soft_values import antipodal_gain, soft_planes
 from ..polar.plain import PlainDecoder
 from ..polar.vector.decoder import VectorDecoder
 from .code import Code, checked_code
-from .demap import demap_planes, received_frames
+from .demap import received_frames
 
 MAX_LIST_SIZE = 1024
 MAX_THREADS = 256
@@ -24,9 +25,10 @@ _RUNGS = (1, 4, 32, 256)
 _LEAST_ADAPTIVE_CRC = 16
 # Soft values demapped and decoded together: enough to hide Python's overhead, and few enough to
 # stay in cache.
-_CHUNK_VALUES = 1 << 17
+_CHUNK_VALUES = 1 << 18
 
 Stage = VectorDecoder | PlainDecoder
+Indices = NDArray[np.intp]
 
 
 class DecodeResult(NamedTuple):
@@ -92,8 +94,11 @@ class Decoder:
     def decode(self, received: ArrayLike, noise_var: float) -> DecodeResult:
         """Decode (..., n) received symbols. NaN and infinite samples count as erasures."""
         frames, batch = received_frames(self._code, received)
-        variance = arguments.noise_var(noise_var)
-        return self._decode(frames, batch, lambda some: demap_planes(self._code, some, variance))
+        points, variance = self._code.labelled_points, arguments.noise_var(noise_var)
+        if frames.dtype == np.float32 and (gain := antipodal_gain(points, variance)):
+            # The decoder multiplies as it reads, which saves SC a quarter of its time.
+            return self._decode(frames[:, :, None], batch, _as_planes, gain)
+        return self._decode(frames, batch, lambda some: soft_planes(points, some, variance))
 
     def decode_soft(self, soft: ArrayLike) -> DecodeResult:
         """Decode (..., n, 2^m - 1) soft values, as `demap` gives them. Positive means 1."""
@@ -107,18 +112,19 @@ class Decoder:
         frames: NDArray[Any],
         batch: tuple[int, ...],
         planes_of: Callable[[NDArray[Any]], NDArray[np.float32]],
+        gain: float = 1.0,
     ) -> DecodeResult:
         bits = np.empty((len(frames), self._code.k), np.uint8)
         ok = np.zeros(len(frames), bool)
 
-        def decode_chunk(stage: Stage, chunk: NDArray[np.intp]) -> None:
+        def decode_chunk(stage: Stage, chunk: Indices) -> None:
             is_run = chunk[-1] - chunk[0] == len(chunk) - 1
             which = slice(chunk[0], chunk[-1] + 1) if is_run else chunk  # A slice copies nothing.
-            bits[which], ok[which] = stage(self._code._reordered(planes_of(frames[which])))
+            bits[which], ok[which] = stage(self._code._reordered(planes_of(frames[which])), gain)
 
         for stage in self._stages:
             # The frames that have failed so far are regrouped, so that they fill whole vectors.
-            chunks = self._chunks(np.flatnonzero(~ok), stage)
+            chunks = self._chunks((~ok).nonzero()[0], stage)
             if self._threads > 1 and len(chunks) > 1:
                 with ThreadPoolExecutor(self._threads) as pool:
                     list(pool.map(decode_chunk, [stage] * len(chunks), chunks))
@@ -127,7 +133,7 @@ class Decoder:
                     decode_chunk(stage, chunk)
         return DecodeResult(bits.reshape(*batch, self._code.k), ok.reshape(batch))
 
-    def _chunks(self, indices: NDArray[np.intp], stage: Stage) -> list[NDArray[np.intp]]:
+    def _chunks(self, indices: Indices, stage: Stage) -> list[Indices]:
         frame_values = self._code.n * (len(self._code.points) - 1)
         in_cache = _CHUNK_VALUES // (frame_values * -(-stage.list_size // 32))
         size = max(1, min(in_cache, -(-len(indices) // self._threads)))

@@ -18,7 +18,7 @@ def demap(code: Code, received: ArrayLike, noise_var: float) -> NDArray[np.float
     whole frame of silence.
     """
     frames, batch = received_frames(checked_code(code), received)
-    planes = demap_planes(code, frames, arguments.noise_var(noise_var))
+    planes = soft_planes(code.labelled_points, frames, arguments.noise_var(noise_var))
     return np.ascontiguousarray(planes.swapaxes(1, 2)).reshape(*batch, code.n, planes.shape[1])
 
 
@@ -27,9 +27,3 @@ def received_frames(code: Code, received: ArrayLike) -> tuple[NDArray[Any], tupl
     samples = arguments.reals("received", received)
     batch = arguments.batch_shape("received", samples, (code.n,))
     return samples.reshape(-1, code.n), batch
-
-
-def demap_planes(code: Code, frames: NDArray[Any], noise_var: float) -> NDArray[np.float32]:
-    """(frames, n) checked samples -> (frames, 2^m - 1, n) soft values, as decoders take them."""
-    precision = np.float32 if frames.dtype == np.float32 else np.float64
-    return soft_planes(code.labelled_points, np.require(frames, precision, "CWA"), noise_var)

@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..jit import inlined, kernel
+from ..simd.lowering import LANES
+from ..simd.primitives import Vector, erased, magnitude, maximum, minimum, single, splat
+from ..simd.rows import rows_of
 
-# Symbols handled together, so that the whole tree stays in the first-level cache.
-_BLOCK = 128
+# With less noise than this, log-likelihoods are too large for single precision.
+_LEAST_SINGLE_NOISE_VAR = 1e-4
 # Stands in for a noise variance of zero. Soft values are then huge but finite.
 _LEAST_NOISE_VAR = 1e-12
 # Samples are clipped here, which keeps every soft value within the range of a float32.
@@ -18,78 +21,74 @@ _LARGEST_SAMPLE = 1e20
 
 
 def soft_planes(
-    labelled_points: NDArray[np.float64], received: NDArray[np.floating], noise_var: float
+    labelled_points: NDArray[np.float64], received: NDArray[np.number], noise_var: float
 ) -> NDArray[np.float32]:
     """(frames, n) samples -> (frames, 2^m - 1, n) soft values.
 
     A NaN or infinite sample gives zeros, and so does a whole frame with no signal in it.
     """
-    size = len(labelled_points)
-    # -(y - p)^2 / (2 noise_var), less the term in y^2 that all points share, is linear in y.
+    size, n = len(labelled_points), received.shape[1]
+    precision = np.float32 if noise_var >= _LEAST_SINGLE_NOISE_VAR else np.float64
+    if received.dtype != precision or not received.flags.carray:
+        with np.errstate(over="ignore", invalid="ignore"):  # These become erasures.
+            received = np.array(received, precision, order="C")
+    if n % LANES:
+        received = np.pad(received, ((0, 0), (0, -n % LANES)))
+    # -(y - p)^2 / (2 noise_var), less the term in y^2 that all points share, is a line in y.
     slopes = labelled_points / max(noise_var, _LEAST_NOISE_VAR)
     offsets = slopes * labelled_points / -2
+    lines = np.array([slopes, offsets - offsets[0]], precision)
     soft = np.empty((len(received), size - 1, received.shape[1]), np.float32)
-    if size == 2:
-        _binary(received, slopes[1] - slopes[0], offsets[1] - offsets[0], soft)
-    else:
-        _multilevel(received, slopes, offsets, np.empty((2 * size, _BLOCK)), soft)
-    return soft
+    _demap(received, lines, np.empty((size, LANES), precision), soft)
+    return np.ascontiguousarray(soft[..., :n])
+
+
+def antipodal_gain(labelled_points: NDArray[np.float64], noise_var: float) -> float | None:
+    """If `soft_planes` would only multiply float32 samples by a number, as for 2-PAM, that one."""
+    is_antipodal = len(labelled_points) == 2 and labelled_points[0] == -labelled_points[1]
+    if is_antipodal and noise_var >= _LEAST_SINGLE_NOISE_VAR:
+        return 2 * labelled_points[1] / noise_var
+    return None
 
 
 @inlined
-def _log_add(a: float, b: float) -> float:
-    """ln(e^a + e^b) within 1.3e-4, by a minimax polynomial that LLVM can vectorise."""
-    t = max(0.0, 1.0 - abs(a - b) * (1 / 11))
-    t *= t
-    t *= t
-    return max(a, b) + t * (0.0467098 + t * (0.2850725 + t * (0.6897024 - t * 0.3282431)))
-
-
-@inlined
-def _is_silent(frame: NDArray[np.floating]) -> bool:
-    i = 0
-    while i < len(frame) and not 0 < abs(frame[i]) < np.inf:
-        i += 1
-    return i == len(frame)
+def _log_add(a: Vector, b: Vector) -> Vector:
+    """ln(e^a + e^b) within 1.3e-4, by a minimax polynomial."""
+    t = maximum(magnitude(a - b) * (-1 / 11) + 1.0, 0.0)
+    t = t * t
+    t = t * t
+    return maximum(a, b) + t * (t * (t * (t * -0.3282431 + 0.6897024) + 0.2850725) + 0.0467098)
 
 
 @kernel
-def _binary(
-    received: NDArray[np.floating], slope: float, offset: float, soft: NDArray[np.float32]
-) -> None:
-    """Two points need only a line, and single precision is enough for it."""
-    largest = np.float32(_LARGEST_SAMPLE)
-    for frame in range(len(received)):
-        samples, out = received[frame], soft[frame, 0]
-        audible = not _is_silent(samples)
-        for i in range(len(samples)):
-            y = np.float32(min(max(samples[i], -largest), largest))
-            llr = y * np.float32(slope) + np.float32(offset)
-            out[i] = llr if audible & (abs(samples[i]) < np.float32(np.inf)) else np.float32(0)
-
-
-@kernel
-def _multilevel(
+def _demap(
     received: NDArray[np.floating],
-    slopes: NDArray[np.float64],
-    offsets: NDArray[np.float64],
-    tree: NDArray[np.float64],
+    lines: NDArray[np.floating],
+    scratch: NDArray[np.floating],
     soft: NDArray[np.float32],
 ) -> None:
-    size, n = len(slopes), received.shape[1]
+    size, n = lines.shape[1], received.shape[1]
+    blocks, tree = n // LANES, rows_of(scratch)
     for frame in range(len(received)):
-        audible = not _is_silent(received[frame])
-        for start in range(0, n, _BLOCK):
-            samples = received[frame, start : start + _BLOCK]
-            for label in range(size):
-                leaf, slope, offset = tree[size + label], slopes[label], offsets[label]
-                for i in range(len(samples)):
-                    y = np.float64(samples[i])
-                    clipped = min(max(y, -_LARGEST_SAMPLE), _LARGEST_SAMPLE)
-                    leaf[i] = clipped * slope + offset if audible & (abs(y) < np.inf) else 0.0
+        samples = rows_of(received) + frame * blocks
+        planes = rows_of(soft) + frame * (size - 1) * blocks
+        silence = 0
+        while silence < n and not 0 < abs(received[frame, silence]) < np.inf:
+            silence += 1
+        if silence == n:
+            for i in range((size - 1) * blocks):
+                planes[i] = splat(0.0)
+            continue
+        for block in range(blocks):
+            sample = samples[block]
+            y = minimum(maximum(sample, -_LARGEST_SAMPLE), _LARGEST_SAMPLE)
             for node in range(size - 1, 0, -1):
-                either, zero, one = tree[node], tree[2 * node], tree[2 * node + 1]
-                out = soft[frame, node - 1, start : start + _BLOCK]
-                for i in range(len(samples)):
-                    out[i] = one[i] - zero[i]
-                    either[i] = _log_add(zero[i], one[i])
+                label = 2 * node - size
+                if label >= 0:
+                    zero = y * lines[0, label] + lines[1, label]
+                    one = y * lines[0, label + 1] + lines[1, label + 1]
+                else:
+                    zero, one = tree[2 * node], tree[2 * node + 1]
+                planes[(node - 1) * blocks + block] = erased(single(one - zero), sample)
+                if node > 1:
+                    tree[node] = _log_add(zero, one)

@@ -23,10 +23,10 @@ class PlainDecoder:
     def __init__(self, code: MultilevelCode, list_size: int, *, exact: bool) -> None:
         self._code, self.list_size, self._exact = code, list_size, exact
 
-    def __call__(self, soft: NDArray[np.float32]) -> tuple[Bits, NDArray[np.bool_]]:
-        """(frames, 2^m - 1, n) soft values -> payload bits, and whether each frame is ok."""
+    def __call__(self, soft: NDArray[np.float32], gain: float = 1.0) -> tuple[Bits, NDArray[np.bool_]]:
+        """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's verdict."""
         code, frames = self._code, np.arange(len(soft))
-        llrs = -np.where(np.isfinite(soft), soft, 0).astype(np.float64)
+        llrs = -gain * np.where(np.isfinite(soft), soft, 0).astype(np.float64)
         labels, metric = self._decode_levels(llrs)
 
         planes = np.arange(code.m, dtype=np.uint8)[::-1, None]

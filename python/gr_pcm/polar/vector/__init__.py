@@ -7,11 +7,11 @@ row. docs/architecture.md gives the reasons. Read in this order:
     decoder     what happens to a batch of frames
     workspace   which lane is which path, and what the rows hold
     schedule    the decoding tree as a flat list of steps
+    plan        the tables that describe a code
     levels      soft values in
     tree        f, g, combine and fork
     selection   which paths survive a fork
     verdict     bits out
 
-They are written in the vocabulary of `primitives`, which with `permute`, `lowering` and
-`instruction_set` is all that knows about LLVM.
+They are written in the vocabulary of the `simd` package.
 """

@@ -6,41 +6,43 @@ from numpy.typing import NDArray
 from ...jit import kernel
 from ..multilevel import MultilevelCode
 from .levels import choose_scale, load_level
-from .lowering import LANES
+from ...simd.lowering import LANES
 from .plan import Plan, plan_for
-from .primitives import splat
-from .rows import peek, rows_of
+from ...simd.primitives import splat
+from ...simd.rows import peek, rows_of
 from .tree import walk
 from .verdict import best_lane, gather_data, transform
-from .workspace import WORD, Lanes, LongList, allocate, paths_in, row_width
+from .workspace import WORD, Lanes, LongList, Workspace, paths_in, row_width
 
 
 class VectorDecoder:
     """Decodes with one list size. Any number of threads may call it at once."""
 
     def __init__(self, code: MultilevelCode, list_size: int) -> None:
-        self._code, self._lanes = code, Lanes(list_size)
-        self._plan = plan_for(code, self._lanes)
-        self._long_list = LongList(list_size, self._lanes.width) if list_size > LANES else None
-        self.list_size, self.frames_together = list_size, self._lanes.frames
+        lanes = Lanes(list_size)
+        self.list_size, self.frames_together = list_size, lanes.frames
+        self._n, self._k = code.n, code.k
+        self._plan, self._workspace = plan_for(code, lanes), Workspace(lanes, code.m, code.n)
+        self._long_list = LongList(list_size, lanes.width) if lanes.width > 1 else None
 
-    def __call__(self, soft: NDArray[np.float32]) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
-        """(frames, 2^m - 1, n) soft values -> payload bits, and whether each frame is ok."""
-        code = self._code
-        if code.n < LANES:
+    def __call__(
+        self, soft: NDArray[np.float32], gain: float = 1.0
+    ) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
+        """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's verdict."""
+        if self._n < LANES:
             # Repeats fill a vector, and leave the frame's mean magnitude as it is.
-            soft = np.tile(soft, LANES // code.n)
-        packed = np.empty((len(soft), -(-code.k // WORD)), "<i2")
-        ok = np.empty(len(soft), bool)
-        memory, starts = allocate(self._lanes, code.m, code.n)
+            soft = np.tile(soft, LANES // self._n)
+        packed, ok = np.empty((len(soft), -(-self._k // WORD)), "<i2"), np.empty(len(soft), bool)
+        memory, starts = self._workspace.allocate(), self._workspace.starts
         scales = np.empty(LANES, np.float32)
-        _decode(soft, self._plan, memory, starts, scales, self._long_list, packed, ok)
-        return np.unpackbits(packed.view(np.uint8), axis=1, count=code.k, bitorder="little"), ok
+        _decode(soft, gain, self._plan, memory, starts, scales, self._long_list, packed, ok)
+        return np.unpackbits(packed.view(np.uint8), axis=1, count=self._k, bitorder="little"), ok
 
 
 @kernel
 def _decode(
     soft: NDArray[np.float32],
+    gain: float,
     plan: Plan,
     memory: NDArray[np.int16],
     starts: NDArray[np.int64],
@@ -56,7 +58,7 @@ def _decode(
         batch = rows_of(soft) + first * frame_vectors
         for frame in range(present):
             values = batch + frame * frame_vectors
-            scales[frame] = choose_scale(values, plan.blocks, plan.resolution)
+            scales[frame] = choose_scale(values, gain, plan)
         for v in range(width):
             paths.metric[v] = paths.initial_metric[v]
         for i in range(levels * plan.words * width):
@@ -64,7 +66,7 @@ def _decode(
 
         for level in range(levels):
             if plan.level_starts[level] < plan.level_starts[level + 1]:
-                load_level(level, batch, rows_of(scales), present, plan, paths, width)
+                load_level(level, batch, gain, rows_of(scales), present, plan, paths, width)
                 walk(level, plan, paths, long_list)
 
         for level in range(levels):

@@ -1,15 +1,12 @@
 """Soft values in: their scale in fixed point, and each path's LLRs at the start of a level."""
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ...jit import inlined
-from .lowering import LANES
-from .permute import permute
+from ...simd.lowering import LANES
+from ...simd.permute import permuted
 from .plan import Plan
-from .primitives import (
+from ...simd.primitives import (
     LARGEST,
-    finite,
+    erased,
     interleave,
     magnitude,
     maximum,
@@ -19,7 +16,7 @@ from .primitives import (
     total,
     where,
 )
-from .rows import Rows, peek, rows_of, window
+from ...simd.rows import Rows, peek, rows_of
 from .workspace import WORD, Paths
 
 # An LLR beyond this is as good as certain, and counts no more when the scale is chosen.
@@ -29,16 +26,16 @@ _HEADROOM = 8192.0
 
 
 @inlined
-def choose_scale(soft: Rows, blocks: int, resolution: NDArray[np.float64]) -> float:
-    """Steps to a unit of LLR for one frame, whose planes have `blocks` vectors. 0 if erased."""
-    clip = _CERTAIN
+def choose_scale(soft: Rows, gain: float, plan: Plan) -> float:
+    """Steps to a unit of LLR for one frame, or 0 if it is wholly erased."""
+    blocks, resolution, clip = plan.blocks, plan.resolution, _CERTAIN
     while True:
         scale, weakest, strongest = 0.0, clip, 0.0
         for level in range(len(resolution)):
             count = blocks << level
             values, sums = soft + (count - blocks), splat(0.0)
             for i in range(count):
-                sums = sums + minimum(magnitude(finite(values[i])), clip)
+                sums = sums + minimum(magnitude(erased(values[i] * gain, values[i])), clip)
             mean = min(total(sums) / (count * LANES), clip)
             strongest = max(strongest, mean)
             if resolution[level] > 0 and mean > 0:
@@ -53,7 +50,7 @@ def choose_scale(soft: Rows, blocks: int, resolution: NDArray[np.float64]) -> fl
 
 @inlined
 def load_level(
-    level: int, soft: Rows, scales: Rows, present: int, plan: Plan, paths: Paths, width: int
+    level: int, soft: Rows, gain: float, scales: Rows, present: int, plan: Plan, paths: Paths, width: int
 ) -> None:
     """Fill the root's LLRs, 32 positions at a time, from the soft values of `present` frames."""
     n, blocks, frames = 1 << plan.stages, plan.blocks, plan.frames
@@ -63,9 +60,10 @@ def load_level(
             # Lanes that have no frame repeat the last one, which costs the others no time.
             shown = min(frame, present - 1)
             values = soft + (shown * plan.planes + planes - 1) * blocks + block
-            gain = signs[block] * peek(scales, shown)
+            scale = signs[block] * peek(scales, shown)
             for plane in range(planes):
-                scaled = finite(values[plane * blocks]) * gain
+                value = values[plane * blocks]
+                scaled = erased(value * gain * scale, value)
                 clipped = minimum(maximum(scaled, -LARGEST), LARGEST)
                 paths.staging[plane * frames + frame] = rounded(clipped)
         table = _transposed(paths.staging, planes * frames)
@@ -96,9 +94,7 @@ def _look_up(
     frame, entries = paths.identity[0] & plan.frames - 1, plan.frames << level
     if level == 0:
         for i in range(count):
-            shared = window(table, i * entries)
-            if entries < LANES:
-                shared = permute(shared, frame)
+            shared = table[i] if entries == LANES else permuted(table, i * entries, frame)
             for v in range(width):
                 llr[i * width + v] = shared
         return
@@ -112,6 +108,6 @@ def _look_up(
             entry = (label ^ plan.fixed_labels[level, first + i]) * plan.frames | frame
             found = entry
             for start in range(0, entries, LANES):
-                picked = permute(window(table, i * entries + start), entry)
+                picked = permuted(table, i * entries + start, entry)
                 found = where(entry < start, found, picked)
             llr[i * width + v] = found

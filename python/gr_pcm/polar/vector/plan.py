@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..multilevel import MultilevelCode
 from ..transform import polar_transform
-from .lowering import LANES
+from ...simd.lowering import LANES
 from .schedule import schedule
 from .workspace import WORD, Lanes
 

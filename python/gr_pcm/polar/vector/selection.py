@@ -1,12 +1,14 @@
 """Which paths survive a fork, and moving rows after them."""
 
 from ...jit import inlined
-from .lowering import LANES
-from .permute import permute
-from .primitives import (
+from ...simd.lowering import LANES
+from ...simd.permute import permuted
+from ...simd.primitives import (
     LARGEST,
     Vector,
-    any_lane,
+    interleave,
+    lane_bits,
+    trailing_zeros,
     keyed,
     maximum,
     minimum,
@@ -17,7 +19,7 @@ from .primitives import (
     total,
     where,
 )
-from .rows import Rows, peek, poke, window
+from ...simd.rows import Rows, peek, poke
 from .workspace import STAGING_ROWS, LongList, Paths, row_width
 
 
@@ -68,7 +70,7 @@ def select(paths: Paths, frames: int, long_list: LongList | None) -> bool:
     enters = paths.rival[0] < worst
     for v in range(1, width):
         enters = enters | (paths.rival[v] < worst)
-    if not any_lane(enters):
+    if not lane_bits(enters):
         return False
     if long_list is None:
         _select_by_sorting(paths, least_of_frame(enters, frames), frames)
@@ -129,20 +131,31 @@ def _select_by_threshold(paths: Paths, size: int, width: int) -> None:
         step //= 2
     ties = size - _count_below(paths, limit, width)
 
-    tags, metrics = paths.staging, paths.staging + 2 * width
+    # Candidate 2i is path i, and 2i + 1 is its rival. Of those at the limit, the first survive.
+    candidates, tags = paths.staging, paths.staging + 2
     kept = 0
-    for tag in range(2 * size):
-        metric = peek(paths.rival if tag & 1 else paths.metric, tag >> 1)
-        poke(tags, kept, tag)
-        poke(metrics, kept, metric)
-        wins_tie = (metric == limit) & (ties > 0)
-        kept += (metric < limit) | wins_tie
-        ties -= wins_tie
+    for v in range(width):
+        candidates[0] = interleave(paths.metric[v], paths.rival[v], 0)
+        candidates[1] = interleave(paths.metric[v], paths.rival[v], 1)
+        for half in range(2):
+            survivors = lane_bits(candidates[half] < limit)
+            tied = lane_bits(~(splat(limit) < candidates[half])) & ~survivors
+            while tied and ties:
+                survivors |= tied & -tied
+                tied &= tied - 1
+                ties -= 1
+            while survivors:
+                poke(tags, kept, (2 * v + half) * LANES + trailing_zeros(survivors))
+                survivors &= survivors - 1
+                kept += 1
     for v in range(width):
         tag = where(paths.spare[v], peek(tags, size - 1), tags[v])
-        paths.metric[v] = where(paths.spare[v], LARGEST, metrics[v])
         paths.source[v] = tag >> 1
         paths.flipped[v] = -(tag & 1)
+    _follow_long(paths.metric, 2, paths.source, paths.staging, width)  # `rival` is the next row.
+    for v in range(width):
+        metric = where(paths.flipped[v], paths.rival[v], paths.metric[v])
+        paths.metric[v] = where(paths.spare[v], LARGEST, metric)
 
 
 @inlined
@@ -151,7 +164,7 @@ def follow(rows: Rows, count: int, source: Rows, paths: Paths, long_list: LongLi
     if long_list is None:
         picks = source[0]
         for row in range(count):
-            rows[row] = permute(rows[row], picks)
+            rows[row] = permuted(rows + row, 0, picks)
     else:
         width = long_list.width
         for first in range(0, count, STAGING_ROWS):
@@ -167,7 +180,7 @@ def _follow_long(rows: Rows, count: int, source: Rows, staging: Rows, width: int
         for start in range(first, last + 1, LANES):
             picks = source[v] - start
             for i in range(0, count * width, width):
-                picked = permute(window(rows + i, start), picks)
+                picked = permuted(rows + i, start, picks)
                 staging[i + v] = where(picks, staging[i + v], picked)
     for i in range(count * width):
         rows[i] = staging[i]

@@ -5,9 +5,10 @@ Other rows follow their stage's origin when they are next read, if a fork has co
 """
 
 from ...jit import inlined
+from ...simd.permute import permuted
 from .plan import Plan
-from .primitives import LARGEST, Vector, any_lane, magnitude, maximum, minimum, splat, where
-from .rows import Rows
+from ...simd.primitives import LARGEST, Vector, lane_bits, magnitude, maximum, minimum, splat, where
+from ...simd.rows import Rows
 from .schedule import COMBINE, DESCEND, FORK, LEFT, PENALISE, RIGHT, SHORTCUT
 from .selection import follow, normalise, select, worst_metric
 from .workspace import WORD, LongList, Paths, row_width
@@ -39,9 +40,9 @@ def walk(level: int, plan: Plan, paths: Paths, long_list: LongList | None) -> No
                 origin[v] = paths.identity[v]
             moved &= ~size
         elif operation == RIGHT:
-            if moved & size:
-                follow(node, size, origin, paths, long_list)
-            _right(node, child, word, position % WORD, half, width)
+            # At the first level's root, all paths of a frame have the same LLRs.
+            is_stale = moved & size != 0 and (level > 0 or stage < plan.stages)
+            _right(node, child, word, position % WORD, half, origin, is_stale, paths, long_list)
             for v in range(width):
                 origin[v] = paths.identity[v]
             moved &= ~size
@@ -87,13 +88,32 @@ def _left(node: Rows, child: Rows, count: int) -> None:
 
 
 @inlined
-def _right(node: Rows, child: Rows, words: Rows, first_bit: int, half: int, width: int) -> None:
+def _right(
+    node: Rows,
+    child: Rows,
+    words: Rows,
+    first_bit: int,
+    half: int,
+    origin: Rows,
+    is_stale: bool,
+    paths: Paths,
+    long_list: LongList | None,
+) -> None:
+    width = row_width(long_list)
+    other = node + half * width
+    if long_list is not None and is_stale:
+        follow(node, 2 * half, origin, paths, long_list)
+    picks = origin[0]
     for position in range(half):
         word = words + (position >> 4) * width
-        to_sign = WORD - 1 - (first_bit + position & WORD - 1)
+        to_sign = ~(first_bit + position) & WORD - 1
         for v in range(width):
             i = position * width + v
-            child[i] = g(node[i], node[half * width + i], word[v] << to_sign)
+            if long_list is None and is_stale:  # One vector can follow as it is read.
+                a, b = permuted(node + i, 0, picks), permuted(other + i, 0, picks)
+            else:
+                a, b = node[i], other[i]
+            child[i] = g(a, b, word[v] << to_sign)
 
 
 @inlined
@@ -145,7 +165,7 @@ def _is_safe(node: Rows, size: int, paths: Paths, frames: int, width: int) -> bo
         for i in range(size):
             weakest = minimum(weakest, magnitude(node[i * width + v]))
         doubt = doubt | (paths.metric[v] + weakest < worst) | (weakest < 1)
-    return not any_lane(doubt)
+    return not lane_bits(doubt)
 
 
 @inlined

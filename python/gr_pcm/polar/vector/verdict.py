@@ -4,8 +4,8 @@ import numpy as np
 
 from ...jit import inlined
 from .plan import Plan
-from .primitives import LARGEST, splat
-from .rows import Rows, peek
+from ...simd.primitives import LARGEST, splat
+from ...simd.rows import Rows, peek
 from .workspace import WORD, Paths
 
 

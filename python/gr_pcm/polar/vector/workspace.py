@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from ...jit import inlined
 from ...modulation.bit_reversal import bit_reversed
-from .lowering import LANES
-from .primitives import LARGEST
-from .rows import Rows, rows_of
+from ...simd.lowering import LANES
+from ...simd.primitives import LARGEST
+from ...simd.rows import Rows, rows_of
 
 # Codeword bits are packed, so that one lane of one row holds this many positions.
 WORD = 16
@@ -67,19 +67,26 @@ class Paths(NamedTuple):
     staging: Rows
 
 
-def allocate(lanes: Lanes, m: int, n: int) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
-    """Memory for `Paths`, and the vector at which each of its fields begins."""
-    length = max(n, LANES)
-    rows = [1] * 7 + [n.bit_length() + 1, 2 * length, m * length // WORD]
-    # Staging serves long lists, and the transposition of a level's soft values.
-    staging = max(STAGING_ROWS * lanes.width, (lanes.frames << m) + 1)
-    starts = np.cumsum([0, *rows]) * lanes.width
-    elements = (starts[-1] + staging) * LANES
-    # A vector that straddles two cache lines takes twice as long to load.
-    unaligned = np.empty(elements + LANES, np.int16)
-    memory = unaligned[-unaligned.ctypes.data // 2 % LANES :][:elements]
-    memory[: lanes.constants.size] = lanes.constants.ravel()
-    return memory, starts
+class Workspace:
+    """The layout of `Paths` in memory. `starts` is the vector at which each field begins."""
+
+    def __init__(self, lanes: Lanes, m: int, n: int) -> None:
+        length = max(n, LANES)
+        rows = [1] * 7 + [n.bit_length() + 1, 2 * length, m * length // WORD]
+        # Staging serves long lists, and the transposition of a level's soft values.
+        staging = max(STAGING_ROWS * lanes.width, (lanes.frames << m) + 1)
+        self.starts = np.cumsum([0, *rows]) * lanes.width
+        self._elements = int(self.starts[-1] + staging) * LANES
+        self._constants = lanes.constants.ravel()
+
+    def allocate(self) -> NDArray[np.int16]:
+        """Memory for one call, which no other thread shares."""
+        # A vector that straddles two cache lines takes twice as long to load.
+        unaligned = np.empty(self._elements + LANES, np.int16)
+        skip = -unaligned.ctypes.data // 2 % LANES
+        memory = unaligned[skip : skip + self._elements]
+        memory[: len(self._constants)] = self._constants
+        return memory
 
 
 @inlined

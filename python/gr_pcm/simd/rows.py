@@ -41,6 +41,11 @@ def _vector_address(call: Call, rows: Any, start: Any) -> Any:
     return call.builder.bitcast(_address(call, rows, start, LANES), vector.as_pointer())
 
 
+def vector_address(call: Call, rows: Any, start: Any) -> Any:
+    """The address of the vector that begins at an element, for a primitive's first arguments."""
+    return _vector_address(call, rows, _integer(call, start))
+
+
 @primitive(lambda array: RowsType(array.dtype))
 def rows_of(call: Call, array: Any) -> Any:
     """The memory of a C-contiguous array."""
@@ -63,12 +68,6 @@ def _load(call: Call, rows: Any, index: Any) -> Any:
 @primitive(lambda *_: types.none, operator=operator.setitem, on=RowsType)
 def _store(call: Call, rows: Any, index: Any, vector: Any) -> None:
     call.builder.store(vector, _vector_address(call, rows, _start(call, index)), align=1)
-
-
-@primitive(lambda rows, _: VectorType(rows.element))
-def window(call: Call, rows: Any, start: Any) -> Any:
-    """The vector that begins at element `start`."""
-    return call.builder.load(_vector_address(call, rows, _integer(call, start)), align=1)
 
 
 @primitive(lambda rows, _: rows.element)

@@ -16,6 +16,7 @@ from numba import types
 from .lowering import (
     I16,
     I32,
+    I64,
     LANES,
     Call,
     VectorType,
@@ -35,7 +36,7 @@ def _like_first(first: Any, *_: Any) -> Any:
 
 
 def _is_float(vector: Any) -> bool:
-    return isinstance(vector.type.element, ir.FloatType)
+    return not isinstance(vector.type.element, ir.IntType)
 
 
 def _spread(call: Call, index: int, value: Any) -> Any:
@@ -66,6 +67,8 @@ def _add(builder: Any, a: Any, b: Any) -> Any:
 
 
 def _subtract(builder: Any, a: Any, b: Any) -> Any:
+    if _is_float(a):
+        return builder.fsub(a, b)
     return call_llvm(builder, f"llvm.ssub.sat.v{LANES}{a.type.element}", a.type, a, b)
 
 
@@ -87,7 +90,7 @@ def _maximum(builder: Any, a: Any, b: Any) -> Any:
 
 def _magnitude(builder: Any, a: Any) -> Any:
     if _is_float(a):
-        return call_llvm(builder, f"llvm.fabs.v{LANES}f32", a.type, a)
+        return call_llvm(builder, f"llvm.fabs.v{LANES}{a.type.element.intrinsic_name}", a.type, a)
     return _maximum(builder, a, _negate(builder, a))
 
 
@@ -133,22 +136,34 @@ def where(call: Call, test: Any, a: Any, b: Any) -> Any:
     return call.builder.select(negative, _spread(call, 1, a), _spread(call, 2, b))
 
 
-@primitive(lambda _: types.boolean)
-def any_lane(call: Call, mask: Any) -> Any:
-    """Whether a mask holds in any lane."""
-    flags = call.builder.bitcast(_is_negative(call.builder, mask), ir.IntType(LANES))
-    return call.builder.icmp_unsigned("!=", flags, flags.type(0))
+@primitive(lambda _: types.int64)
+def lane_bits(call: Call, mask: Any) -> Any:
+    """An integer whose bit i is set if the mask holds in lane i."""
+    bits = call.builder.bitcast(_is_negative(call.builder, mask), ir.IntType(LANES))
+    return call.builder.zext(bits, I64)
+
+
+@primitive(lambda _: types.int64)
+def trailing_zeros(call: Call, bits: Any) -> Any:
+    """The number of the lowest set bit of an integer that is not zero."""
+    return call.builder.cttz(bits, ir.IntType(1)(1))
 
 
 # Floats
 
 
 @primitive(_like_first)
-def finite(call: Call, floats: Any) -> Any:
-    """Zero in place of NaN and infinity."""
-    infinity = constant(floats.type.element, [math.inf] * LANES)
-    is_finite = _less(call.builder, _magnitude(call.builder, floats), infinity)
+def erased(call: Call, floats: Any, test: Any) -> Any:
+    """`floats`, but zero in the lanes where `test` is NaN or infinite."""
+    infinity = constant(test.type.element, [math.inf] * LANES)
+    is_finite = _less(call.builder, _magnitude(call.builder, test), infinity)
     return call.builder.select(is_finite, floats, ir.Constant(floats.type, None))
+
+
+@primitive(lambda _: VectorType(types.float32))
+def single(call: Call, floats: Any) -> Any:
+    """Floats in single precision."""
+    return call.builder.fptrunc(floats, ir.VectorType(ir.FloatType(), LANES))
 
 
 @primitive(lambda _: _WORDS)
