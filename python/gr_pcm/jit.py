@@ -8,8 +8,12 @@ from typing import Any
 
 import numba
 
-# Kernels never allocate, so reference counts are off (`_nrt`), and they never divide by zero.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,  # Kernels never allocate, so they need no reference counts.
+    "no_cfunc_wrapper": True,
+}
 
 
 @functools.cache

@@ -176,11 +176,13 @@ def follow(rows: Rows, count: int, source: Rows, paths: Paths, long_list: LongLi
 def _follow_long(rows: Rows, count: int, source: Rows, staging: Rows, width: int) -> None:
     """Since `source` ascends, a vector draws on a short stretch of the row: mostly two windows."""
     for v in range(width):
-        first, last = peek(source, v * LANES), peek(source, v * LANES + LANES - 1)
-        for start in range(first, last + 1, LANES):
-            picks = source[v] - start
+        start, last = peek(source, v * LANES), peek(source, v * LANES + LANES - 1)
+        picks = source[v] - start
+        for i in range(0, count * width, width):
+            staging[i + v] = permuted(rows + i, start, picks)
+        while start + LANES <= last:
+            start, picks = start + LANES, picks - LANES
             for i in range(0, count * width, width):
-                picked = permuted(rows + i, start, picks)
-                staging[i + v] = where(picks, staging[i + v], picked)
+                staging[i + v] = where(picks, staging[i + v], permuted(rows + i, start, picks))
     for i in range(count * width):
         rows[i] = staging[i]

@@ -107,13 +107,13 @@ def _right(
     for position in range(half):
         word = words + (position >> 4) * width
         to_sign = ~(first_bit + position) & WORD - 1
+        firsts, seconds, out = node + position * width, other + position * width, child + position * width
         for v in range(width):
-            i = position * width + v
             if long_list is None and is_stale:  # One vector can follow as it is read.
-                a, b = permuted(node + i, 0, picks), permuted(other + i, 0, picks)
+                a, b = permuted(firsts, 0, picks), permuted(seconds, 0, picks)
             else:
-                a, b = node[i], other[i]
-            child[i] = g(a, b, word[v] << to_sign)
+                a, b = firsts[v], seconds[v]
+            out[v] = g(a, b, word[v] << to_sign)
 
 
 @inlined
