@@ -63,7 +63,8 @@ templates:
         ${ f"{code}.noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var },
         seed=${seed}, dtype='${dtype}', code=${ code if noise_as == "ebn0_db" else None })
   callbacks:
-  - set_noise_var(${ f"{code}.noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
+  # GRC puts "self." only before a name that stands alone, hence the brackets.
+  - set_noise_var(${ f"({code}).noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
 
 documentation: |-
   Adds white Gaussian noise. Every sample is fresh, so error rates can be measured with it. The stock Channel Model and Fast Noise Source repeat a small pool of samples.

@@ -60,7 +60,8 @@ templates:
         ${ f"{code}.noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var },
         iq=${iq})
   callbacks:
-  - set_noise_var(${ f"{code}.noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
+  # GRC puts "self." only before a name that stands alone, hence the brackets.
+  - set_noise_var(${ f"({code}).noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
 
 documentation: |-
   Turns received samples into soft values for a PCM Decoder. Unless you need those, PCM Demapper and Decoder is faster.

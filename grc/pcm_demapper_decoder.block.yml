@@ -76,7 +76,8 @@ templates:
         ${ f"{code}.noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var },
         list_size=${list_size}, adaptive=${adaptive}, iq=${iq}, threads=${threads})
   callbacks:
-  - set_noise_var(${ f"{code}.noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
+  # GRC puts "self." only before a name that stands alone, hence the brackets.
+  - set_noise_var(${ f"({code}).noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
 
 documentation: |-
   A PCM Demapper and a PCM Decoder in one. It gives the same bits, and is faster without the wide stream between them.

@@ -3,6 +3,7 @@
 import math
 import numbers
 import reprlib
+import sys
 from collections.abc import Collection
 from typing import Any
 
@@ -38,7 +39,7 @@ def real(name: str, value: Any, lowest: float, highest: float = math.inf) -> flo
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not is_real or not lowest <= value <= highest or value == math.inf:
+    if not is_real or not lowest <= value <= highest or value > sys.float_info.max:
         span = f"from {lowest:g} to {highest:g}" if highest < math.inf else f"of {lowest:g} or more"
         raise refusal(name, f"a finite number {span}", value)
     return float(value)

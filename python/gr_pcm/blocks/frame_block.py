@@ -1,6 +1,7 @@
 """A block that works on whole frames, however the scheduler cuts the stream."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from gnuradio import gr
@@ -31,6 +32,7 @@ class FrameBlock(Block):
         self._frame_in, self._frame_out = frame_in, frame_out
         self._held: list[Streams] = []
         self._held_items = 0
+        self._buffers: Any = None
         frame_bytes = max(
             [np.dtype(kind).itemsize * frame_in for kind in inputs]
             + [np.dtype(kind).itemsize * frame_out for kind in outputs]
@@ -49,11 +51,15 @@ class FrameBlock(Block):
 
     def start(self) -> bool:
         self.set_output_multiple(1)
+        # `unlock` starts a block again on the same stream. Only a new run has new buffers.
+        if self.detail() is not self._buffers:
+            self._buffers = self.detail()
+            self._held, self._held_items, self._unsent = [], 0, ()
         return super().start()
 
     def stop(self) -> bool:
         self.set_output_multiple(self._batch_items)
-        if self._held_items and self.error is None:
+        if self._held_items and self._buffers.done() and self.error is None:
             log.warning(
                 "%s stopped with an incomplete frame, which gives no output: %d of %d items",
                 *(self.alias(), self._held_items, self._frame_in),
@@ -68,8 +74,6 @@ class FrameBlock(Block):
         raise NotImplementedError
 
     def _work(self, inputs: Streams, outputs: Streams) -> int:
-        if self.nitems_read(0) == 0:  # A new stream owes nothing to an earlier run.
-            self._held, self._held_items, self._unsent = [], 0, ()
         if not self._unsent:
             room = len(outputs[0]) if outputs else self._batch_items
             wanted = max(1, room // self._frame_out) * self._frame_in - self._held_items

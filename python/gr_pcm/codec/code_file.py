@@ -57,7 +57,7 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise ValueError(f"the field {missing[0]!r} is missing")
     if unknown := [name for name in document if name not in _FIELDS]:
         raise ValueError(f"the field {unknown[0]!r} is unknown")
-    n = arguments.integer("n", document.pop("n"), 2)
+    n = arguments.integer("n", document.pop("n"), 2, _MAX_BYTES)
     for name in ("frozen", "frozen_values"):
         document[name] = _unpacked(name, document[name], n)
     return document
@@ -88,4 +88,7 @@ def _unpacked(name: str, levels: object, n: int) -> NDArray[np.uint8]:
     ):
         raise ValueError(f"{name} must be a list of strings of {digits} hex digits, for n = {n}")
     rows = [np.frombuffer(bytes.fromhex(level), np.uint8) for level in levels]
-    return np.array([np.unpackbits(row, count=n) for row in rows], np.uint8)
+    bits = np.unpackbits(np.array(rows, np.uint8).reshape(-1, digits // 2), axis=1)
+    if bits[:, n:].any():
+        raise ValueError(f"{name} has bits set beyond n = {n}")
+    return bits[:, :n]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codec.code import noise_var_at
-from ..modulation.labeling import Labeling, labeling_classes
+from ..modulation.labeling import Labeling, labeling_classes, labeling_of
 from .densities import levels_of
 from .prediction import Frame
 
@@ -12,11 +12,14 @@ MAX_SEARCHED_POINTS = 8
 TARGET_BLER = 1e-3
 # How many classes go on from the estimate to density evolution: all of them for short frames.
 _LEAST_SHORTLIST = 16
-_SHORTLIST_SYMBOLS = 1 << 15
+_SHORTLIST_SYMBOLS = 1 << 14
 
 
 def optimal_labeling(points: NDArray[np.float64], frame: Frame) -> Labeling:
-    """The best class for SC decoding at TARGET_BLER. Of equals, the first in dictionary order."""
+    """The best class for SC decoding at TARGET_BLER.
+
+    Of those equal to 0.0001 dB it is set partitioning, or else the first in dictionary order.
+    """
     if len(points) > MAX_SEARCHED_POINTS:
         raise ValueError(
             f'labeling="optimal" searches up to {MAX_SEARCHED_POINTS} points, not {len(points)}: '
@@ -25,21 +28,17 @@ def optimal_labeling(points: NDArray[np.float64], frame: Frame) -> Labeling:
     classes = list(labeling_classes(tuple(range(len(points)))))
     if len(classes) == 1:
         return classes[0]
-    # Estimate near the natural order's threshold, and again near that of the favourite.
-    ebn0_db = None
-    for _ in range(2):
-        ebn0_db = frame.threshold(points[list(classes[0])], TARGET_BLER, ebn0_db)
-        noise_var = noise_var_at(round(ebn0_db - 1, 1), frame.k, frame.n)
-        classes.sort(key=lambda labeling: (_shortfall(points[list(labeling)], noise_var), labeling))
+    default = tuple(labeling_of(points, "set-partition").tolist())
+    thresholds = {default: round(frame.threshold(points[list(default)], TARGET_BLER), 4)}
+    noise_var = noise_var_at(round(thresholds[default] - 1, 1), frame.k, frame.n)
+    classes.sort(key=lambda labeling: (_shortfall(points[list(labeling)], noise_var), labeling))
 
-    thresholds: dict[Labeling, float] = {}
     for labeling in classes[: max(_LEAST_SHORTLIST, _SHORTLIST_SYMBOLS // frame.n)]:
-        labelled = points[list(labeling)]
+        labelled, best_db = points[list(labeling)], min(thresholds.values())
         # One look at the leader's threshold is enough to dismiss most classes.
-        if not thresholds or frame.best_bler(labelled, ebn0_db) < 1.05 * TARGET_BLER:
-            thresholds[labeling] = round(frame.threshold(labelled, TARGET_BLER, ebn0_db), 4)
-            ebn0_db = min(thresholds.values())
-    return min(thresholds, key=lambda labeling: (thresholds[labeling], labeling))
+        if labeling not in thresholds and frame.best_bler(labelled, best_db) < 1.05 * TARGET_BLER:
+            thresholds[labeling] = round(frame.threshold(labelled, TARGET_BLER, best_db), 4)
+    return min(thresholds, key=lambda one: (thresholds[one], one != default, one))
 
 
 def _shortfall(labelled_points: NDArray[np.float64], noise_var: float) -> float:

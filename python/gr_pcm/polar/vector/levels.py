@@ -38,13 +38,13 @@ def choose_scale(soft: Rows, gain: float, plan: Plan) -> float:
                 sums = sums + minimum(magnitude(erased(values[i] * gain, values[i])), clip)
             mean = min(total(sums) / (count * LANES), clip)
             strongest = max(strongest, mean)
-            if resolution[level] > 0 and mean > 0:
-                scale, weakest = max(scale, resolution[level] / mean), min(weakest, mean)
+            if resolution[level] > 0 and 0 < mean <= weakest:
+                scale, weakest = resolution[level] / mean, mean
         if strongest == 0:
             return 0.0
-        # If nearly all are certain, the values may well be in other units than LLRs.
-        if weakest < 0.9 * clip or scale == 0 or clip > 1e36:
-            return min(max(scale, 1 / strongest), _HEADROOM / strongest, 1e36)
+        # If even the weakest level is largely certain, the values may be in other units than LLRs.
+        if weakest < 0.4 * clip or scale == 0 or clip > 1e36:
+            return min(scale or 1.0, _HEADROOM / strongest, 1e36)
         clip *= 16
 
 

@@ -142,12 +142,12 @@ def _penalise(llr: Rows, count: int, metric: Rows, width: int) -> None:
 def _weigh(node: Rows, size: int, word: Rows, bits: int, paths: Paths, width: int) -> None:
     """A repetition node is all zeros or all ones. Take the likelier; the other is the rival."""
     for v in range(width):
-        zeros = ones = paths.metric[v]
+        zeros = ones = splat(0)
         for i in range(size):
             zeros = zeros - minimum(node[i * width + v], 0)
             ones = ones + maximum(node[i * width + v], 0)
-        paths.metric[v] = minimum(zeros, ones)
-        paths.rival[v] = maximum(zeros, ones)
+        paths.rival[v] = paths.metric[v] + maximum(zeros, ones)
+        paths.metric[v] = paths.metric[v] + minimum(zeros, ones)
         word[v] = word[v] | ((ones < zeros) & bits)
 
 

@@ -1,0 +1,21 @@
+import importlib.util
+import os
+
+import pytest
+
+if importlib.util.find_spec("gnuradio") is None and not os.environ.get("GR_PCM_NO_SKIPS"):
+    collect_ignore_glob = ["*/qa_*.py"]
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _private_design_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    report = (yield).get_result()
+    if report.skipped and os.environ.get("GR_PCM_NO_SKIPS"):
+        report.outcome = "failed"

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from scipy.stats import norm
+
+import gr_pcm
+from gr_pcm.construction.densities import levels_of
+from gr_pcm.construction.prediction import Frame
+from gr_pcm.modulation.constellation import constellation_points
+from references import is_plausible, transmit, wrong_frames
+
+PAM8 = constellation_points("8pam")
+
+
+@pytest.mark.parametrize("n", [2, 64, 65_536])
+@pytest.mark.parametrize("ebn0_db", [0, 6, 10])
+def test_a_repetition_code_has_the_error_rate_of_bpsk(n, ebn0_db):
+    code = gr_pcm.Code("2pam", [0, 1], np.arange(n) < n - 1)
+    closed_form = norm.sf(np.sqrt(2 * 10 ** (ebn0_db / 10)))
+    assert gr_pcm.predict_bler(code, ebn0_db) == pytest.approx(closed_form, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_level_capacities_add_up_to_the_channels(seed):
+    def surprise(y):
+        density = norm.pdf(y, PAM8, 0.4).mean()
+        return -density * np.log2(density)
+
+    capacity = quad(surprise, -6, 6)[0] - norm.entropy(scale=0.4) / np.log(2)
+    levels = levels_of(np.random.default_rng(seed).permutation(PAM8), 0.16)
+    assert sum(level.capacity() for level in levels) == pytest.approx(capacity, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("labeling", "ebn0_db"),
+    [
+        ([0, 4, 2, 6, 1, 5, 3, 7], 5.32),
+        ([0, 4, 3, 7, 1, 5, 2, 6], 5.48),
+        ([0, 4, 1, 5, 2, 6, 3, 7], 5.53),
+        ([0, 1, 3, 2, 7, 6, 4, 5], 7.52),
+    ],
+)
+def test_thresholds_match_an_independent_computation_from_any_guess(labeling, ebn0_db):
+    found = {Frame(512, 0, 512).threshold(PAM8[labeling], 1e-3, at) for at in (None, -15, 60)}
+    assert list(found) == [pytest.approx(ebn0_db, abs=0.02)]
+
+
+@pytest.mark.parametrize(
+    ("k", "n", "constellation", "labeling", "ebn0_db", "frames"),
+    [
+        (512, 512, "8pam", "optimal", 5.32, 150_000),
+        (512, 512, "8pam", "gray", 7.5, 150_000),
+        (512, 128, "64pam", "set-partition", 19.0, 100_000),
+        (64, 4096, "2pam", "gray", 2.0, 20_000),
+        (64, 64, [0, 1, 3, 8], "gray", 14, 100_000),
+    ],
+)
+def test_simulation_is_within_30_percent(k, n, constellation, labeling, ebn0_db, frames):
+    code = gr_pcm.design(k, n, constellation, labeling, crc=None, ebn0_db=ebn0_db)
+    predicted, wrong = gr_pcm.predict_bler(code, ebn0_db), 0
+    for seed in range(10):
+        bits, received, noise_var = transmit(code, ebn0_db, frames // 10, seed)
+        wrong += wrong_frames(gr_pcm.Decoder(code, 1).decode(received, noise_var), bits).sum()
+    assert wrong > 50
+    assert is_plausible(wrong, frames, 0.7 * predicted, 1.3 * predicted)
+
+
+def test_predictions_fall_from_one_to_zero():
+    rates = [gr_pcm.predict_bler(gr_pcm.preset("paper"), db) for db in (-200, 0, 4, 6, 8, 200)]
+    assert rates == sorted(rates, reverse=True)
+    assert (rates[0], rates[-1]) == (1, 0)

@@ -1,0 +1,42 @@
+"""Running blocks in tests."""
+
+import time
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+_KINDS = {"u": ("b", np.uint8), "f": ("f", np.float32), "c": ("c", np.complex64)}
+
+
+def source_of(items, tags=(), repeat=False, vlen=1):
+    suffix, _ = _KINDS[items.dtype.kind]
+    return getattr(blocks, f"vector_source_{suffix}")(items.ravel().tolist(), repeat, vlen, tags)
+
+
+def sink_for(block, port=0):
+    item = block.out_sig().port_types(port + 1)[port]
+    return getattr(blocks, f"vector_sink_{_KINDS[item.base.kind][0]}")(int(np.prod(item.shape)))
+
+
+def run_chain(source, *chain, max_items=10_000_000):
+    """Run the blocks in a row to the end, and give the sink that followed them."""
+    flowgraph, sink = gr.top_block(), sink_for(chain[-1])
+    flowgraph.connect(source, *chain, sink)
+    flowgraph.run(max_items)
+    return sink
+
+
+def tag(offset, key, value):
+    return gr.python_to_tag((offset, pmt.intern(key), pmt.to_pmt(value), pmt.intern("test")))
+
+
+def tags_of(sink, key):
+    return [(t.offset, pmt.to_python(t.value)) for t in sink.tags() if str(t.key) == key]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline, "the flowgraph never got there"
+        time.sleep(0.01)

@@ -1,0 +1,199 @@
+"""Every example, and every option of every block, compiles with grcc and runs."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+import gr_pcm
+from references import ROOT, run_python
+
+DEFINITIONS = {
+    definition["id"]: definition
+    for definition in (yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.yml"))
+}
+
+# Runs a generated GUI flowgraph, moves its slider, and prints each counter's BLER at each stop.
+DRIVE_GUI = """
+import importlib, os, sys, time
+from PyQt5 import Qt
+
+name, *counters = sys.argv[1:]
+application = Qt.QApplication([])
+flowgraph = getattr(importlib.import_module(name), name)()
+flowgraph.start()
+flowgraph.show()
+counters = [getattr(flowgraph, counter) for counter in counters]
+
+def run_for(frames):
+    goal = counters[0].frames + frames
+    while min(counter.frames for counter in counters) < goal:
+        application.processEvents()
+        time.sleep(0.01)
+    return [(counter.frames, counter.frame_errors) for counter in counters]
+
+for ebn0_db in 7, 4.25, 2:
+    flowgraph.set_ebn0_db(ebn0_db)
+    before, after = run_for(600), run_for(600)
+    print("BLER", *((e2 - e1) / (f2 - f1) for (f1, e1), (f2, e2) in zip(before, after)), flush=True)
+flowgraph.stop()
+flowgraph.wait()
+os._exit(0)
+"""
+
+
+@pytest.fixture(autouse=True)
+def _blocks_on_the_path(tmp_path, monkeypatch):
+    monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    monkeypatch.chdir(tmp_path)
+
+
+def grcc(path):
+    """GRC's messages. It writes the program, if it can, to the current directory."""
+    done = subprocess.run([shutil.which("grcc"), "-o", ".", path], capture_output=True, text=True)
+    return done.stdout + done.stderr
+
+
+def compiled(path):
+    messages, program = grcc(path), Path(Path(path).stem + ".py")
+    assert program.exists(), messages
+    return program
+
+
+def blers(name, *counters):
+    compiled(ROOT / f"examples/{name}.grc")
+    lines = run_python("-c", DRIVE_GUI, name, *counters).stdout.splitlines()
+    return np.array([line.split()[1:] for line in lines if line.startswith("BLER")], float).T
+
+
+def test_every_example_is_tested_and_listed():
+    names = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
+    assert names == ["awgn_link", "file_link", "sc_versus_list"]
+    assert all(f"{name}.grc" in (ROOT / "examples/README.md").read_text() for name in names)
+
+
+def test_the_slider_breaks_the_awgn_link():
+    ((clean, _, broken),) = blers("awgn_link", "errors")
+    assert (clean, broken > 0.5) == (0, True)
+
+
+def test_the_list_beats_sc_on_the_same_noise():
+    sc, listed = blers("sc_versus_list", "sc_errors", "list_errors")
+    assert listed[1] < 0.01 < 0.07 < sc[1]
+
+
+@pytest.mark.parametrize("size", [1, 100_001])
+def test_the_file_link_delivers_any_length(size):
+    Path("sent").write_bytes(np.random.default_rng(0).bytes(size))
+    run_python(compiled(ROOT / "examples/file_link.grc"), "-i", "sent", "-o", "received")
+    assert Path("received").read_bytes() == Path("sent").read_bytes()
+
+
+def test_every_block_has_its_grc_file_with_help_for_each_parameter():
+    assert set(DEFINITIONS) == {"variable_pcm_code", *(f"pcm_{n}" for n in gr_pcm.blocks.__all__)}
+    for definition in DEFINITIONS.values():
+        assert definition["category"] == "[Polar Coded Modulation]"
+        for parameter in definition["parameters"]:
+            word = parameter["label"].split()[0]
+            assert word.lower() in definition["documentation"].lower()
+
+
+class Flowgraph:
+    """A .grc file under construction."""
+
+    def __init__(self):
+        self.blocks, self.connections = [], []
+
+    def add(self, kind, name=None, **parameters):
+        name = name or f"block_{len(self.blocks)}"
+        parameters = {key: str(value) for key, value in parameters.items()}
+        states = {"state": "enabled", "coordinate": [0, 0], "rotation": 0}
+        self.blocks.append({"name": name, "id": kind, "parameters": parameters, "states": states})
+        return name
+
+    def add_link(self, name, code, iq=False, fused=False, noise_as="ebn0_db", **decoding):
+        """Five frames through every block, with the counter under `name`."""
+        noise = {"code": code, "noise_as": noise_as, "ebn0_db": 60, "noise_var": 1e-6}
+        bits = f"[1, 0, 0, 1, 1] * {code}.k"
+        chain = [
+            self.add("blocks_vector_source_x", type="byte", vector=bits, repeat=False),
+            self.add("pcm_encoder", code=code),
+            self.add("pcm_mapper", code=code, iq=iq),
+            self.add("pcm_awgn_channel", dtype="complex" if iq else "float", **noise),
+        ]
+        if fused:
+            chain.append(self.add("pcm_demapper_decoder", iq=iq, **noise, **decoding))
+        else:
+            chain.append(self.add("pcm_demapper", iq=iq, **noise))
+            chain.append(self.add("pcm_decoder", code=code, **decoding))
+        self.add("pcm_error_rate", name, code=code)
+        sink = self.add("blocks_null_sink", type="float", num_inputs=2)
+        self.connections += [[a, "0", b, "0"] for a, b in zip(chain, chain[1:])]
+        self.connections += [[chain[0], "0", name, "0"], [chain[-1], "0", name, "1"]]
+        self.connections += [[name, port, sink, port] for port in "01"]
+
+    def save(self):
+        options = {"id": "made", "generate_options": "no_gui", "run_options": "run"}
+        content = {
+            "options": {"parameters": options, "states": {"state": "enabled"}},
+            "blocks": self.blocks,
+            "connections": self.connections,
+            "metadata": {"file_format": 1},
+        }
+        Path("made.grc").write_text(yaml.safe_dump(content, sort_keys=False))
+        return "made.grc"
+
+    def untried_options(self):
+        untried = {
+            (kind, parameter["id"], str(option))
+            for kind, definition in DEFINITIONS.items()
+            for parameter in definition["parameters"]
+            for option in parameter.get("options", [])
+        }
+        return untried - {(b["id"], *item) for b in self.blocks for item in b["parameters"].items()}
+
+
+def test_every_option_of_every_block():
+    gr_pcm.design(9, 32, "4pam").save("my code.json")
+    flowgraph = Flowgraph()
+    parameters = {p["id"]: p for p in DEFINITIONS["variable_pcm_code"]["parameters"]}
+    small = {"source": "design", "k": 12, "n": 32, "labeling": "'gray'", "ebn0_db": None}
+    codes = [
+        {"source": "preset", "preset": "paper"},
+        {"source": "file", "path": Path("my code.json").resolve()},
+        small | {"constellation": "[-2, -1, 1, 3]", "labeling": "[3, 1, 2, 0]", "ebn0_db": 9},
+    ]
+    for name in ("constellation", "labeling", "crc"):
+        codes += [small | {name: option} for option in parameters[name]["options"]]
+    for i, settings in enumerate(codes):
+        code = flowgraph.add("variable_pcm_code", f"code_{i}", **settings)
+        iq, fused, as_variance, adaptive = (bool(i >> bit & 1) for bit in range(4))
+        noise_as = "noise_var" if as_variance else "ebn0_db"
+        flowgraph.add_link(f"errors_{i}", code, iq, fused, noise_as, adaptive=adaptive, threads=2)
+    assert flowgraph.untried_options() == set()
+
+    compiled(flowgraph.save())
+    script = f"""
+from made import made
+flowgraph = made()
+flowgraph.run()
+for i in range({len(codes)}):
+    code, errors = getattr(flowgraph, f"code_{{i}}"), getattr(flowgraph, f"errors_{{i}}")
+    print("link", code.k, code.m, code.crc, errors.frames, errors.bit_errors)
+"""
+    lines = run_python("-c", script).stdout.splitlines()
+    links = [line.split()[1:] for line in lines if line.startswith("link")]
+    assert [link[3:] for link in links] == [["5", "0"]] * len(codes)
+    assert [link[0] for link in links[:3]] == ["512", "9", "12"]
+    assert [link[1] for link in links[3:9]] == list("123456")
+    assert [link[2] for link in links[-8:]] == [c.strip("'") for c in parameters["crc"]["options"]]
+
+
+def test_grc_shows_why_a_code_is_impossible():
+    flowgraph = Flowgraph()
+    flowgraph.add_link("errors", flowgraph.add("variable_pcm_code", "code", source="design", n=500))
+    assert "n must be a power of two from 2 to 65,536, not 500" in grcc(flowgraph.save())

@@ -1,0 +1,118 @@
+"""Every CPU gives the same bits, and the common ones get their own instructions."""
+
+import platform
+import re
+
+import pytest
+
+from gr_pcm.simd.instruction_set import instruction_set
+from references import run_python
+
+DIGEST = """
+import hashlib, numpy as np, gr_pcm
+from gr_pcm.simd.instruction_set import instruction_set
+
+digest, random = hashlib.sha256(), np.random.default_rng(0)
+for code in gr_pcm.design(96, 128), gr_pcm.design(20, 8, "64pam", "gray", "crc6"):
+    noise_var = code.noise_var(3 * code.m - 6)
+    bits = random.integers(0, 2, (70, code.k))
+    received = code.modulate(bits) + random.normal(0, noise_var**0.5, (70, code.n))
+    digest.update(gr_pcm.demap(code, received, noise_var))
+    for list_size in 1, 2, 5, 16, 32, 33, 200:
+        result = gr_pcm.Decoder(code, list_size, False).decode(received, noise_var)
+        digest.update(result.bits)
+        digest.update(result.ok)
+print(instruction_set(), digest.hexdigest())
+"""
+
+# Compiles the kernel for another CPU, and prints its assembly without running it.
+ASSEMBLY = """
+import sys, numba, numpy as np, gr_pcm
+from llvmlite import binding
+from gr_pcm.polar.vector import decoder
+from gr_pcm.simd import permute
+
+name, triple, cpu = sys.argv[1:]
+if name == "neon":
+    # numba would make x86 code of what it compiles, which fails on ARM's intrinsics. So they go
+    # under another name, that of an outside function, until the real target is set.
+    call_llvm = permute.call_llvm
+    permute.instruction_set = lambda: name
+    permute.call_llvm = lambda b, f, *rest: call_llvm(b, f.replace("llvm.", "hidden."), *rest)
+    binding.add_symbol("hidden.aarch64.neon.tbl4.v16i8", 1)
+
+def compile_only(*arguments):
+    kernel.compile(tuple(map(numba.typeof, arguments)))
+    source = kernel.inspect_llvm(kernel.signatures[0]).replace("@hidden.", "@llvm.")
+    binding.initialize_all_targets()
+    binding.initialize_all_asmprinters()
+    machine = binding.Target.from_triple(triple).create_target_machine(cpu)
+    module = binding.parse_assembly(source)
+    module.triple, module.data_layout = triple, str(machine.target_data)
+    print(permute.instruction_set(), machine.emit_assembly(module))
+
+kernel, decoder._decode = decoder._decode, compile_only
+decoder.VectorDecoder(gr_pcm.preset("paper")._multilevel, 32)(np.ones((1, 7, 512), np.float32))
+"""
+
+if platform.machine() != "x86_64":
+    pytest.skip("these tests override numba's x86 CPU", allow_module_level=True)
+
+
+def digest_with(tmp_path, **environment):
+    return run_python("-c", DIGEST, XDG_CACHE_HOME=str(tmp_path), **environment).stdout.split()
+
+
+@pytest.fixture(scope="module")
+def native_digest(tmp_path_factory):
+    return digest_with(tmp_path_factory.mktemp("native"))[1]
+
+
+@pytest.mark.parametrize(
+    ("cpu", "features", "expected"),
+    [("haswell", "", "avx2"), ("x86-64", "+avx,+avx2,+fma", "avx2"), ("x86-64", "", "portable")],
+)
+def test_other_cpus_give_the_same_bits(tmp_path, native_digest, cpu, features, expected):
+    if expected == "avx2" and not instruction_set().startswith("avx"):
+        pytest.skip("this CPU cannot run AVX2")
+    found = digest_with(tmp_path, NUMBA_CPU_NAME=cpu, NUMBA_CPU_FEATURES=features)
+    assert found == [expected, native_digest]
+
+
+def test_no_index_is_out_of_bounds(tmp_path, native_digest):
+    assert digest_with(tmp_path, NUMBA_BOUNDSCHECK="1")[1] == native_digest
+
+
+def test_the_bounds_check_covers_vectors():
+    script = """
+import numpy as np
+from gr_pcm.simd.rows import rows_of
+import numba
+@numba.njit
+def copy(array, index):
+    rows = rows_of(array)
+    rows[0] = (rows + 1)[index]
+copy(np.zeros(96, np.int16), 1)
+print("inside")
+copy(np.zeros(95, np.int16), 1)
+"""
+    done = run_python("-c", script, check=False, NUMBA_BOUNDSCHECK="1")
+    assert (done.stdout, "IndexError" in done.stderr) == ("inside\n", True)
+
+
+@pytest.mark.parametrize(
+    ("name", "triple", "cpu", "instructions"),
+    [
+        ("avx512", "x86_64-linux-gnu", "skylake-avx512", [r"vpermw.*zmm", r"vpsubsw.*zmm"]),
+        ("avx2", "x86_64-linux-gnu", "haswell", [r"vpshufb.*ymm", r"vpsubsw.*ymm"]),
+        ("neon", "aarch64-linux-gnu", "cortex-a72", [r"tbl.*\{( v\d+.16b,?){4} \}", r"sqsub.*8h"]),
+    ],
+)
+def test_each_instruction_set_gets_native_code(tmp_path, name, triple, cpu, instructions):
+    override = {} if name == "neon" else {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": ""}
+    done = run_python("-c", ASSEMBLY, name, triple, cpu, NUMBA_CACHE_DIR=str(tmp_path), **override)
+    assert done.stdout.split()[0] == name
+    for instruction in instructions:
+        assert re.search(instruction, done.stdout)
+    # Vectors taken apart lane by lane would show as hundreds of these.
+    assert len(re.findall(r"pextrw|pinsrw|umov.*\.h\[", done.stdout)) < 32
