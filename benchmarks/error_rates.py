@@ -53,7 +53,12 @@ def print_predictions(frames: int = 1_000_000) -> None:
         code = gr_pcm.design(labeling=labeling, crc=None, list_size=1)
         wrong = count(gr_pcm.Decoder(code, 1, threads=THREADS), ebn0_db, frames)["wrong"]
         rates = f"{wrong / frames:.2e}", f"{gr_pcm.predict_bler(code, ebn0_db):.2e}"
-        row(f"{labeling}, {tuple(code.labeling.tolist())}", ebn0_db, f"{wrong:,} of {frames:,}", *rates)
+        row(
+            f"{labeling}, {tuple(code.labeling.tolist())}",
+            ebn0_db,
+            f"{wrong:,} of {frames:,}",
+            *rates,
+        )
 
 
 def print_vector_against_plain() -> None:

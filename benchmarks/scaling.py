@@ -15,7 +15,7 @@ import gr_pcm
 from workload import Workload, fastest
 
 COLD_STARTS = {
-    "first frame of the paper's code": "gr_pcm.Decoder(gr_pcm.preset('paper')).decode([1] * 512, 1)",
+    "the paper's code, first frame": "gr_pcm.Decoder(gr_pcm.preset('paper')).decode([1] * 512, 1)",
     "`design()` of the paper's code": "gr_pcm.design()",
 }
 

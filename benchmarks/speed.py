@@ -82,7 +82,9 @@ def print_cases(aff3ct: Path | None) -> None:
         ours, theirs, wrong = (measure_with_avx2 if case.avx2_only else measure)(case)
         versus = ""
         if aff3ct and not case.paper:
-            other = peers.aff3ct(aff3ct, case.k, case.n, case.ebn0_db, case.list_size, case.adaptive)
+            other = peers.aff3ct(
+                aff3ct, case.k, case.n, case.ebn0_db, case.list_size, case.adaptive
+            )
             versus = f"{other / ours:.1f}"
         print(
             f"| {case.name} | {case.k / ours / 1e6:.3g} | {wrong} of {case.frames} "
@@ -122,13 +124,17 @@ def print_paper_figures() -> None:
         timer(lambda: code.modulate(work.bits), len(work.bits)),
     )
     print("| paper's code, 4.25 dB | measured |\n| --- | --- |")
-    print(f"| `demapper_decoder` in a flowgraph | {library / flowgraph:.0%} of the library's speed |")
+    print(
+        f"| `demapper_decoder` in a flowgraph | {library / flowgraph:.0%} of the library's speed |"
+    )
     print(f"| two threads, fixed list 32 | {one / two:.2f} times one |")
     print(
         f"| one frame alone, fixed list 32 | {single * 1e6:.0f} µs, "
         f"1/{peer / single:.0f} of gr-fec's time for a (1024,512) frame |"
     )
-    print(f"| `modulate`, with the CRC | {library / modulate:.1f} times adaptive decoding's speed |")
+    print(
+        f"| `modulate`, with the CRC | {library / modulate:.1f} times adaptive decoding's speed |"
+    )
 
 
 def cpu_name() -> str:

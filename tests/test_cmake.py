@@ -22,7 +22,8 @@ def test_cmake_installs_a_working_package_and_registers_the_qa_tests(tmp_path):
     run("cmake", "-S", ROOT, "-B", "build", *settings)
     run("cmake", "--install", "build")
 
-    assert set(os.listdir(prefix / "share/gnuradio/grc/blocks")) == set(os.listdir(ROOT / "grc"))
+    for path in (ROOT / "grc").iterdir():
+        assert (prefix / "share/gnuradio/grc/blocks" / path.name).read_text() == path.read_text()
     (package,) = prefix.glob("lib/*/*/gr_pcm")
     environment = os.environ | {"PYTHONPATH": str(package.parent)}
     script = "import gr_pcm; print(gr_pcm.__file__, gr_pcm.preset('paper').k)"

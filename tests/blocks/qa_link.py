@@ -81,7 +81,9 @@ def test_a_link_loses_the_frames_that_theory_predicts(iq):
     flowgraph, sinks = gr.top_block(), [sink_for(errors), sink_for(errors)]
     channel = pcm.awgn_channel(noise_var, 1, "complex" if iq else "float")
     chain = pcm.encoder(code), pcm.mapper(code, iq), channel
-    flowgraph.connect(source, *chain, *receiver(code, noise_var, True, iq, list_size=1), (errors, 1))
+    flowgraph.connect(
+        source, *chain, *receiver(code, noise_var, True, iq, list_size=1), (errors, 1)
+    )
     flowgraph.connect(source, errors, sinks[0])
     flowgraph.connect((errors, 1), sinks[1])
     flowgraph.run()

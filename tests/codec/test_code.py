@@ -42,7 +42,7 @@ def test_a_saved_code_loads_unchanged(tmp_path, m, n, crc):
     code = random_code(1, m, n, m * n * 2 // 3, crc)
     code.save(tmp_path / "code.json")
     assert gr_pcm.load(str(tmp_path / "code.json")) == code
-    assert os.listdir(tmp_path) == ["code.json"]
+    assert list(tmp_path.iterdir()) == [tmp_path / "code.json"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

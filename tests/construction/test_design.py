@@ -62,7 +62,10 @@ FINGERPRINTS = [
     ({}, "4e5a490e01d7"),
     ({"k": 100, "n": 256, "list_size": 8, "crc": "crc8"}, "f9bd8bec3b1d"),
     ({"k": 512, "n": 1024, "constellation": "2pam", "list_size": 1024}, "fb287526dc00"),
-    ({"k": 5000, "n": 2048, "constellation": "32pam", "labeling": "gray", "crc": None}, "8a924b00702f"),
+    (
+        {"k": 5000, "n": 2048, "constellation": "32pam", "labeling": "gray", "crc": None},
+        "8a924b00702f",
+    ),
     ({"k": 742, "n": 256, "crc": None}, "52a4f80a8f4a"),
     ({"labeling": "gray", "ebn0_db": 40}, "6a7e91e5898b"),
 ]

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -89,7 +90,8 @@ def test_the_list_beats_sc_on_the_same_noise():
 @pytest.mark.parametrize("size", [1, 100_001])
 def test_the_file_link_delivers_any_length(size):
     Path("sent").write_bytes(np.random.default_rng(0).bytes(size))
-    run_python(compiled(ROOT / "examples/file_link.grc"), "-i", "sent", "-o", "received")
+    done = run_python(compiled(ROOT / "examples/file_link.grc"), "-i", "sent", "-o", "received")
+    assert f"0 of {-(-size // 64)} frames failed" in done.stdout
     assert Path("received").read_bytes() == Path("sent").read_bytes()
 
 
@@ -132,7 +134,7 @@ class Flowgraph:
             chain.append(self.add("pcm_decoder", code=code, **decoding))
         self.add("pcm_error_rate", name, code=code)
         sink = self.add("blocks_null_sink", type="float", num_inputs=2)
-        self.connections += [[a, "0", b, "0"] for a, b in zip(chain, chain[1:])]
+        self.connections += [[a, "0", b, "0"] for a, b in pairwise(chain)]
         self.connections += [[chain[0], "0", name, "0"], [chain[-1], "0", name, "1"]]
         self.connections += [[name, port, sink, port] for port in "01"]
 

@@ -58,7 +58,9 @@ def test_it_loses_no_more_frames_than_the_plain_decoder(
 ):
     code = gr_pcm.design(k, n, constellation, labeling, list_size=list_size)
     bits, received, noise_var = transmit(code, ebn0_db, 500)
-    vector, plain = (wrong_frames(r, bits) for r in decode_both(code, list_size, received, noise_var))
+    vector, plain = (
+        wrong_frames(r, bits) for r in decode_both(code, list_size, received, noise_var)
+    )
     assert 25 < plain.sum() < 400
     differing = (vector != plain).sum()
     assert differing < 0.25 * plain.sum()

@@ -6,24 +6,7 @@ import re
 import pytest
 
 from gr_pcm.simd.instruction_set import instruction_set
-from references import run_python
-
-DIGEST = """
-import hashlib, numpy as np, gr_pcm
-from gr_pcm.simd.instruction_set import instruction_set
-
-digest, random = hashlib.sha256(), np.random.default_rng(0)
-for code in gr_pcm.design(96, 128), gr_pcm.design(20, 8, "64pam", "gray", "crc6"):
-    noise_var = code.noise_var(3 * code.m - 6)
-    bits = random.integers(0, 2, (70, code.k))
-    received = code.modulate(bits) + random.normal(0, noise_var**0.5, (70, code.n))
-    digest.update(gr_pcm.demap(code, received, noise_var))
-    for list_size in 1, 2, 5, 16, 32, 33, 200:
-        result = gr_pcm.Decoder(code, list_size, False).decode(received, noise_var)
-        digest.update(result.bits)
-        digest.update(result.ok)
-print(instruction_set(), digest.hexdigest())
-"""
+from references import ROOT, run_python
 
 # Compiles the kernel for another CPU, and prints its assembly without running it.
 ASSEMBLY = """
@@ -60,7 +43,9 @@ if platform.machine() != "x86_64":
 
 
 def digest_with(tmp_path, **environment):
-    return run_python("-c", DIGEST, XDG_CACHE_HOME=str(tmp_path), **environment).stdout.split()
+    return run_python(
+        ROOT / "tests/simd/digest.py", XDG_CACHE_HOME=str(tmp_path), **environment
+    ).stdout.split()
 
 
 @pytest.fixture(scope="module")

@@ -51,9 +51,6 @@ class Block(gr.basic_block):
             self._fail(error)
         return True
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [0 if self._unsent else 1] * ninputs
-
     def general_work(self, input_items: Streams, output_items: Streams) -> int:
         if self.error is None:
             try:

@@ -1,6 +1,5 @@
 """A Gaussian channel for error rates. The stock ones repeat a small pool of noise samples."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from .. import arguments
 from ..codec.code import Code, checked_code
+from ..simulation.noise import GaussianNoise
 from .block import Streams
 from .noise_setting import NoiseSetting
 
@@ -24,13 +24,13 @@ class awgn_channel(NoiseSetting):
         self, noise_var: float, seed: int = 0, dtype: str = "float", *, code: Code | None = None
     ) -> None:
         sample = _DTYPES[arguments.choice("dtype", dtype, _DTYPES)]
-        self._random = np.random.Generator(np.random.SFC64(arguments.integer("seed", seed, 0)))
+        self._noise = GaussianNoise(arguments.integer("seed", seed, 0))
         super().__init__([sample], 1, [sample], 1)
         self._listen_for_noise(noise_var, None if code is None else checked_code(code))
 
+    def _warm_up(self) -> None:
+        self._noise.added_to(np.zeros(0, np.float32), 1.0)
+
     def _process(self, *frames: NDArray[Any]) -> Streams:
         parts = frames[0].view(np.float32)
-        noisy = self._random.standard_normal(parts.shape, np.float32)
-        noisy *= math.sqrt(self._noise_var / parts.shape[1])
-        noisy += parts
-        return [noisy.view(frames[0].dtype)]
+        return [self._noise.added_to(parts, self._noise_var / parts.shape[1]).view(frames[0].dtype)]

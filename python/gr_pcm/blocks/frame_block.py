@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 from .block import Block, Streams, log
 
 # About this much of the widest stream is handled in one call, to hide Python's overhead.
-_BATCH_BYTES = 1 << 19
+_BATCH_BYTES = 1 << 21
 
 
 class FrameBlock(Block):
@@ -32,17 +32,16 @@ class FrameBlock(Block):
         self._frame_in, self._frame_out = frame_in, frame_out
         self._held: list[Streams] = []
         self._held_items = 0
+        self._has_outputs = bool(outputs)
         self._buffers: Any = None
         frame_bytes = max(
             [np.dtype(kind).itemsize * frame_in for kind in inputs]
             + [np.dtype(kind).itemsize * frame_out for kind in outputs]
         )
-        self._batch_items = max(2, _BATCH_BYTES * frame_out // frame_bytes)
+        self._batch_frames = max(2, _BATCH_BYTES // frame_bytes)
+        self._most_frames = self._batch_frames  # In one call. A slow block lowers it.
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.set_relative_rate(frame_out, frame_in)
-        # GNU Radio sizes the buffers on both sides from the output multiple. Once it has, `start`
-        # drops the multiple, so that a slow stream does not wait for a batch to fill.
-        self.set_output_multiple(self._batch_items)
+        self._ask_for_buffers()
 
     @property
     def leftover(self) -> int:
@@ -50,7 +49,7 @@ class FrameBlock(Block):
         return self._held_items
 
     def start(self) -> bool:
-        self.set_output_multiple(1)
+        self.set_relative_rate(self._frame_out, self._frame_in)
         # `unlock` starts a block again on the same stream. Only a new run has new buffers.
         if self.detail() is not self._buffers:
             self._buffers = self.detail()
@@ -58,13 +57,30 @@ class FrameBlock(Block):
         return super().start()
 
     def stop(self) -> bool:
-        self.set_output_multiple(self._batch_items)
+        self._ask_for_buffers()
         if self._held_items and self._buffers.done() and self.error is None:
             log.warning(
                 "%s stopped with an incomplete frame, which gives no output: %d of %d items",
                 *(self.alias(), self._held_items, self._frame_in),
             )
         return True
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        # Short of input, the scheduler halves its request and asks again, down to the output
+        # multiple. Twenty such calls, each fighting for the GIL, cost more than the decoding.
+        # The room that it offers only grows until `_work`, so it is safe to insist on it.
+        if self._has_outputs:
+            self.set_output_multiple(noutput_items)
+        return [0 if self._unsent else 1] * ninputs
+
+    def _ask_for_buffers(self) -> None:
+        """Make room for two batches at each input.
+
+        GNU Radio sizes those buffers from the relative rate, so until `start` that is a batch to
+        one. Outputs keep their usual size: a Throttle after a large buffer would move in jerks.
+        """
+        self.set_output_multiple(1)
+        self.set_relative_rate(1, self._batch_frames * self._frame_in)
 
     def _process(self, *frames: np.ndarray) -> Streams:
         """For each input (frames, frame_in, ...) -> for each output (frames, frame_out, ...).
@@ -74,9 +90,11 @@ class FrameBlock(Block):
         raise NotImplementedError
 
     def _work(self, inputs: Streams, outputs: Streams) -> int:
+        self.set_output_multiple(1)
         if not self._unsent:
-            room = len(outputs[0]) if outputs else self._batch_items
-            wanted = max(1, room // self._frame_out) * self._frame_in - self._held_items
+            room = len(outputs[0]) // self._frame_out if outputs else self._most_frames
+            frames = max(1, min(room, self._most_frames))
+            wanted = frames * self._frame_in - self._held_items
             count = min(wanted, *map(len, inputs))
             if outputs:
                 self._move_tags(count, len(outputs))

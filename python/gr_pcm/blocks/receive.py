@@ -15,6 +15,9 @@ from .block import Streams
 from .frame_block import FrameBlock
 from .noise_setting import NoiseSetting
 
+# Positions times paths: about a quarter of a second, after which the flowgraph can stop.
+_WORK_PER_CALL = 1 << 27
+
 
 class _Decoding(FrameBlock):
     """Puts out k bits a frame, failed or not, with a boolean `crc_ok` tag on the first."""
@@ -23,6 +26,11 @@ class _Decoding(FrameBlock):
         super().__init__([item], frame_in, [np.uint8], frame_decoder.code.k)
         self._decoder = frame_decoder
         self.frames = self.failed_frames = 0
+        code = frame_decoder.code
+        affordable = _WORK_PER_CALL // (code.m * code.n * frame_decoder.list_size)
+        self._most_frames = min(self._most_frames, affordable)
+        # Only a large batch has enough failed frames to fill the vectors of the next list size.
+        self.set_min_output_buffer(0, max(2 * self._batch_frames * code.k, 1 << 16))
 
     def _warm_up(self) -> None:
         # A silent frame fails, and so passes through every list size.

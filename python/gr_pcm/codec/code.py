@@ -114,7 +114,7 @@ class Code:
         """(..., k) payload bits -> (..., n) labels."""
         payload = arguments.bits("bits", bits)
         batch = arguments.batch_shape("bits", payload, (self.k,))
-        labels = self._encoder(np.require(payload.reshape(-1, self.k), requirements="CW"))
+        labels = self._encoder(np.require(payload.reshape(-1, self.k), requirements=["C", "W"]))
         return self._reordered(labels).reshape(*batch, self.n)
 
     def modulate(self, bits: ArrayLike) -> NDArray[np.float64]:
@@ -130,7 +130,7 @@ class Code:
         code_file.write(path, **self._arguments())
 
     def __repr__(self) -> str:
-        return f"<Code k={self.k} n={self.n} m={self.m} crc={self.crc}>"
+        return f"<Code k={self.k} n={self.n} m={self.m}>"  # Short enough for a block in GRC.
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and self._identity == other._identity

@@ -144,4 +144,4 @@ class Decoder:
 def _as_planes(soft: NDArray[Any]) -> NDArray[np.float32]:
     if soft.dtype.itemsize > 4:  # A huge value must stay a certainty, and not become an erasure.
         soft = np.where(np.isfinite(soft), np.clip(soft, -1e38, 1e38), 0)
-    return np.require(soft.swapaxes(1, 2), np.float32, "CWA")
+    return np.require(soft.swapaxes(1, 2), np.float32, ["C", "W", "A"])

@@ -37,8 +37,10 @@ class Level(NamedTuple):
         # Sharing a sample between its two nearest bins keeps the result continuous in the noise.
         below = np.minimum(place.astype(np.intp), 2 * BINS - 1)
         upper_share = self.probabilities * (place - below)
-        lower = np.bincount(below, self.probabilities - upper_share, 2 * BINS + 1)
-        return lower + np.bincount(below + 1, upper_share, 2 * BINS + 1)
+        density: NDArray[np.float64] = np.zeros(2 * BINS + 1)
+        density += np.bincount(below, self.probabilities - upper_share, len(density))
+        density += np.bincount(below + 1, upper_share, len(density))
+        return density
 
 
 def levels_of(labelled_points: NDArray[np.float64], noise_var: float) -> list[Level]:

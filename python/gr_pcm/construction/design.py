@@ -104,7 +104,8 @@ def _least_reliable(errors: NDArray[np.float64], data_bits: int) -> NDArray[np.b
     """
     score = np.round(np.log(np.maximum(errors, 1e-300)), 4).ravel()
     positions = np.arange(errors.size)
-    ones = sum(positions >> bit & 1 for bit in range(errors.shape[1].bit_length() - 1))
+    stages = np.arange(errors.shape[1].bit_length() - 1)
+    ones = np.sum(positions >> stages[:, None] & 1, axis=0)
     frozen = np.ones(errors.size, bool)
     frozen[np.lexsort((-positions, -ones, score))[:data_bits]] = False
     return frozen.reshape(errors.shape)

@@ -82,7 +82,7 @@ class checked_file(FrameBlock):
     def __init__(self, file: BinaryIO, source: file_bits, k: int) -> None:
         super().__init__([np.uint8] * 2, k, [], k)
         self._file, self._source = file, source
-        self._odd_bits = np.zeros((2, 0), np.uint8)
+        self._odd_bits: NDArray[np.uint8] = np.zeros((2, 0), np.uint8)
         self.bytes_written = 0
         self.damage = Damage()
 
@@ -91,7 +91,10 @@ class checked_file(FrameBlock):
         bits = np.concatenate([self._odd_bits, [frames[0].ravel(), frames[1].ravel()]], axis=1)
         # What lies beyond the bytes that were read is padding.
         count = min(bits.shape[1] // 8, self._source.bytes_read - self.bytes_written)
-        (sent, received), self._odd_bits = np.packbits(bits[:, : 8 * count], 1), bits[:, 8 * count :]
+        (sent, received), self._odd_bits = (
+            np.packbits(bits[:, : 8 * count], 1),
+            bits[:, 8 * count :],
+        )
         if len(wrong := np.flatnonzero(sent != received)):
             self.damage.add(self.bytes_written + wrong, gap=self._frame_in // 8 + 1)
         self._file.write(_whitened(received, self.bytes_written).tobytes())

@@ -23,14 +23,17 @@ class PlainDecoder:
     def __init__(self, code: MultilevelCode, list_size: int, *, exact: bool) -> None:
         self._code, self.list_size, self._exact = code, list_size, exact
 
-    def __call__(self, soft: NDArray[np.float32], gain: float = 1.0) -> tuple[Bits, NDArray[np.bool_]]:
-        """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's verdict."""
+    def __call__(
+        self, soft: NDArray[np.float32], gain: float = 1.0
+    ) -> tuple[Bits, NDArray[np.bool_]]:
+        """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's ok."""
         code, frames = self._code, np.arange(len(soft))
         llrs = -gain * np.where(np.isfinite(soft), soft, 0).astype(np.float64)
         labels, metric = self._decode_levels(llrs)
 
         planes = np.arange(code.m, dtype=np.uint8)[::-1, None]
-        data = polar_transform(labels[:, :, None, :] >> planes & 1)[:, :, ~code.frozen]
+        codewords = (labels[:, :, None, :] >> planes & 1).astype(np.uint8)
+        data = polar_transform(codewords)[:, :, ~code.frozen]
         terms, constant = code.syndrome_form
         passes = np.bitwise_xor.reduce(data * terms, axis=-1) == constant
 
@@ -41,7 +44,7 @@ class PlainDecoder:
         """The final list, as labels and metrics. It lives on from each level to the next."""
         code = self._code
         labels = np.zeros((len(llrs), 1, code.n), np.uint8)
-        metric = np.zeros((len(llrs), 1))
+        metric: Floats = np.zeros((len(llrs), 1))
         for level in range(code.m):
             # Each path sees the soft values that its own earlier bits select.
             llr = np.take_along_axis(llrs, (1 << level) - 1 + labels, axis=1)

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...jit import kernel
-from ..multilevel import MultilevelCode
-from .levels import choose_scale, load_level
 from ...simd.lowering import LANES
-from .plan import Plan, plan_for
 from ...simd.primitives import splat
 from ...simd.rows import peek, rows_of
+from ..multilevel import MultilevelCode
+from .levels import choose_scale, load_level
+from .plan import Plan, plan_for
 from .tree import walk
 from .verdict import best_lane, gather_data, transform
 from .workspace import WORD, Lanes, LongList, Workspace, paths_in, row_width
@@ -28,7 +28,7 @@ class VectorDecoder:
     def __call__(
         self, soft: NDArray[np.float32], gain: float = 1.0
     ) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
-        """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's verdict."""
+        """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's ok."""
         if self._n < LANES:
             # Repeats fill a vector, and leave the frame's mean magnitude as it is.
             soft = np.tile(soft, LANES // self._n)

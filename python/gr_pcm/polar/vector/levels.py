@@ -3,7 +3,6 @@
 from ...jit import inlined
 from ...simd.lowering import LANES
 from ...simd.permute import permuted
-from .plan import Plan
 from ...simd.primitives import (
     LARGEST,
     erased,
@@ -17,6 +16,7 @@ from ...simd.primitives import (
     where,
 )
 from ...simd.rows import Rows, peek, rows_of
+from .plan import Plan
 from .workspace import WORD, Paths
 
 # An LLR beyond this is as good as certain, and counts no more when the scale is chosen.
@@ -50,7 +50,14 @@ def choose_scale(soft: Rows, gain: float, plan: Plan) -> float:
 
 @inlined
 def load_level(
-    level: int, soft: Rows, gain: float, scales: Rows, present: int, plan: Plan, paths: Paths, width: int
+    level: int,
+    soft: Rows,
+    gain: float,
+    scales: Rows,
+    present: int,
+    plan: Plan,
+    paths: Paths,
+    width: int,
 ) -> None:
     """Fill the root's LLRs, 32 positions at a time, from the soft values of `present` frames."""
     n, blocks, frames = 1 << plan.stages, plan.blocks, plan.frames

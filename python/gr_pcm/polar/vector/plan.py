@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...simd.lowering import LANES
 from ..multilevel import MultilevelCode
 from ..transform import polar_transform
-from ...simd.lowering import LANES
 from .schedule import schedule
 from .workspace import WORD, Lanes
 

@@ -11,24 +11,27 @@ from numpy.typing import NDArray
 from .workspace import WORD
 
 LEFT = 0  # Compute the left child's LLRs.
-RIGHT = 1  # Compute the right child's LLRs.
-COMBINE = 2  # Join the children's codewords. The operand marks the left one's bits in its word.
-FORK = 3  # Decide a node's only data bit, its last. The operand marks the node's bits in its word.
-SHORTCUT = 4  # If an all-data node cannot change the list, decide it and skip `operand` steps.
-PENALISE = 5  # Charge each path for `operand` frozen positions, from `position` of the node on.
-NORMALISE = 6  # Bring each frame's best metric back to zero.
-DESCEND = 7  # As LEFT, for a child whose LLRs nobody needs.
+DESCEND = 1  # Go to a left child whose LLRs nobody needs.
+RIGHT = 2  # Compute the right child's LLRs.
+COMBINE = 3  # Join the children's codewords. The operand marks the left one's bits in its word.
+FORK = 4  # Decide a node's only data bit, its last. The operand marks the node's bits in its word.
+SHORTCUT = 5  # If an all-data node cannot change the list, decide it and skip `operand` steps.
+PENALISE = 6  # Charge each path for `operand` frozen positions, from `position` of the node on.
+NORMALISE = 7  # Bring each frame's best metric back to zero.
 
 Step = tuple[int, int, int, int]
 
 
 def schedule(frozen: NDArray[np.bool_], *, listing: bool) -> list[NDArray[np.int32]]:
     """The steps of each level. Without `listing` there is one path, whose metric is of no use."""
-    levels, has_forked = [], False
+    levels: list[NDArray[np.int32]] = []
+    has_forked = False
     for mask in frozen:
         data = np.flatnonzero(~mask)
         # Until the first data bit there is one path, however long the list.
-        first_listed = len(mask) if not listing else 0 if has_forked else data.min(initial=len(mask))
+        first_listed = (
+            len(mask) if not listing else 0 if has_forked else data.min(initial=len(mask))
+        )
         tree = _Tree(mask, int(first_listed))
         steps = list(tree.steps(len(mask).bit_length() - 1, 0))
         levels.append(np.array(steps, np.int32).reshape(-1, 4))

@@ -7,9 +7,8 @@ from ...simd.primitives import (
     LARGEST,
     Vector,
     interleave,
-    lane_bits,
-    trailing_zeros,
     keyed,
+    lane_bits,
     maximum,
     minimum,
     order,
@@ -17,6 +16,7 @@ from ...simd.primitives import (
     swap,
     tag_of,
     total,
+    trailing_zeros,
     where,
 )
 from ...simd.rows import Rows, peek, poke

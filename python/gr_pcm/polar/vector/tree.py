@@ -6,9 +6,9 @@ Other rows follow their stage's origin when they are next read, if a fork has co
 
 from ...jit import inlined
 from ...simd.permute import permuted
-from .plan import Plan
 from ...simd.primitives import LARGEST, Vector, lane_bits, magnitude, maximum, minimum, splat, where
 from ...simd.rows import Rows
+from .plan import Plan
 from .schedule import COMBINE, DESCEND, FORK, LEFT, PENALISE, RIGHT, SHORTCUT
 from .selection import follow, normalise, select, worst_metric
 from .workspace import WORD, LongList, Paths, row_width
@@ -33,7 +33,7 @@ def walk(level: int, plan: Plan, paths: Paths, long_list: LongList | None) -> No
         word = words + (position >> 4) * width
         origin = paths.origin + stage * width
 
-        if operation == LEFT or operation == DESCEND:
+        if operation <= DESCEND:
             if operation == LEFT:
                 _left(node, child, half * width)
             for v in range(width):
@@ -100,14 +100,14 @@ def _right(
     long_list: LongList | None,
 ) -> None:
     width = row_width(long_list)
-    other = node + half * width
     if long_list is not None and is_stale:
         follow(node, 2 * half, origin, paths, long_list)
     picks = origin[0]
     for position in range(half):
         word = words + (position >> 4) * width
         to_sign = ~(first_bit + position) & WORD - 1
-        firsts, seconds, out = node + position * width, other + position * width, child + position * width
+        row = position * width
+        firsts, seconds, out = node + row, node + (half * width + row), child + row
         for v in range(width):
             if long_list is None and is_stale:  # One vector can follow as it is read.
                 a, b = permuted(firsts, 0, picks), permuted(seconds, 0, picks)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...jit import inlined
-from .plan import Plan
 from ...simd.primitives import LARGEST, splat
 from ...simd.rows import Rows, peek
+from .plan import Plan
 from .workspace import WORD, Paths
 
 

@@ -1,0 +1,21 @@
+"""Prints the instruction set, and a digest of designs, soft values and decoded bits."""
+
+import hashlib
+
+import numpy as np
+
+import gr_pcm
+from gr_pcm.simd.instruction_set import instruction_set
+
+digest, random = hashlib.sha256(), np.random.default_rng(0)
+for code in gr_pcm.design(96, 128), gr_pcm.design(20, 8, "64pam", "gray", "crc6"):
+    noise_var = round(code.noise_var(3 * code.m - 6), 4)
+    bits = random.integers(0, 2, (70, code.k))
+    noise = (random.integers(-99, 100, (3, 70, code.n)).sum(axis=0) / 100) * noise_var**0.5
+    received = code.modulate(bits) + noise
+    digest.update(gr_pcm.demap(code, received, noise_var))
+    for list_size in 1, 2, 5, 16, 32, 33, 200:
+        result = gr_pcm.Decoder(code, list_size, False).decode(received, noise_var)
+        digest.update(result.bits)
+        digest.update(result.ok)
+print(instruction_set(), digest.hexdigest())
