@@ -99,35 +99,28 @@ def test_a_block_outlives_an_unreferenced_hierarchical_block():
     assert len(sink.data()) == 10 * CODE.n
 
 
-def test_locking_and_unlocking_loses_nothing():
-    block, flowgraph = pcm.demapper_decoder(CODE, NOISE_VAR), gr.top_block()
-    sink = sink_for(block)
-    flowgraph.connect(source_of(RECEIVED, repeat=True), blocks.throttle(4, 2e5), block, sink)
-    flowgraph.start(50)
-    for _ in range(5):
-        before = block.frames
-        wait_until(lambda before=before: block.frames > before + 3)
-        flowgraph.lock()
-        flowgraph.unlock()
-    flowgraph.stop()
-    flowgraph.wait()
-    assert np.array_equal(sink.data(), np.resize(BITS, len(sink.data())))
-    assert block.failed_frames == 0
-
-
-def test_a_lone_frame_comes_out_while_the_stream_stays_open():
+def test_each_frame_comes_out_at_once_and_unlocking_loses_no_held_part():
     source, block = pdu.pdu_to_tagged_stream(gr.types.float_t), pcm.demapper_decoder(CODE, 0.1)
     flowgraph, sink = gr.top_block(), sink_for(block)
     flowgraph.connect(source, block, sink)
+
+    def send(samples):
+        vector = pmt.init_f32vector(len(samples), samples.tolist())
+        source.to_basic_block()._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, vector))
+
     flowgraph.start()
-    frame = pmt.init_f32vector(CODE.n, RECEIVED[0].tolist())
-    source.to_basic_block()._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, frame))
     try:
-        wait_until(lambda: sink.data() == BITS[0].tolist())
+        for frame in range(3):
+            send(RECEIVED[frame, :10])
+            wait_until(lambda: block.leftover == 10)
+            flowgraph.lock()
+            flowgraph.unlock()
+            send(RECEIVED[frame, 10:])
+            wait_until(lambda frames=frame + 1: len(sink.data()) == frames * CODE.k)
     finally:
         flowgraph.stop()
         flowgraph.wait()
-    assert block.frames == 1
+    assert sink.data() == BITS[:3].ravel().tolist()
 
 
 @pytest.mark.parametrize("make", NOISY_BLOCKS)

@@ -5,6 +5,7 @@ from ...simd.lowering import LANES
 from ...simd.permute import permuted
 from ...simd.primitives import (
     LARGEST,
+    Vector,
     erased,
     interleave,
     magnitude,
@@ -70,11 +71,16 @@ def load_level(
             scale = signs[block] * peek(scales, shown)
             for plane in range(planes):
                 value = values[plane * blocks]
-                scaled = erased(value * gain * scale, value)
-                clipped = minimum(maximum(scaled, -LARGEST), LARGEST)
-                paths.staging[plane * frames + frame] = rounded(clipped)
+                paths.staging[plane * frames + frame] = _fixed(erased(value * gain * scale, value))
         table = _transposed(paths.staging, planes * frames)
         _look_up(table, level, block * LANES, min(n, LANES), plan, paths, width)
+
+
+@inlined
+def _fixed(steps: Vector) -> Vector:
+    """Saturated, and rounded away from zero so that even the smallest value keeps its sign."""
+    steps = steps + minimum(maximum(steps * 1e30, -0.51), 0.51)
+    return rounded(minimum(maximum(steps, -LARGEST), LARGEST))
 
 
 @inlined
