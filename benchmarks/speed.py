@@ -18,7 +18,9 @@ from gnuradio import blocks, gr
 
 import gr_pcm
 import peers
+from gr_pcm.modulation.soft_values import soft_planes
 from gr_pcm.simd.instruction_set import instruction_set
+from gr_pcm.simulation.noise import GaussianNoise
 from workload import Workload, fastest, timer
 
 
@@ -112,29 +114,33 @@ def flowgraph_timer(work: Workload, passes: int = 8) -> Callable[[], float]:
 
 def print_paper_figures() -> None:
     work, few = paper_workload(4096), paper_workload(256)
-    code = work.code
+    code, noise = work.code, GaussianNoise(0)
     fixed, paired = (gr_pcm.Decoder(code, adaptive=False, threads=threads) for threads in (1, 2))
-    library, flowgraph, one, two, single, peer, modulate = fastest(
+    parts = {
+        "`modulate`, with the CRC": lambda: code.modulate(few.bits),
+        "the channel's noise": lambda: noise.added_to(few.received, few.noise_var),
+        "the demapper inside `decode`": lambda: soft_planes(
+            code.labelled_points, few.received, few.noise_var
+        ),
+    }
+    library, flowgraph, one, two, single, peer, *part_times = fastest(
         work.timer(gr_pcm.Decoder(code)),
         flowgraph_timer(work),
         work.timer(fixed),
         work.timer(paired),
         timer(lambda: [fixed.decode(frame, few.noise_var) for frame in few.received], 256),
         peers.gr_fec(512, 1024, 2.0, 32),
-        timer(lambda: code.modulate(work.bits), len(work.bits)),
+        *(timer(part, 256) for part in parts.values()),
     )
     print("| paper's code, 4.25 dB | measured |\n| --- | --- |")
-    print(
-        f"| `demapper_decoder` in a flowgraph | {library / flowgraph:.0%} of the library's speed |"
-    )
+    print(f"| `demapper_decoder` in a flowgraph | {library / flowgraph:.0%} of library speed |")
     print(f"| two threads, fixed list 32 | {one / two:.2f} times one |")
     print(
         f"| one frame alone, fixed list 32 | {single * 1e6:.0f} µs, "
         f"1/{peer / single:.0f} of gr-fec's time for a (1024,512) frame |"
     )
-    print(
-        f"| `modulate`, with the CRC | {library / modulate:.1f} times adaptive decoding's speed |"
-    )
+    for name, seconds in zip(parts, part_times):
+        print(f"| {name} | {library / seconds:.1f} times adaptive decoding's speed |")
 
 
 def cpu_name() -> str:

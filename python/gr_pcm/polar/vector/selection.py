@@ -152,9 +152,9 @@ def _select_by_threshold(paths: Paths, size: int, width: int) -> None:
         tag = where(paths.spare[v], peek(tags, size - 1), tags[v])
         paths.source[v] = tag >> 1
         paths.flipped[v] = -(tag & 1)
-    _follow_long(paths.metric, 2, paths.source, paths.staging, width)  # `rival` is the next row.
+    both = gathered(paths.metric, 2, paths.source, paths.staging, width)  # `rival` is the next row.
     for v in range(width):
-        metric = where(paths.flipped[v], paths.rival[v], paths.metric[v])
+        metric = where(paths.flipped[v], both[width + v], both[v])
         paths.metric[v] = where(paths.spare[v], LARGEST, metric)
 
 
@@ -168,13 +168,18 @@ def follow(rows: Rows, count: int, source: Rows, paths: Paths, long_list: LongLi
     else:
         width = long_list.width
         for first in range(0, count, STAGING_ROWS):
-            block = rows + first * width
-            _follow_long(block, min(count - first, STAGING_ROWS), source, paths.staging, width)
+            block, height = rows + first * width, min(count - first, STAGING_ROWS)
+            followed = gathered(block, height, source, paths.staging, width)
+            for i in range(height * width):
+                block[i] = followed[i]
 
 
 @inlined
-def _follow_long(rows: Rows, count: int, source: Rows, staging: Rows, width: int) -> None:
-    """Since `source` ascends, a vector draws on a short stretch of the row: mostly two windows."""
+def gathered(rows: Rows, count: int, source: Rows, staging: Rows, width: int) -> Rows:
+    """What `follow` would make of a long list's rows, put in `staging`.
+
+    Since `source` ascends, a vector draws on a short stretch of the row: one or two windows.
+    """
     for v in range(width):
         start, last = peek(source, v * LANES), peek(source, v * LANES + LANES - 1)
         picks = source[v] - start
@@ -184,5 +189,4 @@ def _follow_long(rows: Rows, count: int, source: Rows, staging: Rows, width: int
             start, picks = start + LANES, picks - LANES
             for i in range(0, count * width, width):
                 staging[i + v] = where(picks, staging[i + v], permuted(rows + i, start, picks))
-    for i in range(count * width):
-        rows[i] = staging[i]
+    return staging

@@ -10,8 +10,8 @@ from ...simd.primitives import LARGEST, Vector, lane_bits, magnitude, maximum, m
 from ...simd.rows import Rows
 from .plan import Plan
 from .schedule import COMBINE, DESCEND, FORK, LEFT, PENALISE, RIGHT, SHORTCUT
-from .selection import follow, normalise, select, worst_metric
-from .workspace import WORD, LongList, Paths, row_width
+from .selection import follow, gathered, normalise, select, worst_metric
+from .workspace import STAGING_ROWS, WORD, LongList, Paths, row_width
 
 
 @inlined
@@ -99,21 +99,23 @@ def _right(
     paths: Paths,
     long_list: LongList | None,
 ) -> None:
-    width = row_width(long_list)
-    if long_list is not None and is_stale:
-        follow(node, 2 * half, origin, paths, long_list)
-    picks = origin[0]
-    for position in range(half):
-        word = words + (position >> 4) * width
-        to_sign = ~(first_bit + position) & WORD - 1
-        row = position * width
-        firsts, seconds, out = node + row, node + (half * width + row), child + row
-        for v in range(width):
-            if long_list is None and is_stale:  # One vector can follow as it is read.
-                a, b = permuted(firsts, 0, picks), permuted(seconds, 0, picks)
-            else:
-                a, b = firsts[v], seconds[v]
-            out[v] = g(a, b, word[v] << to_sign)
+    """Apply g. If the node's rows are stale, they follow `origin` as they are read."""
+    width, height, picks = row_width(long_list), min(half, STAGING_ROWS), origin[0]
+    for start in range(0, half, STAGING_ROWS):
+        firsts, seconds = node + start * width, node + (half + start) * width
+        if long_list is not None and is_stale:
+            firsts = gathered(firsts, height, origin, paths.staging, width)
+            seconds = gathered(seconds, height, origin, paths.staging + height * width, width)
+        out, word = child + start * width, words + (start >> 4) * width
+        for row in range(height):
+            to_sign = ~(first_bit + start + row) & WORD - 1
+            for v in range(width):
+                i = row * width + v
+                if long_list is None and is_stale:
+                    a, b = permuted(firsts + i, 0, picks), permuted(seconds + i, 0, picks)
+                else:
+                    a, b = firsts[i], seconds[i]
+                out[i] = g(a, b, word[v] << to_sign)
 
 
 @inlined

@@ -13,7 +13,7 @@ from ...simd.rows import Rows, rows_of
 
 # Codeword bits are packed, so that one lane of one row holds this many positions.
 WORD = 16
-# Rows that a long list permutes together.
+# Rows that a long list permutes together. It divides WORD.
 STAGING_ROWS = 8
 
 
@@ -74,7 +74,7 @@ class Workspace:
         length = max(n, LANES)
         rows = [1] * 7 + [n.bit_length() + 1, 2 * length, m * length // WORD]
         # Staging serves long lists, and the transposition of a level's soft values.
-        staging = max(STAGING_ROWS * lanes.width, (lanes.frames << m) + 1)
+        staging = max(2 * STAGING_ROWS * lanes.width, (lanes.frames << m) + 1)
         self.starts = np.cumsum([0, *rows]) * lanes.width
         self._elements = int(self.starts[-1] + staging) * LANES
         self._constants = lanes.constants.ravel()
