@@ -97,17 +97,14 @@ def print_cases(aff3ct: Path | None) -> None:
 
 def flowgraph_timer(work: Workload, passes: int = 8) -> Callable[[], float]:
     """Seconds a frame for `demapper_decoder` between a stock source and sink."""
-    samples = work.received.ravel().tolist()
+    source = blocks.vector_source_f(work.received.ravel().tolist() * passes)
 
     def timed() -> float:
+        source.rewind()
         flowgraph = gr.top_block()
-        flowgraph.connect(
-            blocks.vector_source_f(samples, repeat=True),
-            gr_pcm.blocks.demapper_decoder(work.code, work.noise_var),
-            blocks.head(gr.sizeof_char, passes * work.bits.size),
-            blocks.null_sink(gr.sizeof_char),
-        )
-        return peers.run_time(flowgraph) / (passes * len(work.bits))
+        decoder = gr_pcm.blocks.demapper_decoder(work.code, work.noise_var)
+        flowgraph.connect(source, decoder, blocks.null_sink(gr.sizeof_char))
+        return peers.run_time(flowgraph) / decoder.frames
 
     return timed
 

@@ -44,6 +44,6 @@ def timer(work: Callable[[], object], frames: int) -> Callable[[], float]:
     return timed
 
 
-def fastest(*timers: Callable[[], float], rounds: int = 7) -> list[float]:
+def fastest(*timers: Callable[[], float], rounds: int = 15) -> list[float]:
     """Each timer's best time. They take turns, so that a busy spell slows them all alike."""
     return np.min([[timed() for timed in timers] for _ in range(rounds)], axis=0).tolist()

@@ -1,9 +1,11 @@
 """The receiver's blocks."""
 
+from itertools import count
 from typing import Any
 
 import numpy as np
 import pmt
+from gnuradio import gr
 from numpy.typing import DTypeLike, NDArray
 
 from .. import arguments
@@ -25,6 +27,10 @@ class _Decoding(FrameBlock):
     def __init__(self, frame_decoder: Decoder, item: DTypeLike, frame_in: int) -> None:
         super().__init__([item], frame_in, [np.uint8], frame_decoder.code.k)
         self._decoder = frame_decoder
+        self._verdicts = [
+            gr.python_to_tag((0, pmt.intern("crc_ok"), ok, pmt.PMT_F))
+            for ok in (pmt.PMT_F, pmt.PMT_T)
+        ]
         self.frames = self.failed_frames = 0
         code = frame_decoder.code
         affordable = _WORK_PER_CALL // (code.m * code.n * frame_decoder.list_size)
@@ -37,11 +43,12 @@ class _Decoding(FrameBlock):
         self._decoder.decode(np.zeros(self._decoder.code.n, np.float32), 1.0)
 
     def _tagged(self, result: DecodeResult) -> Streams:
-        add_tag, key = self.add_item_tag, pmt.intern("crc_ok")
-        verdicts = pmt.PMT_F, pmt.PMT_T
-        first, k = self.nitems_written(0), self._frame_out
-        for frame, ok in enumerate(result.ok.tolist()):
-            add_tag(0, first + frame * k, key, verdicts[ok])
+        # A tag takes a tenth of a frame's time. Filling in a ready one is the quickest way.
+        add_tag, (bad, good) = self.add_item_tag, self._verdicts
+        for offset, ok in zip(count(self.nitems_written(0), self._frame_out), result.ok.tolist()):
+            tag = good if ok else bad
+            tag.offset = offset
+            add_tag(0, tag)
         self.frames += len(result.ok)
         self.failed_frames += int(np.count_nonzero(~result.ok))
         return [result.bits]

@@ -51,7 +51,7 @@ class Code:
         self._labeling = _read_only(labeling_of(self._points, labeling))
         mask = _read_only(_frozen_mask(frozen, len(self._points)))
         values = _read_only(_frozen_values(frozen_values, mask))
-        self._multilevel = MultilevelCode(mask, values, crc_named(crc))
+        self._multilevel = MultilevelCode(mask, values, crc_named(crc), mask.shape[1])
         self._crc = crc
         self._bit_reversal = arguments.flag("bit_reversal", bit_reversal)
         if self.k < 1:

@@ -26,6 +26,10 @@ _LEAST_ADAPTIVE_CRC = 16
 # Soft values demapped and decoded together: enough to hide Python's overhead, and few enough to
 # stay in cache.
 _CHUNK_VALUES = 1 << 18
+# The same where nothing is copied: few enough for Ctrl-C to be noticed at once.
+_UNCOPIED_VALUES = 1 << 22
+# The most that a chunk may grow to in order to fill the lanes.
+_MOST_VALUES = 1 << 25
 
 Stage = VectorDecoder | PlainDecoder
 Indices = NDArray[np.intp]
@@ -97,7 +101,7 @@ class Decoder:
         points, variance = self._code.labelled_points, arguments.noise_var(noise_var)
         if frames.dtype == np.float32 and (gain := antipodal_gain(points, variance)):
             # The decoder multiplies as it reads, which saves SC a quarter of its time.
-            return self._decode(frames[:, :, None], batch, _as_planes, gain)
+            return self._decode(frames[:, :, None], batch, _as_planes, gain, _UNCOPIED_VALUES)
         return self._decode(frames, batch, lambda some: soft_planes(points, some, variance))
 
     def decode_soft(self, soft: ArrayLike) -> DecodeResult:
@@ -113,6 +117,7 @@ class Decoder:
         batch: tuple[int, ...],
         planes_of: Callable[[NDArray[Any]], NDArray[np.float32]],
         gain: float = 1.0,
+        chunk_values: int = _CHUNK_VALUES,
     ) -> DecodeResult:
         bits = np.empty((len(frames), self._code.k), np.uint8)
         ok = np.zeros(len(frames), bool)
@@ -120,11 +125,14 @@ class Decoder:
         def decode_chunk(stage: Stage, chunk: Indices) -> None:
             is_run = chunk[-1] - chunk[0] == len(chunk) - 1
             which = slice(chunk[0], chunk[-1] + 1) if is_run else chunk  # A slice copies nothing.
-            bits[which], ok[which] = stage(self._code._reordered(planes_of(frames[which])), gain)
+            results = bits[which], ok[which]
+            stage.decode_into(self._code._reordered(planes_of(frames[which])), gain, *results)
+            if not is_run:
+                bits[which], ok[which] = results
 
         for stage in self._stages:
             # The frames that have failed so far are regrouped, so that they fill whole vectors.
-            chunks = self._chunks((~ok).nonzero()[0], stage)
+            chunks = self._chunks((~ok).nonzero()[0], stage, chunk_values)
             if self._threads > 1 and len(chunks) > 1:
                 with ThreadPoolExecutor(self._threads) as pool:
                     list(pool.map(decode_chunk, [stage] * len(chunks), chunks))
@@ -133,11 +141,11 @@ class Decoder:
                     decode_chunk(stage, chunk)
         return DecodeResult(bits.reshape(*batch, self._code.k), ok.reshape(batch))
 
-    def _chunks(self, indices: Indices, stage: Stage) -> list[Indices]:
+    def _chunks(self, indices: Indices, stage: Stage, chunk_values: int) -> list[Indices]:
         frame_values = self._code.n * (len(self._code.points) - 1)
-        in_cache = _CHUNK_VALUES // (frame_values * -(-stage.list_size // 32))
-        size = max(1, min(in_cache, -(-len(indices) // self._threads)))
-        size += -size % stage.frames_together
+        most = chunk_values // (frame_values * -(-stage.list_size // 32))
+        size = max(1, min(most, -(-len(indices) // self._threads)))
+        size = min(size + -size % stage.frames_together, _MOST_VALUES // frame_values)
         return [indices[start : start + size] for start in range(0, len(indices), size)]
 
 

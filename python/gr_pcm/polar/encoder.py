@@ -16,8 +16,8 @@ class Encoder:
         levels, positions = np.nonzero(~code.frozen)
         self._positions, self._planes = positions.astype(np.uint32), planes[levels]
         # The transform works on eight labels at a time, so a shorter frame is padded with zeros.
-        self._frozen = np.zeros(max(code.n, 8), np.uint8)
-        self._frozen[: code.n] = (code.frozen_values << planes[:, None]).sum(axis=0)
+        self._frozen = np.zeros(max(code.length, 8), np.uint8)
+        self._frozen[: code.length] = (code.frozen_values << planes[:, None]).sum(axis=0)
         self._crc_terms, self._crc_constant = code.syndrome_form
 
     def __call__(self, payload: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -9,21 +9,39 @@ from numpy.typing import NDArray
 from .crc import Crc
 
 
+def transform_length(n: int) -> int:
+    """n, rounded up to a power of two."""
+    return 1 << (n - 1).bit_length()
+
+
 @dataclass(frozen=True, eq=False)
 class MultilevelCode:
-    """m polar codes of length n under one CRC. The arrays have shape (m, n)."""
+    """m polar codes under one CRC, of which the first n positions are sent.
+
+    The arrays have shape (m, length), where the length is n rounded up to a power of two.
+    """
 
     frozen: NDArray[np.bool_]
     frozen_values: NDArray[np.uint8]
     crc: Crc
+    n: int
 
     @property
     def m(self) -> int:
         return self.frozen.shape[0]
 
     @property
-    def n(self) -> int:
+    def length(self) -> int:
         return self.frozen.shape[1]
+
+    @property
+    def shortened(self) -> NDArray[np.bool_]:
+        """For each level, whether the receiver knows its unsent bits. If not, it is *punctured*.
+
+        The last positions of x depend only on the last positions of u, so it knows them if those
+        are all frozen.
+        """
+        return np.asarray(self.frozen[:, self.n :].all(axis=1))
 
     @cached_property
     def k(self) -> int:

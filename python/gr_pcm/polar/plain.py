@@ -14,6 +14,9 @@ Bits = NDArray[np.uint8]
 # For each frame and path, the earlier path that it descends from.
 Origin = NDArray[np.intp]
 
+# The LLR of a shortened bit. Unlike infinity, it can be subtracted from itself.
+_CERTAIN = 1e200
+
 
 class PlainDecoder:
     """Successive cancellation with a list, by the min-sum rule or the exact one."""
@@ -23,9 +26,9 @@ class PlainDecoder:
     def __init__(self, code: MultilevelCode, list_size: int, *, exact: bool) -> None:
         self._code, self.list_size, self._exact = code, list_size, exact
 
-    def __call__(
-        self, soft: NDArray[np.float32], gain: float = 1.0
-    ) -> tuple[Bits, NDArray[np.bool_]]:
+    def decode_into(
+        self, soft: NDArray[np.float32], gain: float, bits: Bits, ok: NDArray[np.bool_]
+    ) -> None:
         """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's ok."""
         code, frames = self._code, np.arange(len(soft))
         llrs = -gain * np.where(np.isfinite(soft), soft, 0).astype(np.float64)
@@ -38,19 +41,22 @@ class PlainDecoder:
         passes = np.bitwise_xor.reduce(data * terms, axis=-1) == constant
 
         best = np.lexsort((metric, ~passes))[:, 0]
-        return data[frames, best, : code.k], passes[frames, best] & llrs.any(axis=(1, 2))
+        bits[:], ok[:] = data[frames, best, : code.k], passes[frames, best] & llrs.any(axis=(1, 2))
 
     def _decode_levels(self, llrs: Floats) -> tuple[Bits, Floats]:
         """The final list, as labels and metrics. It lives on from each level to the next."""
         code = self._code
-        labels = np.zeros((len(llrs), 1, code.n), np.uint8)
+        labels = np.zeros((len(llrs), 1, code.length), np.uint8)
         metric: Floats = np.zeros((len(llrs), 1))
+        unsent = np.where(polar_transform(code.frozen_values)[:, code.n :], -_CERTAIN, _CERTAIN)
+        unsent *= code.shortened[:, None]
         for level in range(code.m):
             # Each path sees the soft values that its own earlier bits select.
-            llr = np.take_along_axis(llrs, (1 << level) - 1 + labels, axis=1)
+            llr = np.take_along_axis(llrs, (1 << level) - 1 + labels[..., : code.n], axis=1)
             if not self._exact:
                 # Min-sum penalties leave this out of -ln P(word), and it differs between paths.
                 metric = metric + _softplus(-np.abs(llr)).sum(axis=-1)
+            llr = np.concatenate([llr, np.tile(unsent[level], (*llr.shape[:2], 1))], axis=-1)
             x, metric, origin = self._decode_node(
                 llr, metric, code.frozen[level], code.frozen_values[level]
             )

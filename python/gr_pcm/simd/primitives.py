@@ -14,6 +14,7 @@ from llvmlite import ir
 from numba import types
 
 from .lowering import (
+    I8,
     I16,
     I32,
     I64,
@@ -141,6 +142,15 @@ def lane_bits(call: Call, mask: Any) -> Any:
     """An integer whose bit i is set if the mask holds in lane i."""
     bits = call.builder.bitcast(_is_negative(call.builder, mask), ir.IntType(LANES))
     return call.builder.zext(bits, I64)
+
+
+@primitive(lambda *_: VectorType(types.uint8))
+def unpacked(call: Call, low: Any, high: Any) -> Any:
+    """The bits of two int16 numbers, lowest first, one to a byte."""
+    builder = call.builder
+    both = builder.or_(builder.zext(low, I32), builder.shl(builder.zext(high, I32), I32(16)))
+    bits = builder.bitcast(both, ir.VectorType(ir.IntType(1), LANES))
+    return builder.zext(bits, ir.VectorType(I8, LANES))
 
 
 @primitive(lambda _: types.int64)

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import config, types
 from numba.core import cgutils
 
-from .lowering import I64, LANES, Call, RowsType, VectorType, primitive
+from .lowering import I8, I32, I64, LANES, Call, RowsType, VectorType, call_llvm, primitive
 
 Rows: TypeAlias = Any
 
@@ -68,6 +68,16 @@ def _load(call: Call, rows: Any, index: Any) -> Any:
 @primitive(lambda *_: types.none, operator=operator.setitem, on=RowsType)
 def _store(call: Call, rows: Any, index: Any, vector: Any) -> None:
     call.builder.store(vector, _vector_address(call, rows, _start(call, index)), align=1)
+
+
+@primitive(lambda *_: types.none)
+def prefetch(call: Call, rows: Any, index: Any) -> None:
+    """Ask for a vector of float32 to be brought into the cache. It may lie beyond the rows' end."""
+    builder = call.builder
+    first = builder.bitcast(_address(call, rows, _start(call, index), 0), I8.as_pointer())
+    for line in (first, builder.gep(first, [I64(64)])):
+        # For reading, into the second-level cache, as data.
+        call_llvm(builder, "llvm.prefetch.p0i8", ir.VoidType(), line, I32(0), I32(2), I32(1))
 
 
 @primitive(lambda rows, _: rows.element)

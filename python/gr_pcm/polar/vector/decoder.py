@@ -8,11 +8,11 @@ from ...simd.lowering import LANES
 from ...simd.primitives import splat
 from ...simd.rows import peek, rows_of
 from ..multilevel import MultilevelCode
-from .levels import choose_scale, load_level
+from .levels import choose_scale, load_level, quantise
 from .plan import Plan, plan_for
 from .tree import walk
-from .verdict import best_lane, gather_data, transform
-from .workspace import WORD, Lanes, LongList, Workspace, paths_in, row_width
+from .verdict import best_lane, copy_out, gather_data, transform
+from .workspace import Lanes, LongList, Workspace, aligned, paths_in, row_width
 
 
 class VectorDecoder:
@@ -21,22 +21,19 @@ class VectorDecoder:
     def __init__(self, code: MultilevelCode, list_size: int) -> None:
         lanes = Lanes(list_size)
         self.list_size, self.frames_together = list_size, lanes.frames
-        self._n, self._k = code.n, code.k
-        self._plan, self._workspace = plan_for(code, lanes), Workspace(lanes, code.m, code.n)
+        self._n = code.n
+        self._plan, self._workspace = plan_for(code, lanes), Workspace(lanes, code.m, code.length)
         self._long_list = LongList(list_size, lanes.width) if lanes.width > 1 else None
 
-    def __call__(
-        self, soft: NDArray[np.float32], gain: float = 1.0
-    ) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
+    def decode_into(
+        self, soft: NDArray[np.float32], gain: float, bits: NDArray[np.uint8], ok: NDArray[np.bool_]
+    ) -> None:
         """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's ok."""
-        if self._n < LANES:
-            # Repeats fill a vector, and leave the frame's mean magnitude as it is.
-            soft = np.tile(soft, LANES // self._n)
-        packed, ok = np.empty((len(soft), -(-self._k // WORD)), "<i2"), np.empty(len(soft), bool)
+        if self._n % LANES:
+            soft = np.pad(soft, ((0, 0), (0, 0), (0, -self._n % LANES)))
         memory, starts = self._workspace.allocate(), self._workspace.starts
-        scales = np.empty(LANES, np.float32)
-        _decode(soft, gain, self._plan, memory, starts, scales, self._long_list, packed, ok)
-        return np.unpackbits(packed.view(np.uint8), axis=1, count=self._k, bitorder="little"), ok
+        fixed = aligned(soft[: self.frames_together].size)
+        _decode(soft, gain, self._plan, memory, starts, fixed, self._long_list, bits, ok)
 
 
 @kernel
@@ -46,19 +43,20 @@ def _decode(
     plan: Plan,
     memory: NDArray[np.int16],
     starts: NDArray[np.int64],
-    scales: NDArray[np.float32],
+    fixed: NDArray[np.int16],
     long_list: LongList | None,
-    packed: NDArray[np.int16],
+    bits: NDArray[np.uint8],
     ok: NDArray[np.bool_],
 ) -> None:
     paths, width = paths_in(memory, starts), row_width(long_list)
     levels, frame_vectors = len(plan.resolution), plan.planes * plan.blocks
     for first in range(0, len(soft), plan.frames):
         present = min(plan.frames, len(soft) - first)
-        batch = rows_of(soft) + first * frame_vectors
         for frame in range(present):
-            values = batch + frame * frame_vectors
-            scales[frame] = choose_scale(values, gain, plan)
+            values = rows_of(soft) + (first + frame) * frame_vectors
+            scale = choose_scale(values, gain, plan)
+            quantise(values, gain, scale, plan, rows_of(fixed) + frame * frame_vectors)
+            ok[first + frame] = scale > 0
         for v in range(width):
             paths.metric[v] = paths.initial_metric[v]
         for i in range(levels * plan.words * width):
@@ -66,7 +64,7 @@ def _decode(
 
         for level in range(levels):
             if plan.level_starts[level] < plan.level_starts[level + 1]:
-                load_level(level, batch, gain, rows_of(scales), present, plan, paths, width)
+                load_level(level, rows_of(fixed), present, plan, paths, width)
                 walk(level, plan, paths, long_list)
 
         for level in range(levels):
@@ -75,6 +73,5 @@ def _decode(
         gather_data(paths.words, plan, data, syndrome, width)
         for frame in range(present):
             lane = best_lane(paths, syndrome, frame, plan.frames, width * LANES)
-            ok[first + frame] = peek(syndrome, lane) == 0 and scales[frame] > 0
-            for word in range(packed.shape[1]):
-                packed[first + frame, word] = peek(data + word * width, lane)
+            ok[first + frame] &= peek(syndrome, lane) == 0
+            copy_out(data, lane, width, bits[first + frame])

@@ -16,7 +16,7 @@ from ...simd.primitives import (
     total,
     where,
 )
-from ...simd.rows import Rows, peek, rows_of
+from ...simd.rows import Rows, prefetch, rows_of
 from .plan import Plan
 from .workspace import WORD, Paths
 
@@ -37,7 +37,7 @@ def choose_scale(soft: Rows, gain: float, plan: Plan) -> float:
             values, sums = soft + (count - blocks), splat(0.0)
             for i in range(count):
                 sums = sums + minimum(magnitude(erased(values[i] * gain, values[i])), clip)
-            mean = min(total(sums) / (count * LANES), clip)
+            mean = min(total(sums) / (plan.n << level), clip)
             strongest = max(strongest, mean)
             if resolution[level] > 0 and 0 < mean <= weakest:
                 scale, weakest = resolution[level] / mean, mean
@@ -50,52 +50,65 @@ def choose_scale(soft: Rows, gain: float, plan: Plan) -> float:
 
 
 @inlined
-def load_level(
-    level: int,
-    soft: Rows,
-    gain: float,
-    scales: Rows,
-    present: int,
-    plan: Plan,
-    paths: Paths,
-    width: int,
-) -> None:
-    """Fill the root's LLRs, 32 positions at a time, from the soft values of `present` frames."""
-    n, blocks, frames = 1 << plan.stages, plan.blocks, plan.frames
-    planes, signs = 1 << level, rows_of(plan.signs) + level * blocks
-    for block in range(blocks):
-        for frame in range(frames):
-            # Lanes that have no frame repeat the last one, which costs the others no time.
-            shown = min(frame, present - 1)
-            values = soft + (shown * plan.planes + planes - 1) * blocks + block
-            scale = signs[block] * peek(scales, shown)
-            for plane in range(planes):
-                value = values[plane * blocks]
-                paths.staging[plane * frames + frame] = _fixed(erased(value * gain * scale, value))
-        table = _transposed(paths.staging, planes * frames)
-        _look_up(table, level, block * LANES, min(n, LANES), plan, paths, width)
+def quantise(soft: Rows, gain: float, scale: float, plan: Plan, fixed: Rows) -> None:
+    """One frame's soft values in fixed point, with the frozen values' word taken out."""
+    i, following = 0, soft + 2 * plan.planes * plan.blocks
+    for level in range(len(plan.resolution)):
+        signs = rows_of(plan.signs) + level * (plan.words >> 1)
+        for _ in range(1 << level):
+            for block in range(plan.blocks):
+                fixed[i] = _fixed(erased(soft[i] * gain * scale, soft[i]), signs[block])
+                prefetch(following, i)
+                i += 1
 
 
 @inlined
-def _fixed(steps: Vector) -> Vector:
+def load_level(level: int, fixed: Rows, present: int, plan: Plan, paths: Paths, width: int) -> None:
+    """Fill the root's LLRs, 32 positions at a time, from the soft values of `present` frames."""
+    length, blocks, frames, planes = 1 << plan.stages, plan.blocks, plan.frames, 1 << level
+    for block in range(blocks):
+        for plane in range(planes):
+            values, row = fixed + (planes - 1 + plane) * blocks, paths.staging + plane * frames
+            for frame in range(present):
+                row[frame] = values[frame * plan.planes * blocks + block]
+            # Lanes that have no frame repeat the first one, which costs the others no time.
+            for frame in range(present, frames):
+                row[frame] = row[0]
+        table, first = _transposed(paths.staging, planes * frames), block * LANES
+        _look_up(table, level, first, min(plan.n - first, LANES), plan, paths, width)
+    for i in range((length + plan.n) * width, 2 * length * width):
+        paths.llr[i] = splat(plan.unsent[level])
+
+
+@inlined
+def _fixed(steps: Vector, sign: Vector) -> Vector:
     """Saturated, and rounded away from zero so that even the smallest value keeps its sign."""
     steps = steps + minimum(maximum(steps * 1e30, -0.51), 0.51)
-    return rounded(minimum(maximum(steps, -LARGEST), LARGEST))
+    return rounded(minimum(maximum(steps, -LARGEST), LARGEST)) * sign
 
 
 @inlined
 def _transposed(staging: Rows, count: int) -> Rows:
     """`count` vectors of 32 positions become 32 runs of `count` values. Uses twice their room."""
-    source, target, half = staging, staging + count, count >> 1
-    done = 1
-    while done < count:
-        for i in range(half):
-            a, b = source[i], source[half + i]
-            target[2 * i] = interleave(a, b, 0)
-            target[2 * i + 1] = interleave(a, b, 1)
-        source, target = target, source
-        done *= 2
+    source, target, half, quarter = staging, staging + count, count >> 1, count >> 2
+    left = count
+    while left > 1:
+        if left == 2:
+            for i in range(half):
+                target[2 * i], target[2 * i + 1] = _interleaved(source[i], source[half + i])
+        else:  # Two such rounds in one, with half the loads and stores.
+            for i in range(quarter):
+                a, b = _interleaved(source[i], source[half + i])
+                c, d = _interleaved(source[quarter + i], source[half + quarter + i])
+                target[4 * i], target[4 * i + 1] = _interleaved(a, c)
+                target[4 * i + 2], target[4 * i + 3] = _interleaved(b, d)
+        source, target, left = target, source, left >> 2
     return source
+
+
+@inlined
+def _interleaved(a: Vector, b: Vector) -> tuple[Vector, Vector]:
+    return interleave(a, b, 0), interleave(a, b, 1)
 
 
 @inlined

@@ -1,10 +1,12 @@
 """Bits out: each path's data and CRC, and the choice among a frame's paths."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...jit import inlined
-from ...simd.primitives import LARGEST, splat
-from ...simd.rows import Rows, peek
+from ...simd.lowering import LANES
+from ...simd.primitives import LARGEST, splat, unpacked
+from ...simd.rows import Rows, peek, rows_of
 from .plan import Plan
 from .workspace import WORD, Paths
 
@@ -52,3 +54,14 @@ def best_lane(paths: Paths, syndrome: Rows, frame: int, frames: int, lanes: int)
         if cost < least and not peek(paths.spare, lane):
             best, least = lane, cost
     return best
+
+
+@inlined
+def copy_out(data: Rows, lane: int, width: int, bits: NDArray[np.uint8]) -> None:
+    """The first of one lane's data bits, one to a byte."""
+    vectors = len(bits) // LANES
+    for i in range(vectors):
+        low, high = data + 2 * i * width, data + (2 * i + 1) * width
+        rows_of(bits)[i] = unpacked(peek(low, lane), peek(high, lane))
+    for i in range(vectors * LANES, len(bits)):
+        bits[i] = peek(data + i // WORD * width, lane) >> i % WORD & 1

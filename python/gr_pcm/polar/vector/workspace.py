@@ -70,9 +70,9 @@ class Paths(NamedTuple):
 class Workspace:
     """The layout of `Paths` in memory. `starts` is the vector at which each field begins."""
 
-    def __init__(self, lanes: Lanes, m: int, n: int) -> None:
-        length = max(n, LANES)
-        rows = [1] * 7 + [n.bit_length() + 1, 2 * length, m * length // WORD]
+    def __init__(self, lanes: Lanes, m: int, length: int) -> None:
+        padded = max(length, LANES)
+        rows = [1] * 7 + [length.bit_length() + 1, 2 * padded, m * padded // WORD]
         # Staging serves long lists, and the transposition of a level's soft values.
         staging = max(2 * STAGING_ROWS * lanes.width, (lanes.frames << m) + 1)
         self.starts = np.cumsum([0, *rows]) * lanes.width
@@ -81,12 +81,16 @@ class Workspace:
 
     def allocate(self) -> NDArray[np.int16]:
         """Memory for one call, which no other thread shares."""
-        # A vector that straddles two cache lines takes twice as long to load.
-        unaligned = np.empty(self._elements + LANES, np.int16)
-        skip = -unaligned.ctypes.data // 2 % LANES
-        memory = unaligned[skip : skip + self._elements]
+        memory = aligned(self._elements)
         memory[: len(self._constants)] = self._constants
         return memory
+
+
+def aligned(elements: int) -> NDArray[np.int16]:
+    """Memory for vectors. One that straddles two cache lines takes twice as long to load."""
+    unaligned = np.empty(elements + LANES, np.int16)
+    skip = -unaligned.ctypes.data // 2 % LANES
+    return unaligned[skip : skip + elements]
 
 
 @inlined
