@@ -22,11 +22,12 @@ if(NOT Python3_EXECUTABLE)
 endif()
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 
-foreach(module gnuradio.gr numba tqdm)
+foreach(module gnuradio.gr numba scipy matplotlib tqdm)
     python_can_import("${Python3_EXECUTABLE}" ${module} found)
     if(NOT found)
         message(FATAL_ERROR "${Python3_EXECUTABLE} cannot import ${module}. Install it (on Debian: "
-                "gnuradio python3-numba python3-tqdm), or set -DPython3_EXECUTABLE to another.")
+                "gnuradio python3-numba python3-scipy python3-matplotlib python3-tqdm), "
+                "or set -DPython3_EXECUTABLE to another.")
     endif()
 endforeach()
 

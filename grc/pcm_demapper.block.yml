@@ -33,11 +33,16 @@ parameters:
   option_labels: [Real, I/Q]
   option_attributes:
     dtype: [float, complex]
+  hide: ${ 'all' if code.is_complex else 'none' }
 
 inputs:
 - domain: stream
   label: in
-  dtype: ${ iq.dtype }
+  dtype: ${ 'complex' if code.is_complex else iq.dtype }
+- domain: stream
+  label: var
+  dtype: float
+  optional: true
 - domain: message
   id: noise_var
   optional: true
@@ -68,6 +73,7 @@ documentation: |-
 
   Input:
       in: samples, at the scale that the PCM Mapper sent. NaN, infinity and a wholly silent frame count as erasures.
+      var (optional): each sample's noise variance, as after an equaliser on a fading channel. When it is connected, the noise parameter has no effect.
       noise_var (optional): a new variance, as a number or as a pair of a name and a number. A pair named ebn0_db gives Eb/N0 in dB instead.
 
   Output:
@@ -76,6 +82,6 @@ documentation: |-
   Parameters:
       Code: the ID of a PCM Code block.
       Noise As: whether the noise is given as Eb/N0 or as its variance for a signal of power 1. Either can change while the flowgraph runs.
-      Samples: real, or two symbols to a complex sample, as the PCM Mapper sent them.
+      Samples: real, or two symbols to a complex sample, as the PCM Mapper sent them. A complex constellation always has one symbol to a complex sample.
 
 file_format: 1

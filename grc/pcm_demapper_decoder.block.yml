@@ -48,11 +48,16 @@ parameters:
   option_labels: [Real, I/Q]
   option_attributes:
     dtype: [float, complex]
+  hide: ${ 'all' if code.is_complex else 'none' }
 
 inputs:
 - domain: stream
   label: in
-  dtype: ${ iq.dtype }
+  dtype: ${ 'complex' if code.is_complex else iq.dtype }
+- domain: stream
+  label: var
+  dtype: float
+  optional: true
 - domain: message
   id: noise_var
   optional: true
@@ -84,6 +89,7 @@ documentation: |-
 
   Input:
       in: samples, at the scale that the PCM Mapper sent, starting with a frame's first. NaN, infinity and a wholly silent frame count as erasures.
+      var (optional): each sample's noise variance, as after an equaliser on a fading channel. When it is connected, the noise parameter has no effect.
       noise_var (optional): a new variance, as a number or as a pair of a name and a number. A pair named ebn0_db gives Eb/N0 in dB instead.
 
   Output:
@@ -95,6 +101,6 @@ documentation: |-
       List Size: 1 to 1024. A list of 1 is SC; a longer one corrects more and takes longer.
       Adaptive: try SC first, and widen the list only for frames whose CRC fails. It needs a CRC of 16 bits or more; otherwise every frame gets the full list.
       Threads: cores to decode on. The output does not depend on it.
-      Samples: real, or two symbols to a complex sample, as the PCM Mapper sent them.
+      Samples: real, or two symbols to a complex sample, as the PCM Mapper sent them. A complex constellation always has one symbol to a complex sample.
 
 file_format: 1

@@ -16,6 +16,7 @@ parameters:
   option_labels: [Real, I/Q]
   option_attributes:
     dtype: [float, complex]
+  hide: ${ 'all' if code.is_complex else 'none' }
 
 inputs:
 - domain: stream
@@ -25,7 +26,7 @@ inputs:
 outputs:
 - domain: stream
   label: out
-  dtype: ${ iq.dtype }
+  dtype: ${ 'complex' if code.is_complex else iq.dtype }
 
 asserts:
 - ${ code.k > 0 }
@@ -45,6 +46,6 @@ documentation: |-
 
   Parameters:
       Code: the ID of a PCM Code block.
-      Samples: real, or I/Q with two symbols to a complex sample.
+      Samples: real, or I/Q with two symbols to a complex sample, an odd frame being padded. A complex constellation always has one symbol to a complex sample.
 
 file_format: 1

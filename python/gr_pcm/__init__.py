@@ -14,27 +14,45 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .codec.code import Code
-    from .codec.decoder import Decoder, DecodeResult
-    from .codec.demap import demap
-    from .codec.stored import load, preset
-    from .construction.design import design
-    from .construction.prediction import predict_bler
+    from .codec.code import Code as Code
+    from .codec.decoder import Decoder as Decoder
+    from .codec.decoder import DecodeResult as DecodeResult
+    from .codec.demap import demap as demap
+    from .codec.stored import load as load
+    from .codec.stored import preset as preset
+    from .construction.design import design as design
+    from .construction.frozen_export import save_frozen as save_frozen
+    from .construction.frozen_import import load_frozen as load_frozen
+    from .construction.limits import bicm_capacity as bicm_capacity
+    from .construction.limits import capacity as capacity
+    from .construction.limits import level_capacities as level_capacities
+    from .construction.limits import normal_approximation as normal_approximation
+    from .construction.limits import polar_rate as polar_rate
+    from .construction.limits import shannon_limit as shannon_limit
+    from .construction.prediction import predict_bler as predict_bler
+    from .construction.prediction import required_ebn0_db as required_ebn0_db
+    from .construction.ranking import rank_labelings as rank_labelings
+    from .modulation.points_file import load_points as load_points
 
 __version__ = "0.1.0"
-__all__ = ["Code", "DecodeResult", "Decoder", "demap", "design", "load", "predict_bler", "preset"]
 
 # Names are imported on first use, since importing numba takes half a second.
-_HOMES = {
-    "Code": ".codec.code",
-    "DecodeResult": ".codec.decoder",
-    "Decoder": ".codec.decoder",
-    "demap": ".codec.demap",
-    "design": ".construction.design",
-    "load": ".codec.stored",
-    "predict_bler": ".construction.prediction",
-    "preset": ".codec.stored",
+_NAMES = {
+    ".codec.code": "Code",
+    ".codec.decoder": "Decoder DecodeResult",
+    ".codec.demap": "demap",
+    ".codec.stored": "load preset",
+    ".construction.design": "design",
+    ".construction.frozen_export": "save_frozen",
+    ".construction.frozen_import": "load_frozen",
+    ".construction.limits": "bicm_capacity capacity level_capacities normal_approximation "
+    "polar_rate shannon_limit",
+    ".construction.prediction": "predict_bler required_ebn0_db",
+    ".construction.ranking": "rank_labelings",
+    ".modulation.points_file": "load_points",
 }
+_HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

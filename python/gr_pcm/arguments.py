@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 import reprlib
 import sys
 from collections.abc import Collection
@@ -50,9 +51,29 @@ def noise_var(value: Any) -> float:
     return real("noise_var", value, 0)
 
 
+def noise_vars(value: Any, shape: tuple[int, ...]) -> float | NDArray[Any]:
+    """One noise variance, or an array that broadcasts to one for each symbol of `shape`."""
+    if np.isscalar(value) or value is None or getattr(value, "ndim", 1) == 0:
+        return noise_var(value)
+    values = reals("noise_var", value)
+    if (negative := values < 0).any():
+        raise refusal("noise_var", "0 or more", values[negative][0])
+    try:
+        return np.broadcast_to(values, shape)
+    except ValueError:
+        raise ValueError(
+            f"noise_var must be a number or one for each symbol, {shape}, not {values.shape}"
+        ) from None
+
+
 def ebn0_db(value: Any) -> float:
     """An Eb/N0 in decibels."""
     return real("ebn0_db", value, -200, 200)
+
+
+def bler(value: Any) -> float:
+    """A target block error rate."""
+    return real("bler", value, 1e-12, 0.9)
 
 
 def flag(name: str, value: Any) -> bool:
@@ -66,6 +87,13 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
     """One of a few names."""
     if not isinstance(value, str) or value not in choices:
         raise refusal(name, "one of " + ", ".join(map(repr, choices)), value)
+    return value
+
+
+def path(value: Any) -> str | os.PathLike[str]:
+    """The name of a file."""
+    if not isinstance(value, str | os.PathLike) or value == "":
+        raise refusal("path", "the name of a file", value)
     return value
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gnuradio import gr
+from gnuradio.gr.gateway import py_io_signature
 from numpy.typing import DTypeLike, NDArray
 
 WORK_DONE = -1
@@ -23,8 +24,11 @@ class Block(gr.basic_block):
     stream ends.
     """
 
+    _optional_inputs = 0  # How many of the last inputs may stay unconnected.
+
     def __init__(self, inputs: Sequence[DTypeLike], outputs: Sequence[DTypeLike]) -> None:
-        super().__init__(f"pcm_{type(self).__name__}", list(inputs), list(outputs))
+        ports = py_io_signature(len(inputs) - self._optional_inputs, len(inputs), inputs)
+        super().__init__(f"pcm_{type(self).__name__}", ports, list(outputs))
         self.error: Exception | None = None
         self._unsent: Streams = ()
 

@@ -8,14 +8,13 @@ import pmt
 from gnuradio import gr
 from numpy.typing import DTypeLike, NDArray
 
-from .. import arguments
-from ..codec.code import Code, checked_code
+from ..codec.code import Code
 from ..codec.decoder import Decoder, DecodeResult
 from ..codec.demap import demap
-from ..modulation.iq import unpack_iq
 from .block import Streams
 from .frame_block import FrameBlock
 from .noise_setting import NoiseSetting
+from .samples import Samples
 
 # Positions times paths: about a quarter of a second, after which the flowgraph can stop.
 _WORK_PER_CALL = 1 << 27
@@ -24,8 +23,8 @@ _WORK_PER_CALL = 1 << 27
 class _Decoding(FrameBlock):
     """Puts out k bits a frame, failed or not, with a boolean `crc_ok` tag on the first."""
 
-    def __init__(self, frame_decoder: Decoder, item: DTypeLike, frame_in: int) -> None:
-        super().__init__([item], frame_in, [np.uint8], frame_decoder.code.k)
+    def __init__(self, frame_decoder: Decoder, inputs: list[DTypeLike], frame_in: int) -> None:
+        super().__init__(inputs, frame_in, [np.uint8], frame_decoder.code.k)
         self._decoder = frame_decoder
         self._verdicts = [
             gr.python_to_tag((0, pmt.intern("crc_ok"), ok, pmt.PMT_F))
@@ -40,7 +39,7 @@ class _Decoding(FrameBlock):
 
     def _warm_up(self) -> None:
         # A silent frame fails, and so passes through every list size.
-        self._decoder.decode(np.zeros(self._decoder.code.n, np.float32), 1.0)
+        self._decoder.decode(_silence(self._decoder.code), 1.0)
 
     def _tagged(self, result: DecodeResult) -> Streams:
         # A tag takes a tenth of a frame's time. Filling in a ready one is the quickest way.
@@ -54,20 +53,35 @@ class _Decoding(FrameBlock):
         return [result.bits]
 
 
-class demapper(NoiseSetting):
-    """Symbols, or with `iq` complex samples -> a vector of 2^m - 1 soft values a symbol."""
+class _Demapping(NoiseSetting):
+    """Takes samples, and optionally a second stream with each sample's noise variance."""
+
+    _optional_inputs = 1
+    _samples: Samples
+
+    def _received(self, frames: Streams) -> tuple[NDArray[Any], Any]:
+        """The symbols and their noise variance."""
+        noise_var = self._samples.variances(frames[1]) if frames[1:] else self._noise_var
+        return self._samples.symbols(frames[0]), noise_var
+
+
+class demapper(_Demapping):
+    """Samples -> a vector of 2^m - 1 soft values a symbol.
+
+    If input 1 is connected, it gives each sample's noise variance in place of `noise_var`.
+    """
 
     def __init__(self, code: Code, noise_var: float, iq: bool = False) -> None:
-        self._code = checked_code(code)
-        sample, frame_in = _samples(code, iq)
-        super().__init__([sample], frame_in, [_soft_vector(code)], code.n)
+        self._code, self._samples = code, Samples(code, iq)
+        inputs = [self._samples.dtype, np.float32]
+        super().__init__(inputs, self._samples.in_frame, [_soft_vector(code)], code.n)
         self._listen_for_noise(noise_var, code)
 
     def _warm_up(self) -> None:
-        demap(self._code, np.zeros(self._code.n, np.float32), 1.0)
+        demap(self._code, _silence(self._code), 1.0)
 
     def _process(self, *frames: NDArray[Any]) -> Streams:
-        return [demap(self._code, _symbols(frames[0]), self._noise_var)]
+        return [demap(self._code, *self._received(frames))]
 
 
 class decoder(_Decoding):
@@ -77,13 +91,13 @@ class decoder(_Decoding):
         self, code: Code, list_size: int = 32, adaptive: bool = True, *, threads: int = 1
     ) -> None:
         frame_decoder = Decoder(code, list_size, adaptive, threads=threads)
-        super().__init__(frame_decoder, _soft_vector(code), code.n)
+        super().__init__(frame_decoder, [_soft_vector(code)], code.n)
 
     def _process(self, *frames: NDArray[np.float32]) -> Streams:
         return self._tagged(self._decoder.decode_soft(frames[0]))
 
 
-class demapper_decoder(_Decoding, NoiseSetting):
+class demapper_decoder(_Decoding, _Demapping):
     """`demapper` and `decoder` in one, without the wide stream between them."""
 
     def __init__(
@@ -97,20 +111,16 @@ class demapper_decoder(_Decoding, NoiseSetting):
         threads: int = 1,
     ) -> None:
         frame_decoder = Decoder(code, list_size, adaptive, threads=threads)
-        super().__init__(frame_decoder, *_samples(code, iq))
+        self._samples = Samples(code, iq)
+        super().__init__(frame_decoder, [self._samples.dtype, np.float32], self._samples.in_frame)
         self._listen_for_noise(noise_var, code)
 
     def _process(self, *frames: NDArray[Any]) -> Streams:
-        return self._tagged(self._decoder.decode(_symbols(frames[0]), self._noise_var))
+        return self._tagged(self._decoder.decode(*self._received(frames)))
 
 
-def _samples(code: Code, iq: bool) -> tuple[DTypeLike, int]:
-    """The type of a received sample, and how many make a frame."""
-    return (np.complex64, code.n // 2) if arguments.flag("iq", iq) else (np.float32, code.n)
-
-
-def _symbols(samples: NDArray[Any]) -> NDArray[np.float32]:
-    return unpack_iq(samples) if samples.dtype == np.complex64 else samples
+def _silence(code: Code) -> NDArray[Any]:
+    return np.zeros(code.n, np.complex64 if code.is_complex else np.float32)
 
 
 def _soft_vector(code: Code) -> DTypeLike:

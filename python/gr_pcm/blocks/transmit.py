@@ -8,6 +8,7 @@ from ..codec.code import Code, checked_code
 from ..modulation.iq import pack_iq
 from .block import Streams
 from .frame_block import FrameBlock
+from .samples import Samples
 
 
 class encoder(FrameBlock):
@@ -28,14 +29,18 @@ class encoder(FrameBlock):
 
 
 class mapper(FrameBlock):
-    """Labels -> float symbols; or with `iq`, two labels -> one complex sample."""
+    """Labels -> symbols, which are complex if the points are.
+
+    With `iq`, real symbols ride two to a complex sample, and an odd frame is padded with a zero.
+    """
 
     def __init__(self, code: Code, iq: bool = False) -> None:
-        self._points = checked_code(code).labelled_points.astype(np.float32)
-        self._iq = arguments.flag("iq", iq)
-        super().__init__([np.uint8], 2 if iq else 1, [np.complex64 if iq else np.float32], 1)
+        self._samples = Samples(code, iq)
+        labels = 1 if not self._samples.are_packed else code.n if code.n % 2 else 2
+        self._points = code.labelled_points.astype(np.complex64 if code.is_complex else np.float32)
+        super().__init__([np.uint8], labels, [self._samples.dtype], -(-labels // 2))
 
     def _process(self, *frames: NDArray[np.uint8]) -> Streams:
         arguments.integer("a label", frames[0].max(), 0, len(self._points) - 1)
         symbols = self._points.take(frames[0])
-        return [pack_iq(symbols) if self._iq else symbols]
+        return [pack_iq(symbols.real) if self._samples.are_packed else symbols]

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from . import link
+from . import design, labelings, link, show
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -16,7 +16,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand, and give its exit status."""
     parser = argparse.ArgumentParser(prog="gr-pcm", description="Polar coded modulation.")
     parser.add_argument("--version", action="version", version=f"gr-pcm {__version__}")
-    link.add_to(parser.add_subparsers(title="commands", metavar="COMMAND", required=True))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (design, labelings, show, link):
+        command.add_to(commands)
     options = parser.parse_args(argv)
     # Being told to stop cleans up as Ctrl-C does.
     for number in (signal.SIGTERM, signal.SIGHUP):

@@ -6,6 +6,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .options import check_outputs, stored_code
+
 if TYPE_CHECKING:
     from ..flowgraphs.file_ends import Damage
     from ..flowgraphs.link import LinkReport
@@ -24,7 +26,7 @@ def add_to(commands: Any) -> None:
     add("file", type=Path, metavar="FILE", help="the file to send")
     add("-o", "--output", type=Path, required=True, metavar="OUT", help="where to put what arrives")
     add("--ebn0", type=float, default=5.0, metavar="DB", help="Eb/N0 in dB (default: 5)")
-    add("--code", metavar="FILE", help="a code file (default: the paper's code)")
+    add("--code", default="paper", metavar="FILE", help="a code file or a preset (default: paper)")
     add("--list-size", type=int, default=32, metavar="L", help="1 is SC (default: 32)")
     add("--seed", type=int, default=0, metavar="S", help="seed of the noise (default: 0)")
     parser.set_defaults(run=run)
@@ -37,17 +39,13 @@ def run(options: argparse.Namespace) -> int:
             "link needs GNU Radio, which this Python cannot import. Install it from your system's "
             "packages or from conda-forge, or use scripts/run in a checkout, which does that"
         )
-    # Imported here, so that --help is quick and needs no GNU Radio.
     from tqdm import tqdm
 
-    from ..codec.stored import load, preset
     from ..flowgraphs.link import run_link
     from ..whole_file import whole_file
 
-    code = preset("paper") if options.code is None else load(options.code)
-    for path in filter(None, (options.file, options.code)):
-        if options.output.exists() and options.output.samefile(path):
-            raise ValueError(f"the output would overwrite the input {path}: choose another name")
+    code = stored_code(options.code)
+    check_outputs([options.output], [options.file, options.code])
 
     with options.file.open("rb", buffering=0) as source, whole_file(options.output) as sink:
         size = os.fstat(source.fileno()).st_size or None

@@ -3,26 +3,29 @@
 import json
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import arguments
+from ..modulation.constellation import Points
+from ..polar.multilevel import transform_length
+from ..text_file import read_text
 from ..whole_file import whole_file
 
 FORMAT = "gr-pcm code"
 VERSION = 1
 _FIELDS = ("n", "points", "labeling", "crc", "bit_reversal", "frozen", "frozen_values")
-# The largest code takes 0.2 MB.
+# The largest code takes 0.3 MB.
 _MAX_BYTES = 4 << 20
 
 
 def write(
     path: str | os.PathLike[str],
     *,
-    points: NDArray[np.float64],
+    n: int,
+    points: Points,
     labeling: NDArray[np.int64],
     frozen: NDArray[np.bool_],
     frozen_values: NDArray[np.uint8],
@@ -33,21 +36,21 @@ def write(
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "n": frozen.shape[1],
-        "points": points.tolist(),
+        "n": n,
+        "points": (np.c_[points.real, points.imag] if points.dtype == complex else points).tolist(),
         "labeling": labeling.tolist(),
         "crc": crc,
         "bit_reversal": bit_reversal,
         "frozen": [np.packbits(level).tobytes().hex() for level in frozen],
         "frozen_values": [np.packbits(level).tobytes().hex() for level in frozen_values],
     }
-    with whole_file(_checked_path(path)) as file:
+    with whole_file(arguments.path(path)) as file:
         file.write(json.dumps(document, indent=2).encode() + b"\n")
 
 
 def read(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The arguments for `Code`, which checks their values."""
-    document = _parse(_checked_path(path))
+    document = _parse(path)
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise ValueError(f'not a code file: it lacks "format": "{FORMAT}"')
     version = arguments.integer("version", document.pop("version", None), 1)
@@ -57,27 +60,26 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise ValueError(f"the field {missing[0]!r} is missing")
     if unknown := [name for name in document if name not in _FIELDS]:
         raise ValueError(f"the field {unknown[0]!r} is unknown")
-    n = arguments.integer("n", document.pop("n"), 2, _MAX_BYTES)
+    n = arguments.integer("n", document["n"], 2, _MAX_BYTES)
+    document["points"] = _points(document["points"])
     for name in ("frozen", "frozen_values"):
-        document[name] = _unpacked(name, document[name], n)
+        document[name] = _unpacked(name, document[name], transform_length(n))
     return document
 
 
-def _checked_path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike) or path == "":
-        raise arguments.refusal("path", "the name of a code file", path)
-    return Path(path)
-
-
-def _parse(path: Path) -> Any:
-    with path.open("rb") as file:
-        content = file.read(_MAX_BYTES + 1)
-    if len(content) > _MAX_BYTES:
-        raise ValueError(f"not a code file: it is larger than {_MAX_BYTES >> 20} MiB")
+def _parse(path: str | os.PathLike[str]) -> Any:
     try:
-        return json.loads(content)  # From bytes, it finds the encoding and skips a byte-order mark.
-    except (ValueError, RecursionError) as error:
+        return json.loads(read_text(path, _MAX_BYTES))
+    except (json.JSONDecodeError, RecursionError) as error:
         raise ValueError(f"not a code file: it is not valid JSON ({error})") from None
+    except ValueError as error:
+        raise ValueError(f"not a code file: {error}") from None
+
+
+def _points(listed: object) -> Points:
+    """Numbers, or pairs of I and Q. Never text, which `Code` would take for a file to open."""
+    points = arguments.reals("points", listed).astype(np.float64)
+    return points.view(np.complex128)[:, 0] if points.shape[1:] == (2,) else points
 
 
 def _unpacked(name: str, levels: object, n: int) -> NDArray[np.uint8]:
@@ -86,9 +88,9 @@ def _unpacked(name: str, levels: object, n: int) -> NDArray[np.uint8]:
         isinstance(level, str) and len(level) == digits and re.fullmatch("[0-9a-fA-F]+", level)
         for level in levels
     ):
-        raise ValueError(f"{name} must be a list of strings of {digits} hex digits, for n = {n}")
+        raise ValueError(f"{name} must be a list of strings of {digits} hex digits")
     rows = [np.frombuffer(bytes.fromhex(level), np.uint8) for level in levels]
     bits = np.unpackbits(np.array(rows, np.uint8).reshape(-1, digits // 2), axis=1)
     if bits[:, n:].any():
-        raise ValueError(f"{name} has bits set beyond n = {n}")
+        raise ValueError(f"{name} has bits set beyond its {n} positions")
     return bits[:, :n]

@@ -1,5 +1,6 @@
 """The decoder that users call: checks, batches, the adaptive list and threads."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -33,6 +34,7 @@ _MOST_VALUES = 1 << 25
 
 Stage = VectorDecoder | PlainDecoder
 Indices = NDArray[np.intp]
+Selection = Indices | slice
 
 
 class DecodeResult(NamedTuple):
@@ -95,38 +97,48 @@ class Decoder:
         """Whether the list does adapt, which takes a list and a long enough CRC."""
         return len(self._stages) > 1
 
-    def decode(self, received: ArrayLike, noise_var: float) -> DecodeResult:
-        """Decode (..., n) received symbols. NaN and infinite samples count as erasures."""
-        frames, batch = received_frames(self._code, received)
-        points, variance = self._code.labelled_points, arguments.noise_var(noise_var)
-        if frames.dtype == np.float32 and (gain := antipodal_gain(points, variance)):
+    def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
+        """Decode (..., n) received symbols. NaN and infinite samples count as erasures.
+
+        `noise_var` is a number, or after an equaliser an array with one for each symbol.
+        """
+        frames, variances, batch = received_frames(self._code, received, noise_var)
+        points = self._code.labelled_points
+        if frames.dtype == np.float32 and (gain := antipodal_gain(points, variances)):
             # The decoder multiplies as it reads, which saves SC a quarter of its time.
-            return self._decode(frames[:, :, None], batch, _as_planes, gain, _UNCOPIED_VALUES)
-        return self._decode(frames, batch, lambda some: soft_planes(points, some, variance))
+            return self._decode(
+                batch, lambda which: _as_planes(frames[which, :, None]), gain, _UNCOPIED_VALUES
+            )
+
+        def demapped(which: Selection) -> NDArray[np.float32]:
+            own = variances if isinstance(variances, float) else variances[which]
+            return soft_planes(points, frames[which], own)
+
+        return self._decode(batch, demapped)
 
     def decode_soft(self, soft: ArrayLike) -> DecodeResult:
         """Decode (..., n, 2^m - 1) soft values, as `demap` gives them. Positive means 1."""
         frame = self._code.n, len(self._code.points) - 1
         values = arguments.reals("soft", soft)
         batch = arguments.batch_shape("soft", values, frame)
-        return self._decode(values.reshape(-1, *frame), batch, _as_planes)
+        frames = values.reshape(-1, *frame)
+        return self._decode(batch, lambda which: _as_planes(frames[which]))
 
     def _decode(
         self,
-        frames: NDArray[Any],
         batch: tuple[int, ...],
-        planes_of: Callable[[NDArray[Any]], NDArray[np.float32]],
+        planes_of: Callable[[Selection], NDArray[np.float32]],
         gain: float = 1.0,
         chunk_values: int = _CHUNK_VALUES,
     ) -> DecodeResult:
-        bits = np.empty((len(frames), self._code.k), np.uint8)
-        ok = np.zeros(len(frames), bool)
+        bits = np.empty((math.prod(batch), self._code.k), np.uint8)
+        ok = np.zeros(len(bits), bool)
 
         def decode_chunk(stage: Stage, chunk: Indices) -> None:
             is_run = chunk[-1] - chunk[0] == len(chunk) - 1
             which = slice(chunk[0], chunk[-1] + 1) if is_run else chunk  # A slice copies nothing.
             results = bits[which], ok[which]
-            stage.decode_into(self._code._reordered(planes_of(frames[which])), gain, *results)
+            stage.decode_into(self._code._reordered(planes_of(which)), gain, *results)
             if not is_run:
                 bits[which], ok[which] = results
 

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from .. import arguments
+from ..text_file import naming
 from . import code_file
 from .code import Code
 
@@ -12,13 +13,15 @@ _PRESETS = Path(__file__).with_name("presets")
 
 def load(path: str | os.PathLike[str]) -> Code:
     """The code that `Code.save` wrote. A file that holds no valid code is a ValueError."""
-    try:
+    with naming(path):
         return Code(**code_file.read(path))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}" if path else str(error)) from None
 
 
 def preset(name: str) -> Code:
     """A ready-made code. "paper" is 512 bits and crc16 in 512 8-PAM symbols, for list size 32."""
-    names = sorted(path.stem for path in _PRESETS.glob("*.json"))
-    return load(_PRESETS / f"{arguments.choice('preset', name, names)}.json")
+    return load(_PRESETS / f"{arguments.choice('preset', name, preset_names())}.json")
+
+
+def preset_names() -> list[str]:
+    """What `preset` takes."""
+    return sorted(path.stem for path in _PRESETS.glob("*.json"))

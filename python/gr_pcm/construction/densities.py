@@ -6,13 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..jit import kernel
+from ..modulation.constellation import Points, dimensions
+from .outputs import output_grid
+
 # A density has this many bins on either side of zero.
 BINS = 128
 # A true LLR is wrong by more than this once in e^32 times.
 _LARGEST_LLR = 32.0
-# The channel's output is sampled this finely and this far around each point, in units of sigma.
-_SAMPLES_PER_SIGMA = 32
-_REACH = 9
+# LLRs are first counted at these sizes, which crowd together near zero, where weak levels live.
+_STEPS = 1024
+_SIZES = _LARGEST_LLR * (np.arange(_STEPS + 2) / _STEPS) ** 2
+_LLRS = np.array([_SIZES, -_SIZES])
 
 
 class Level(NamedTuple):
@@ -21,41 +26,85 @@ class Level(NamedTuple):
     Random frozen values make every level symmetric, so this one distribution describes it.
     """
 
-    llrs: NDArray[np.float64]
-    probabilities: NDArray[np.float64]
-
-    def capacity(self) -> float:
-        """In bits a symbol."""
-        loss = np.sum(self.probabilities * np.logaddexp(0, -self.llrs)) / math.log(2)
-        return min(max(1 - float(loss), 0.0), 1.0)
+    capacity: float  # In bits a symbol.
+    probabilities: NDArray[np.float64]  # Of each of _LLRS.
 
     def density(self) -> NDArray[np.float64]:
         """Probabilities on 2 BINS + 1 even steps. Min-sum does not care how large a step is."""
-        spread = math.sqrt(np.sum(self.probabilities * self.llrs**2))
+        llrs, probabilities = _LLRS.ravel(), self.probabilities.ravel()
+        spread = math.sqrt(np.sum(probabilities * llrs**2))
         reach = min(max(12 * spread, 1e-6), _LARGEST_LLR)
-        place = np.clip(self.llrs / reach, -1, 1) * BINS + BINS
+        place = np.clip(llrs / reach, -1, 1) * BINS + BINS
         # Sharing a sample between its two nearest bins keeps the result continuous in the noise.
         below = np.minimum(place.astype(np.intp), 2 * BINS - 1)
-        upper_share = self.probabilities * (place - below)
+        upper_share = probabilities * (place - below)
         density: NDArray[np.float64] = np.zeros(2 * BINS + 1)
-        density += np.bincount(below, self.probabilities - upper_share, len(density))
+        density += np.bincount(below, probabilities - upper_share, len(density))
         density += np.bincount(below + 1, upper_share, len(density))
         return density
 
 
-def levels_of(labelled_points: NDArray[np.float64], noise_var: float) -> list[Level]:
-    """The levels of a labelled constellation on a Gaussian channel, in decoding order."""
-    centres = labelled_points / math.sqrt(noise_var)
-    offsets = np.arange(-_REACH * _SAMPLES_PER_SIGMA, _REACH * _SAMPLES_PER_SIGMA + 1)
-    grid = np.unique(np.rint(centres * _SAMPLES_PER_SIGMA)[:, None] + offsets) / _SAMPLES_PER_SIGMA
-    # The log of the joint probability of each output sample and each label, then of each prefix.
-    joint = -0.5 * (grid - centres[:, None]) ** 2
-    joint -= math.log(np.exp(joint).sum())
-    levels = []
-    while len(joint) > 1:
-        zero, one = joint[0::2], joint[1::2]
-        llrs, weights = np.stack([zero - one, one - zero]), np.stack([zero, one])
-        likely = weights > -100
-        levels.append(Level(llrs[likely], np.exp(weights[likely])))
-        joint = np.logaddexp(zero, one)
-    return levels[::-1]
+class Channel(NamedTuple):
+    """A labelled constellation in Gaussian noise.
+
+    The capacity and the dispersion are the mean and the variance of a symbol's information in bits.
+    """
+
+    levels: list[Level]  # In decoding order.
+    capacity: float
+    dispersion: float
+
+
+def channel_of(labelled_points: Points, noise_var: float) -> Channel:
+    """Integrate over the outputs within 9 standard deviations of a point."""
+    size, fineness = len(labelled_points), 96 if dimensions(labelled_points) == 1 else 12
+    m = size.bit_length() - 1
+    counts, doubts, moments = np.zeros((m, *_LLRS.shape)), np.zeros(m), np.zeros(3)
+    centres, cells = output_grid(labelled_points, noise_var, fineness, 3)
+    _integrate(centres, cells, np.empty((2, 2 * size)), counts, doubts, moments)
+    total, mean, square = moments[0], moments[1] / moments[0], moments[2] / moments[0]
+    capacities = np.clip(1 - doubts / (total * math.log(2)), 0, 1).tolist()
+    levels = [Level(capacity, count / total) for capacity, count in zip(capacities, counts)]
+    dispersion = max(square - mean**2, 0) / math.log(2) ** 2
+    return Channel(levels, float(np.clip(m + mean / math.log(2), 0, m)), float(dispersion))
+
+
+@kernel
+def _integrate(
+    centres: NDArray[np.float64],
+    cells: NDArray[np.float64],
+    scratch: NDArray[np.float64],
+    counts: NDArray[np.float64],
+    doubts: NDArray[np.float64],
+    moments: NDArray[np.float64],
+) -> None:
+    """Sum each level's LLR counts and conditional entropy, and the moments of ln P(label | cell).
+
+    `tree` is the labeling's, numbered as a heap, and holds each node's likelihood at one cell.
+    """
+    size, tree, exponents = len(centres), scratch[0], scratch[1]
+    for cell in range(len(cells)):
+        for label in range(size):
+            i, q = cells[cell, 0] - centres[label, 0], cells[cell, 1] - centres[label, 1]
+            exponents[label] = (i * i + q * q) / -2
+            tree[size + label] = math.exp(exponents[label]) if exponents[label] > -72 else 0.0
+        for level in range(len(counts) - 1, -1, -1):
+            for node in range(1 << level, 2 << level):
+                right = max(tree[2 * node], tree[2 * node + 1])
+                wrong = min(tree[2 * node], tree[2 * node + 1])
+                tree[node] = right + wrong
+                if right > 1e-17:
+                    llr = math.log(right / wrong) if wrong > 0 else _LARGEST_LLR
+                    doubts[level] += tree[node] * math.log1p(wrong / right) + wrong * llr
+                    place = math.sqrt(min(llr / _LARGEST_LLR, 1.0)) * _STEPS
+                    below = int(place)
+                    for side, weight in ((0, right), (1, wrong)):
+                        counts[level, side, below] += weight * (below + 1 - place)
+                        counts[level, side, below + 1] += weight * (place - below)
+        if tree[1] > 1e-17:
+            evidence = math.log(tree[1])
+            for label in range(size):
+                weight, surprise = tree[size + label], exponents[label] - evidence
+                moments[0] += weight
+                moments[1] += weight * surprise
+                moments[2] += weight * surprise * surprise

@@ -3,18 +3,17 @@
 import math
 from statistics import NormalDist
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import arguments
-from ..codec.code import MAX_N, Code
+from ..codec.code import Code, check_bit_reversal
 from ..codec.decoder import MAX_LIST_SIZE
-from ..modulation.constellation import constellation_points
+from ..modulation.constellation import Constellation, constellation_points
 from ..modulation.labeling import labeling_of
-from ..polar.crc import crc_named
 from .design_cache import remembered
+from .frame import Frame
 from .labeling_search import TARGET_BLER, optimal_labeling
-from .prediction import Frame
+from .progress import Progress, unseen
 
 LABELINGS = ("optimal", "set-partition", "gray")
 # A list of 32 works best with the code designed where SC would lose this share of frames.
@@ -24,7 +23,7 @@ _LIST_32_TARGET = 0.27
 def design(
     k: int = 512,
     n: int = 512,
-    constellation: str | ArrayLike = "8pam",
+    constellation: Constellation = "8pam",
     labeling: str | ArrayLike = "optimal",
     crc: str | None = "crc16",
     list_size: int = 32,
@@ -33,24 +32,29 @@ def design(
     *,
     frozen_values: str | ArrayLike = "random",
     bit_reversal: bool = False,
+    progress: Progress = unseen,
 ) -> Code:
     """The code that puts k payload bits and a CRC on the most reliable bit channels of n symbols.
 
-    n: a power of two from 2 to 65,536.
-    constellation: "2pam" to "64pam", or a sequence of real points.
+    n: 2 to 65,536. If it is no power of two, each level is shortened or punctured.
+    constellation: a name such as "8pam", "8psk", "16qam" or "32apsk"; a sequence of real or complex
+        points; a file of them; or a GNU Radio constellation object.
     labeling: "optimal", the class that needs the least Eb/N0 for an SC block error rate of 1e-3,
-        for up to 8 points; "set-partition"; "gray"; or a sequence.
+        or above 8 points the best that a quick search finds; "set-partition"; "gray"; or a
+        sequence.
     crc: "crc6", "crc8", "crc11", "crc12", "crc16", "crc24", "crc32" or None.
     list_size: that of the decoder, which sets the design point if ebn0_db is None.
     ebn0_db: the design point, at which the bit channels are ranked.
     construction: the method's number. The same arguments give the same code in every release.
     frozen_values, bit_reversal: as for `Code`.
+    progress: a wrapper for the long loops, such as `tqdm`.
 
     >>> design(k=32, n=32, constellation="4pam", crc=None).labeling.tolist()
     [0, 2, 1, 3]
     """
     points = constellation_points(constellation)
-    frame = _checked_frame(k, n, crc, len(points))
+    frame = Frame.checked(k, n, crc, points)
+    check_bit_reversal(arguments.flag("bit_reversal", bit_reversal), frame.n)
     list_size = arguments.integer("list_size", list_size, 1, MAX_LIST_SIZE)
     design_point = None if ebn0_db is None else arguments.ebn0_db(ebn0_db)
     if arguments.integer("construction", construction, 1) != 1:
@@ -62,27 +66,15 @@ def design(
     target = _target_bler(list_size if crc else 1)
 
     def construct() -> Code:
-        chosen = list(given or optimal_labeling(points, frame))
+        chosen = list(given or optimal_labeling(points, frame, progress))
         at = design_point
         if at is None:
             at = round(frame.threshold(points[chosen], target), 2)
-        frozen = _least_reliable(frame.bit_errors(points[chosen], at), frame.k + frame.crc_bits)
-        return Code(points, chosen, frozen, crc=crc)
+        frozen = frame.frozen(frame.bit_errors(points[chosen], at))
+        return Code(points, chosen, frozen, crc=crc, n=frame.n)
 
     code = remembered((points.tolist(), given, frame, target, design_point), construct)
-    return Code(points, code.labeling, code.frozen, frozen_values, crc, bit_reversal)
-
-
-def _checked_frame(k: int, n: int, crc: str | None, size: int) -> Frame:
-    k, n = arguments.integer("k", k, 1), arguments.power_of_two("n", n, MAX_N)
-    crc_bits, room = crc_named(crc).width, (size.bit_length() - 1) * n
-    if k + crc_bits > room:
-        with_crc = f" and the {crc_bits} bits of {crc}" if crc else ""
-        raise ValueError(
-            f"k = {k} payload bits{with_crc} do not fit: "
-            f"n = {n} symbols of {size} points hold {room} bits"
-        )
-    return Frame(k, crc_bits, n)
+    return Code(points, code.labeling, code.frozen, frozen_values, crc, bit_reversal, n=frame.n)
 
 
 def _target_bler(list_size: int) -> float:
@@ -94,18 +86,3 @@ def _target_bler(list_size: int) -> float:
     normal = NormalDist()
     single, list_32 = normal.inv_cdf(TARGET_BLER), normal.inv_cdf(_LIST_32_TARGET)
     return round(normal.cdf(single + (list_32 - single) * math.sqrt(math.log2(list_size) / 5)), 6)
-
-
-def _least_reliable(errors: NDArray[np.float64], data_bits: int) -> NDArray[np.bool_]:
-    """The mask of all but the best `data_bits` channels.
-
-    Scores are rounded, so that no machine's last digits decide. Ties go to the position with more
-    ones, which has the heavier codewords, and then to the later level and position.
-    """
-    score = np.round(np.log(np.maximum(errors, 1e-300)), 4).ravel()
-    positions = np.arange(errors.size)
-    stages = np.arange(errors.shape[1].bit_length() - 1)
-    ones = np.sum(positions >> stages[:, None] & 1, axis=0)
-    frozen = np.ones(errors.size, bool)
-    frozen[np.lexsort((-positions, -ones, score))[:data_bits]] = False
-    return frozen.reshape(errors.shape)

@@ -1,51 +1,70 @@
-"""The labeling whose best code needs the least Eb/N0."""
+"""The labeling whose best code needs the least Eb/N0.
+
+An estimate from the levels' capacities shortlists classes, and density evolution decides.
+"""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..codec.code import noise_var_at
-from ..modulation.labeling import Labeling, labeling_classes, labeling_of
-from .densities import levels_of
-from .prediction import Frame
+from ..modulation.constellation import Points
+from ..modulation.labeling import Labeling, class_of, named_labelings
+from .climb import climbed
+from .every_class import best_classes
+from .frame import Frame
+from .outputs import joint_probabilities
+from .progress import Progress
+from .rate_table import rate_table
 
-MAX_SEARCHED_POINTS = 8
 TARGET_BLER = 1e-3
-# How many classes go on from the estimate to density evolution: all of them for short frames.
+# `design` scores every class up to this many points.
+FEW_POINTS = 8
+# How many classes it takes on to density evolution: all of them for short frames.
 _LEAST_SHORTLIST = 16
 _SHORTLIST_SYMBOLS = 1 << 14
 
 
-def optimal_labeling(points: NDArray[np.float64], frame: Frame) -> Labeling:
-    """The best class for SC decoding at TARGET_BLER.
+class Estimate:
+    """Rates labelings of these points where set partitioning meets TARGET_BLER."""
+
+    def __init__(self, points: Points, frame: Frame) -> None:
+        self.named = named_labelings(points)
+        self.default = self.named["set-partition"]
+        labelled = points[list(self.default)]
+        self.threshold = round(frame.threshold(labelled, TARGET_BLER), 4)
+        ebn0_db = round(self.threshold, 2)
+        price = float(f"{frame.worst_data_error(frame.bit_errors(labelled, ebn0_db)):.2g}")
+        self._rates = rate_table(frame.n, price)
+        self._joint = joint_probabilities(points, frame.noise_var(points, ebn0_db))
+
+    def best_of_all(self, count: int, progress: Progress) -> list[Labeling]:
+        """The best classes, of up to 16 points."""
+        return best_classes(self._joint, self._rates, count, progress)
+
+    def best_in_reach(self, progress: Progress) -> list[Labeling]:
+        """What climbing reaches from set partitioning, as it is and with its last bits swapped."""
+        swapped = np.reshape(self.default, (-1, 2, 2)).swapaxes(1, 2)
+        starts = [self.default, tuple(swapped.ravel().tolist())]
+        reached = [climbed(self._joint, self._rates, one) for one in progress(starts, "climbing")]
+        return list(dict.fromkeys(class_of(one) for _, one in sorted(reached, reverse=True)))
+
+
+def optimal_labeling(points: Points, frame: Frame, progress: Progress) -> Labeling:
+    """The best class for SC decoding at TARGET_BLER, and never a worse one than set partitioning.
 
     Of those equal to 0.0001 dB it is set partitioning, or else the first in dictionary order.
     """
-    if len(points) > MAX_SEARCHED_POINTS:
-        raise ValueError(
-            f'labeling="optimal" searches up to {MAX_SEARCHED_POINTS} points, not {len(points)}: '
-            'use labeling="set-partition"'
-        )
-    classes = list(labeling_classes(tuple(range(len(points)))))
-    if len(classes) == 1:
-        return classes[0]
-    default = tuple(labeling_of(points, "set-partition").tolist())
-    thresholds = {default: round(frame.threshold(points[list(default)], TARGET_BLER), 4)}
-    noise_var = noise_var_at(round(thresholds[default] - 1, 1), frame.k, frame.n)
-    classes.sort(key=lambda labeling: (_shortfall(points[list(labeling)], noise_var), labeling))
+    if len(points) == 2:
+        return 0, 1
+    estimate = Estimate(points, frame)
+    if len(points) <= FEW_POINTS:
+        count = max(_LEAST_SHORTLIST, _SHORTLIST_SYMBOLS // frame.n)
+        shortlist = estimate.best_of_all(count, progress)
+    else:
+        shortlist = estimate.best_in_reach(progress)
 
-    for labeling in classes[: max(_LEAST_SHORTLIST, _SHORTLIST_SYMBOLS // frame.n)]:
+    thresholds = {estimate.default: estimate.threshold}
+    for labeling in progress(shortlist, "comparing labelings"):
         labelled, best_db = points[list(labeling)], min(thresholds.values())
         # One look at the leader's threshold is enough to dismiss most classes.
-        if labeling not in thresholds and frame.best_bler(labelled, best_db) < 1.05 * TARGET_BLER:
+        if labeling not in thresholds and frame.best_bler(labelled, best_db) < 1.001 * TARGET_BLER:
             thresholds[labeling] = round(frame.threshold(labelled, TARGET_BLER, best_db), 4)
-    return min(thresholds, key=lambda one: (thresholds[one], one != default, one))
-
-
-def _shortfall(labelled_points: NDArray[np.float64], noise_var: float) -> float:
-    """A rough measure of the rate that finite length costs.
-
-    The levels' capacities have the same sum under every labeling. A polar code falls shortest of
-    a capacity near 1/2, and hardly at all of one near 0 or 1.
-    """
-    capacities = np.array([level.capacity() for level in levels_of(labelled_points, noise_var)])
-    return round(float(np.sum((capacities * (1 - capacities)) ** (2 / 3))), 6)
+    return min(thresholds, key=lambda one: (thresholds[one], one != estimate.default, one))

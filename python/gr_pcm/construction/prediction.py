@@ -1,17 +1,15 @@
-"""The block error rate of SC decoding, and the Eb/N0 that a rate needs, by density evolution."""
+"""The block error rate of SC decoding, by density evolution."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codec.code import Code, checked_code, noise_var_at
+from .. import arguments
+from ..codec.code import Code, checked_code
+from .densities import channel_of
 from .evolution import bit_error_probabilities
-
-# Thresholds are sought on a grid of Eb/N0, so that they do not depend on how the search went.
-STEPS_PER_DB = 100
-_LOWEST, _HIGHEST = -20 * STEPS_PER_DB, 200 * STEPS_PER_DB
+from .threshold import rough_threshold, threshold
 
 
 def predict_bler(code: Code, ebn0_db: float) -> float:
@@ -20,67 +18,22 @@ def predict_bler(code: Code, ebn0_db: float) -> float:
     This holds for pseudo-random frozen values, and a list does better. Bit errors are taken as
     independent, which errs on the safe side. Rates below about 1e-14 come out as 0.
     """
-    noise_var = checked_code(code).noise_var(ebn0_db)
-    return _bler(bit_error_probabilities(code.labelled_points, code.n, noise_var)[~code.frozen])
+    return bler_of(bit_errors(checked_code(code), ebn0_db)[~code.frozen])
 
 
-def _bler(errors: NDArray[np.float64]) -> float:
+def required_ebn0_db(code: Code, bler: float = 1e-3) -> float:
+    """The Eb/N0 at which `predict_bler` falls to `bler`."""
+    guess = rough_threshold(checked_code(code).k, code.n, code.points)
+    return threshold(lambda ebn0_db: predict_bler(code, ebn0_db), arguments.bler(bler), guess)
+
+
+def bit_errors(code: Code, ebn0_db: float) -> NDArray[np.float64]:
+    """The error probability of each bit channel, frozen or not, in the shape of `code.frozen`."""
+    levels = channel_of(code.labelled_points, code.noise_var(ebn0_db)).levels
+    pairs = zip(levels, code._multilevel.shortened)
+    return np.array([bit_error_probabilities(level, code.n, short) for level, short in pairs])
+
+
+def bler_of(errors: NDArray[np.float64]) -> float:
+    """The chance that any of these independent errors happens."""
     return abs(math.expm1(np.log1p(-errors).sum()))
-
-
-@dataclass(frozen=True)
-class Frame:
-    """What is to be carried: k payload bits and a CRC's, in n symbols."""
-
-    k: int
-    crc_bits: int
-    n: int
-
-    def bit_errors(self, labelled_points: NDArray[np.float64], ebn0_db: float) -> NDArray:
-        """Shape (m, n): the error probability of each bit channel."""
-        noise_var = noise_var_at(ebn0_db, self.k, self.n)
-        return bit_error_probabilities(labelled_points, self.n, noise_var)
-
-    def best_bler(self, labelled_points: NDArray[np.float64], ebn0_db: float) -> float:
-        """The BLER of the best code for this Eb/N0."""
-        errors = np.sort(self.bit_errors(labelled_points, ebn0_db), axis=None)
-        return _bler(errors[: self.k + self.crc_bits])
-
-    def threshold(
-        self, labelled_points: NDArray[np.float64], target: float, guess_db: float | None = None
-    ) -> float:
-        """The Eb/N0 at which the best code's BLER is `target`, interpolated on the grid."""
-        excess: dict[int, float] = {}  # By grid step: how far the BLER is above the target.
-        step = round(STEPS_PER_DB * (self._rough_threshold() if guess_db is None else guess_db))
-        low, high = _LOWEST, _HIGHEST
-        while high - low > 1:
-            step = min(max(step, low + 1), high - 1)
-            bler = self.best_bler(labelled_points, step / STEPS_PER_DB)
-            excess[step] = _straightened(bler) - _straightened(target)
-            low, high = (step, high) if excess[step] > 0 else (low, step)
-            step = _next_step(excess, low, high)
-        above, below = excess.get(low, 0.0), excess.get(high, -1.0)
-        return (low + above / (above - below)) / STEPS_PER_DB
-
-    def _rough_threshold(self) -> float:
-        """Shannon's limit, and a typical gap to it."""
-        rate = (self.k + self.crc_bits) / self.n
-        return 10 * math.log10((4**rate - 1) * self.n / (2 * self.k)) + 3
-
-
-def _straightened(bler: float) -> float:
-    """The log of the expected number of first errors, which is nearly straight in decibels."""
-    return math.log(-math.log1p(-min(max(bler, 1e-16), 1 - 1e-16)))
-
-
-def _next_step(excess: dict[int, float], low: int, high: int) -> int:
-    """Where to look next: along the secant of the last two looks, or else between the bounds."""
-    *earlier, last = excess
-    slope = -4 / STEPS_PER_DB
-    if earlier:
-        slope = (excess[last] - excess[earlier[-1]]) / (last - earlier[-1])
-    # Where the curve is flat, go twice as far as before.
-    reach = max(3 * STEPS_PER_DB, 2 * abs(last - earlier[-1]) if earlier else 0)
-    move = -excess[last] / slope if slope < 0 else math.copysign(reach, excess[last])
-    step = round(last + min(max(move, -reach), reach))
-    return step if low <= step <= high and len(excess) < 12 else (low + high) // 2

@@ -14,6 +14,7 @@ from .. import blocks
 from ..blocks.block import Streams
 from ..blocks.frame_block import FrameBlock
 from ..codec.code import Code
+from ..modulation.nearest import wrong_symbols
 from .file_ends import Damage, checked_file, file_bits
 
 
@@ -34,17 +35,12 @@ class symbol_errors(FrameBlock):
     """Labels and received symbols -> a `count` of those that lie nearer to another point."""
 
     def __init__(self, code: Code) -> None:
-        super().__init__([np.uint8, np.float32], 1, [], 1)
-        ascending = np.sort(code.points)
-        edges = np.array([-np.inf, *(ascending[1:] + ascending[:-1]) / 2, np.inf], np.float32)
-        rank = np.searchsorted(ascending, code.labelled_points)
-        self._lower, self._upper = edges[rank], edges[rank + 1]
+        super().__init__([np.uint8, np.complex64 if code.is_complex else np.float32], 1, [], 1)
+        self._points = code.labelled_points
         self.count = 0
 
     def _process(self, *frames: NDArray[Any]) -> Streams:
-        labels, received = frames[0].astype(np.intp), frames[1]
-        is_wrong = (received < self._lower.take(labels)) | (received > self._upper.take(labels))
-        self.count += int(np.count_nonzero(is_wrong))
+        self.count += wrong_symbols(self._points, *frames)
         return []
 
 
@@ -62,7 +58,7 @@ def run_link(
     noise_var = code.noise_var(ebn0_db)
     source = file_bits(source_file, code.k)
     encoder, mapper = blocks.encoder(code), blocks.mapper(code)
-    channel = blocks.awgn_channel(noise_var, seed)
+    channel = blocks.awgn_channel(noise_var, seed, "complex" if code.is_complex else "float")
     demapper, decoder = blocks.demapper(code, noise_var), blocks.decoder(code, list_size)
     sink, raw_errors = checked_file(sink_file, source, code.k), symbol_errors(code)
 

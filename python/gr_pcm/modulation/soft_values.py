@@ -11,6 +11,7 @@ from ..jit import inlined, kernel
 from ..simd.lowering import LANES
 from ..simd.primitives import Vector, erased, magnitude, maximum, minimum, single, splat
 from ..simd.rows import rows_of
+from .constellation import Points, dimensions
 
 # With less noise than this, log-likelihoods are too large for single precision.
 _LEAST_SINGLE_NOISE_VAR = 1e-4
@@ -21,34 +22,54 @@ _LARGEST_SAMPLE = 1e20
 
 
 def soft_planes(
-    labelled_points: NDArray[np.float64], received: NDArray[np.number], noise_var: float
+    labelled_points: Points, received: NDArray[np.number], noise_var: float | NDArray[np.floating]
 ) -> NDArray[np.float32]:
     """(frames, n) samples -> (frames, 2^m - 1, n) soft values.
 
-    A NaN or infinite sample gives zeros, and so does a whole frame with no signal in it.
+    `noise_var` is a number or has the samples' shape. A NaN or infinite sample or variance gives
+    zeros, and so does a whole frame with no signal in it.
     """
-    size, n = len(labelled_points), received.shape[1]
-    precision = np.float32 if noise_var >= _LEAST_SINGLE_NOISE_VAR else np.float64
-    if received.dtype != precision or not received.flags.carray:
-        with np.errstate(over="ignore", invalid="ignore"):  # These become erasures.
-            received = np.array(received, precision, order="C")
-    if n % LANES:
-        received = np.pad(received, ((0, 0), (0, -n % LANES)))
-    # -(y - p)^2 / (2 noise_var), less the term in y^2 that all points share, is a line in y.
-    slopes = labelled_points / max(noise_var, _LEAST_NOISE_VAR)
-    offsets = slopes * labelled_points / -2
-    lines = np.array([slopes, offsets - offsets[0]], precision)
-    soft = np.empty((len(received), size - 1, received.shape[1]), np.float32)
-    _demap(received, lines, np.empty((size, LANES), precision), soft)
+    size, n, parts = len(labelled_points), received.shape[1], dimensions(labelled_points)
+    weights = None
+    with np.errstate(over="ignore", invalid="ignore"):  # These become erasures.
+        if isinstance(noise_var, np.ndarray):
+            precision: type = np.float64  # A choice by the values would depend on the batch.
+            weights = np.nan_to_num(1 / np.maximum(noise_var, _LEAST_NOISE_VAR, dtype=precision))
+            weights, scale = _whole_vectors(weights, precision), float(parts)
+        else:
+            precision = np.float32 if noise_var >= parts * _LEAST_SINGLE_NOISE_VAR else np.float64
+            scale = parts / max(noise_var, _LEAST_NOISE_VAR)
+        in_phase = _whole_vectors(received.real, precision)
+        quadrature = _whole_vectors(received.imag, precision) if parts == 2 else None
+    # -|y - p|^2, less the term in |y|^2 that all points share, is linear in y.
+    i, q = labelled_points.real, labelled_points.imag
+    offsets = (i * i + q * q) / -2
+    terms = (scale * np.array([offsets - offsets[0], i, q])).astype(precision)
+    soft = np.empty((len(received), size - 1, in_phase.shape[1]), np.float32)
+    _demap(in_phase, quadrature, weights, terms, np.empty((size, LANES), precision), soft)
     return np.ascontiguousarray(soft[..., :n])
 
 
-def antipodal_gain(labelled_points: NDArray[np.float64], noise_var: float) -> float | None:
+def antipodal_gain(
+    labelled_points: Points, noise_var: float | NDArray[np.floating]
+) -> float | None:
     """If `soft_planes` would only multiply float32 samples by a number, as for 2-PAM, that one."""
-    is_antipodal = len(labelled_points) == 2 and labelled_points[0] == -labelled_points[1]
-    if is_antipodal and noise_var >= _LEAST_SINGLE_NOISE_VAR:
-        return 2 * labelled_points[1] / noise_var
+    if labelled_points.shape != (2,) or np.iscomplexobj(labelled_points):
+        return None
+    is_single = isinstance(noise_var, float) and noise_var >= _LEAST_SINGLE_NOISE_VAR
+    if is_single and labelled_points[0] == -labelled_points[1]:
+        return 2 * (labelled_points[1] * (1 / noise_var))
     return None
+
+
+def _whole_vectors(values: NDArray[np.number], precision: type) -> NDArray[np.floating]:
+    """Rows as the kernel reads them."""
+    n = values.shape[1]
+    if values.dtype == precision and values.flags.carray and n % LANES == 0:
+        return values  # type: ignore[return-value]
+    padded: NDArray[np.floating] = np.zeros((len(values), n + -n % LANES), precision)
+    padded[:, :n] = values
+    return padded
 
 
 @inlined
@@ -60,35 +81,57 @@ def _log_add(a: Vector, b: Vector) -> Vector:
     return maximum(a, b) + t * (t * (t * (t * -0.3282431 + 0.6897024) + 0.2850725) + 0.0467098)
 
 
+@inlined
+def _clipped(samples: Vector) -> Vector:
+    return minimum(maximum(samples, -_LARGEST_SAMPLE), _LARGEST_SAMPLE)
+
+
+@inlined
+def _is_silent(samples: NDArray[np.floating]) -> bool:
+    i = 0
+    while i < len(samples) and not 0 < abs(samples[i]) < np.inf:
+        i += 1
+    return i == len(samples)
+
+
 @kernel
 def _demap(
-    received: NDArray[np.floating],
-    lines: NDArray[np.floating],
+    in_phase: NDArray[np.floating],
+    quadrature: NDArray[np.floating] | None,
+    weights: NDArray[np.floating] | None,
+    terms: NDArray[np.floating],
     scratch: NDArray[np.floating],
     soft: NDArray[np.float32],
 ) -> None:
-    size, n = lines.shape[1], received.shape[1]
-    blocks, tree = n // LANES, rows_of(scratch)
-    for frame in range(len(received)):
-        samples = rows_of(received) + frame * blocks
+    """numba leaves out the code for an argument that is None."""
+    size, blocks, tree = terms.shape[1], in_phase.shape[1] // LANES, rows_of(scratch)
+    for frame in range(len(in_phase)):
         planes = rows_of(soft) + frame * (size - 1) * blocks
-        silence = 0
-        while silence < n and not 0 < abs(received[frame, silence]) < np.inf:
-            silence += 1
-        if silence == n:
-            for i in range((size - 1) * blocks):
-                planes[i] = splat(0.0)
+        is_silent = _is_silent(in_phase[frame])
+        if quadrature is not None:
+            is_silent &= _is_silent(quadrature[frame])
+        if is_silent:
+            for at in range((size - 1) * blocks):
+                planes[at] = splat(0.0)
             continue
         for block in range(blocks):
-            sample = samples[block]
-            y = minimum(maximum(sample, -_LARGEST_SAMPLE), _LARGEST_SAMPLE)
+            at = frame * blocks + block
+            sample = rows_of(in_phase)[at]
+            i = q = _clipped(sample)
+            if quadrature is not None:
+                q = _clipped(rows_of(quadrature)[at])
+                sample = sample + rows_of(quadrature)[at] * 0.0  # Not finite if either is not.
             for node in range(size - 1, 0, -1):
                 label = 2 * node - size
-                if label >= 0:
-                    zero = y * lines[0, label] + lines[1, label]
-                    one = y * lines[0, label + 1] + lines[1, label + 1]
-                else:
+                if label < 0:
                     zero, one = tree[2 * node], tree[2 * node + 1]
+                else:
+                    zero = i * terms[1, label] + terms[0, label]
+                    one = i * terms[1, label + 1] + terms[0, label + 1]
+                    if quadrature is not None:
+                        zero, one = zero + q * terms[2, label], one + q * terms[2, label + 1]
+                    if weights is not None:
+                        zero, one = zero * rows_of(weights)[at], one * rows_of(weights)[at]
                 planes[(node - 1) * blocks + block] = erased(single(one - zero), sample)
                 if node > 1:
                     tree[node] = _log_add(zero, one)

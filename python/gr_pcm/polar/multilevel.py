@@ -43,6 +43,12 @@ class MultilevelCode:
         """
         return np.asarray(self.frozen[:, self.n :].all(axis=1))
 
+    @property
+    def loses_data(self) -> bool:
+        """Whether a punctured level has data in its first positions, whose LLRs are always 0."""
+        is_lost = ~self.frozen[:, : self.length - self.n].all(axis=1)
+        return bool(np.any(is_lost & ~self.shortened))
+
     @cached_property
     def k(self) -> int:
         """Payload bits: the unfrozen positions less the CRC's."""

@@ -1,0 +1,87 @@
+"""Flags and habits that several subcommands share.
+
+Each subcommand imports the library inside `run`, so that --help is quick.
+"""
+
+import argparse
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..codec.code import Code
+
+
+def add_frame_flags(parser: argparse.ArgumentParser, crc: str) -> None:
+    """What is sent, and on which points."""
+    add = parser.add_argument
+    add("--k", type=int, default=512, help="payload bits in a frame (default: 512)")
+    add("--n", type=int, default=512, help="symbols in a frame (default: 512)")
+    either = parser.add_mutually_exclusive_group().add_argument
+    names = "2pam to 64pam, 2psk to 32psk, 4qam to 256qam, 16apsk or 32apsk"
+    either("--constellation", default="8pam", metavar="C", help=f"{names} (default: 8pam)")
+    either("--points", type=Path, metavar="FILE", help="one column of real points, or I and Q")
+    names = "crc6, crc8, crc11, crc12, crc16, crc24, crc32 or none"
+    add("--crc", type=_crc, default=crc, metavar="NAME", help=f"{names} (default: {crc})")
+
+
+def add_labeling_flag(parser: argparse.ArgumentParser) -> None:
+    names = "optimal, set-partition, gray, or each label's point as in 0,2,1,3 (default: optimal)"
+    parser.add_argument("--labeling", type=_labeling, default="optimal", metavar="L", help=names)
+
+
+def constellation(options: argparse.Namespace) -> str | Path:
+    """Whichever of --points and --constellation was given."""
+    return options.points or options.constellation
+
+
+def stored_code(name: str) -> "Code":
+    """The code in a file, or if there is no such file, a preset."""
+    from ..codec.stored import load, preset, preset_names
+
+    return preset(name) if name in preset_names() and not Path(name).is_file() else load(name)
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
+    """Refuse, before any long work, outputs that cannot be written or would overwrite an input."""
+    taken = [Path(path) for path in inputs if path and os.path.isfile(path)]  # noqa: PTH113
+    written: list[Path] = []
+    for output in filter(None, outputs):
+        for path in taken:
+            if output.exists() and output.samefile(path):
+                raise ValueError(
+                    f"the output would overwrite the input {path}: choose another name"
+                )
+        if output.resolve() in written:
+            raise ValueError(f"two outputs are both named {output}")
+        if output.is_dir() or not output.resolve().parent.is_dir():
+            cause = "Is a directory" if output.is_dir() else "No such file or directory"
+            raise ValueError(f"{output}: {cause}")
+        written.append(output.resolve())
+
+
+def progress(items: Sequence[Any], description: str) -> Iterable[Any]:
+    """In a terminal, a bar for a loop that takes a while."""
+    from tqdm import tqdm
+
+    return tqdm(items, description, leave=False, disable=None, delay=0.5)
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """With its columns lined up."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    for row in rows:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip())
+
+
+def _crc(text: str) -> str | None:
+    name = re.sub(r"[-_ ]", "", text.lower())
+    return None if name in ("none", "0") else f"crc{name}" if name.isdigit() else name
+
+
+def _labeling(text: str) -> str | list[int]:
+    if re.fullmatch(r"[][()\d,;\s]+", text):
+        return [int(index) for index in re.findall(r"\d+", text)]
+    return re.sub(r"[_ ]", "-", text.lower()).removesuffix("ing")

@@ -1,0 +1,117 @@
+"""The best code for a frame on a labelled constellation, and the Eb/N0 that it needs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import arguments
+from ..codec.code import MAX_N, noise_var_at
+from ..modulation.constellation import Points
+from ..polar.crc import crc_named
+from ..polar.multilevel import transform_length
+from .densities import Level, channel_of
+from .evolution import NEGLIGIBLE, bit_error_probabilities
+from .prediction import bler_of
+from .threshold import rough_threshold, threshold
+
+Errors = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What is to be carried: k payload bits and a CRC's, in n symbols."""
+
+    k: int
+    crc_bits: int
+    n: int
+
+    @classmethod
+    def checked(cls, k: int, n: int, crc: str | None, points: Points) -> "Frame":
+        """The frame, if it fits."""
+        k, n = arguments.integer("k", k, 1), arguments.integer("n", n, 2, MAX_N)
+        crc_bits, room = crc_named(crc).width, (len(points).bit_length() - 1) * n
+        if k + crc_bits > room:
+            with_crc = f" and the {crc_bits} bits of {crc}" if crc else ""
+            raise ValueError(
+                f"k = {k} payload bits{with_crc} do not fit: "
+                f"n = {n} symbols of {len(points)} points hold {room} bits"
+            )
+        return cls(k, crc_bits, n)
+
+    @property
+    def data_bits(self) -> int:
+        return self.k + self.crc_bits
+
+    def noise_var(self, points: Points, ebn0_db: float) -> float:
+        return noise_var_at(ebn0_db, self.k, self.n, points)
+
+    def bit_errors(self, labelled_points: Points, ebn0_db: float) -> Errors:
+        """Each bit channel's error probability, or infinity where it cannot be used.
+
+        Each level is shortened or punctured, whichever gives the better code.
+        """
+        levels = channel_of(labelled_points, self.noise_var(labelled_points, ebn0_db)).levels
+        shortened = self._evolved(levels, is_shortened=True)
+        if self.n == transform_length(self.n):
+            return shortened
+        punctured = self._evolved(levels, is_shortened=False)
+        mixed = shortened
+        for _ in range(2):
+            price = self.worst_data_error(mixed)
+            gain = worth(punctured, price) - worth(shortened, price)
+            mixed = np.where(gain[:, None] > 1e-6, punctured, shortened)
+        return min((shortened, punctured, mixed), key=lambda errors: score(self.bler(errors)))
+
+    def bler(self, errors: Errors) -> float:
+        """That of the best code on these bit channels."""
+        return bler_of(np.sort(errors, axis=None)[: self.data_bits])
+
+    def worst_data_error(self, errors: Errors) -> float:
+        """The error probability of the last bit channel that the best code uses."""
+        return max(float(np.sort(errors, axis=None)[self.data_bits - 1]), NEGLIGIBLE)
+
+    def best_bler(self, labelled_points: Points, ebn0_db: float) -> float:
+        """The BLER of the best code for this Eb/N0."""
+        return self.bler(self.bit_errors(labelled_points, ebn0_db))
+
+    def threshold(
+        self, labelled_points: Points, target: float, guess_db: float | None = None
+    ) -> float:
+        """The Eb/N0 at which the best code's BLER is `target`."""
+        if guess_db is None:
+            guess_db = rough_threshold(self.data_bits, self.n, labelled_points)
+            guess_db += 10 * math.log10(self.data_bits / self.k)
+        return threshold(lambda at: self.best_bler(labelled_points, at), target, guess_db)
+
+    def frozen(self, errors: Errors) -> NDArray[np.bool_]:
+        """The mask of all but the best bit channels.
+
+        Ties go to the position with more ones, which has the heavier codewords, and then to the
+        later level and position.
+        """
+        positions, stages = np.arange(errors.size), np.arange(errors.shape[1].bit_length() - 1)
+        ones = np.sum(positions >> stages[:, None] & 1, axis=0)
+        frozen = np.ones(errors.size, bool)
+        frozen[np.lexsort((-positions, -ones, score(errors).ravel()))[: self.data_bits]] = False
+        return frozen.reshape(errors.shape)
+
+    def _evolved(self, levels: list[Level], *, is_shortened: bool) -> Errors:
+        errors = np.array([bit_error_probabilities(one, self.n, is_shortened) for one in levels])
+        errors[:, slice(self.n, None) if is_shortened else slice(errors.shape[1] - self.n)] = np.inf
+        return errors
+
+
+def score(probability: float | Errors) -> Errors:
+    """Its logarithm, rounded so that no machine's last digits decide a ranking."""
+    return np.round(np.log(np.maximum(probability, 1e-300)), 4)
+
+
+def worth(errors: Errors, price: float) -> Errors:
+    """For each row, the data bits that it can carry, less one for every `price` of errors.
+
+    With the worst data bit's error probability as the price, this is the Lagrangian of choosing
+    the best code: the levels that are worth the most together give the least BLER.
+    """
+    return np.maximum(1 - errors / price, 0).sum(axis=-1)
