@@ -29,7 +29,8 @@ def crc_by_register(bits, width, polynomial):
 
 def exact_soft_values(code, received, noise_var):
     points = code.points[code.labeling]
-    likelihood = -((np.asarray(received, float)[..., None] - points) ** 2) / (2 * noise_var)
+    spread = np.asarray(noise_var)[..., None] * (1 if np.iscomplexobj(points) else 2)
+    likelihood = -(abs(received[..., None] - points) ** 2) / spread
     levels = []
     for level in range(code.m):
         halves = logsumexp(likelihood.reshape(*received.shape, 1 << level, 2, -1), axis=-1)
@@ -49,6 +50,9 @@ def transmit(code, ebn0_db, frames, seed=0):
     """Random bits, their symbols with noise, and its variance."""
     random, noise_var = np.random.default_rng(seed), code.noise_var(ebn0_db)
     bits = random.integers(0, 2, (frames, code.k), np.uint8)
+    if code.is_complex:
+        noise = random.normal(0, (noise_var / 2) ** 0.5, (frames, 2 * code.n)).view(complex)
+        return bits, (code.modulate(bits) + noise).astype(np.complex64), noise_var
     noise = random.normal(0, noise_var**0.5, (frames, code.n))
     return bits, (code.modulate(bits) + noise).astype(np.float32), noise_var
 

@@ -26,11 +26,14 @@ _WRAPPING = re.compile(
 _DIGIT_COMMA = re.compile(r"(?<=\d),(?=\d)")
 
 
-class Row(NamedTuple):
-    """A row's numbers are complex only where they were written so."""
+class Cell(NamedTuple):
+    """A number, which is complex only if it was written so."""
 
     line: int
-    numbers: list[float | complex]
+    number: float | complex
+
+
+Row = list[Cell]
 
 
 class Table(NamedTuple):
@@ -38,6 +41,10 @@ class Table(NamedTuple):
 
     heading: list[str]
     rows: list[Row]
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for row in self.rows for cell in row]
 
 
 def read_table(path: str | os.PathLike[str], *, whole_numbers: bool = False) -> Table:
@@ -49,7 +56,7 @@ def parse_table(text: str, *, whole_numbers: bool = False) -> Table:
     """The table in a text. A ValueError names the line at fault.
 
     >>> parse_table("I;Q\\n1,5;-0,5").rows
-    [Row(line=2, numbers=[1.5, -0.5])]
+    [[Cell(line=2, number=1.5), Cell(line=2, number=-0.5)]]
     """
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2013", "-")
     heading: list[str] = []
@@ -62,10 +69,10 @@ def parse_table(text: str, *, whole_numbers: bool = False) -> Table:
             heading.append(line.strip())
     if not whole_numbers and _has_decimal_commas(body, heading, text):
         body = [(number, _DIGIT_COMMA.sub(".", line)) for number, line in body]
-    rows = [Row(number, _numbers(number, row)) for number, row in _rows(body)]
-    if not any(row.numbers for row in rows):
+    rows = [row for row in _rows(body) if row]
+    if not rows:
         raise ValueError("it holds no numbers")
-    return Table(heading, [row for row in rows if row.numbers])
+    return Table(heading, rows)
 
 
 def _is_heading(line: str) -> bool:
@@ -98,29 +105,30 @@ def _has_decimal_commas(body: list[tuple[int, str]], heading: list[str], text: s
     )
 
 
-def _rows(body: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    """Each row with its line. A row ends at a line's end, and inside brackets at ], ) or ;."""
+def _rows(body: list[tuple[int, str]]) -> Iterator[Row]:
+    """A row ends with its line. Inside brackets it also ends at ], ) or ;, but not after a comma."""
     depth = 0
+    row: Row = []
     for number, line in body:
         # Python puts a complex number in parentheses, and NumPy each of its scalars.
         line = re.sub(rf"\(\s*({_SIZE}|[-+]{_SIZE}|[^(),;]*[ij])\s*\)", r" \1 ", line, flags=re.I)
-        row = ""
         for piece in re.split(r"([][(){};])", line):
-            depth += (piece in ("[", "(", "{")) - (piece in ("]", ")", "}"))
-            if piece in ("]", ")", "}") or (piece == ";" and depth > 0):
-                yield number, row
-                row = ""
+            if piece in ("[", "(", "{"):
+                depth += 1
+            elif piece in ("]", ")", "}") or (piece == ";" and depth > 0):
+                depth -= piece != ";"
+                yield row
+                row = []
             else:
-                row += " " if piece in ("[", "(", "{") else piece
-        yield number, row
+                row += [Cell(number, _number(number, text)) for text in _CELL.findall(piece)]
+        if depth <= 0 or line.rstrip()[-1:] not in ("", ","):
+            yield row
+            row = []
+    yield row
 
 
-def _numbers(line: int, row: str) -> list[float | complex]:
-    numbers: list[float | complex] = []
-    for cell in _CELL.findall(row):
-        if not _NUMBER.fullmatch(cell):
-            hint = ": the list was printed with its middle left out" if cell == "..." else ""
-            raise ValueError(f"line {line}: {cell[:40]!r} is not a number{hint}")
-        is_complex = cell[-1] in "ijIJ"
-        numbers.append(complex(re.sub("[ *]", "", cell[:-1]) + "j") if is_complex else float(cell))
-    return numbers
+def _number(line: int, text: str) -> float | complex:
+    if not _NUMBER.fullmatch(text):
+        hint = ": the list was printed with its middle left out" if text == "..." else ""
+        raise ValueError(f"line {line}: {text[:40]!r} is not a number{hint}")
+    return complex(re.sub("[ *]", "", text[:-1]) + "j") if text[-1] in "ijIJ" else float(text)

@@ -73,6 +73,27 @@ def test_upstream_tags_stay_in_their_frame(fused, iq, max_items):
         assert sent_at - 2 <= offset <= sent_at
 
 
+@pytest.mark.parametrize("fused", [False, True])
+@pytest.mark.parametrize(
+    ("constellation", "iq"), [("8psk", False), ("4pam", False), ("4pam", True)]
+)
+def test_an_odd_frame_with_a_stream_of_variances(constellation, iq, fused):
+    code = gr_pcm.design(20, 45, constellation)
+    bits, _, _ = transmit(code, 0, 30)
+    sent = np.array(run_chain(source_of(bits), pcm.encoder(code), pcm.mapper(code, iq)).data())
+    assert len(sent) == 30 * (23 if iq else 45)
+    # Every fifth sample is hit by an impulse, which only its variance makes harmless.
+    is_hit = np.arange(len(sent)) % 5 == 0
+    samples, variances = np.where(is_hit, -3 * sent, sent), np.where(is_hit, 100.0, 0.01)
+    chain = receiver(code, 0.01, fused, iq)
+    flowgraph, sink = gr.top_block(), sink_for(chain[-1])
+    flowgraph.connect(source_of(samples), *chain, sink)
+    flowgraph.connect(source_of(variances), (chain[0], 1))
+    flowgraph.run(50)
+    assert sink.data() == bits.ravel().tolist()
+    assert run_chain(source_of(samples), *receiver(code, 0.01, fused, iq)).data() != sink.data()
+
+
 @pytest.mark.parametrize("iq", [False, True])
 def test_a_link_loses_the_frames_that_theory_predicts(iq):
     code, frames = gr_pcm.design(crc=None), 4000

@@ -16,6 +16,10 @@ def test_noise_var_charges_the_crc_to_the_payload():
     assert gr_pcm.design(32, 128, "2pam").noise_var(10) == pytest.approx(128 / (2 * 32 * 10))
 
 
+def test_a_complex_symbol_has_twice_the_noise():
+    assert gr_pcm.design(32, 128, "qpsk").noise_var(10) == pytest.approx(128 / (32 * 10))
+
+
 def test_a_code_is_an_immutable_value():
     frozen = np.array([[True, False], [False, False]])
     code = gr_pcm.Code("4pam", [0, 2, 1, 3], frozen)
@@ -45,6 +49,13 @@ def test_a_saved_code_loads_unchanged(tmp_path, m, n, crc):
     assert list(tmp_path.iterdir()) == [tmp_path / "code.json"]
 
 
+@pytest.mark.parametrize(("constellation", "n"), [("32apsk", 33), ("bpsk", 64), ("4pam", 100)])
+def test_complex_points_and_other_lengths_load_unchanged(tmp_path, constellation, n):
+    code = gr_pcm.design(20, n, constellation, "set-partition")
+    code.save(tmp_path / "code.json")
+    assert gr_pcm.load(tmp_path / "code.json") == code == pickle.loads(pickle.dumps(code))
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_version_1_file_loads_however_an_editor_saved_it(tmp_path, encoding):
     (tmp_path / "code.json").write_text(STORED.read_text(), encoding, newline="\r\n")
@@ -64,11 +75,12 @@ def test_a_version_1_file_loads_however_an_editor_saved_it(tmp_path, encoding):
         ({"shaping": 1}, "'shaping' is unknown"),
         ({"n": 10**30}, "n must be"),
         ({"n": 16}, "hex digits"),
-        ({"n": 4}, "beyond n"),
+        ({"n": 4}, "beyond its 4 positions"),
         ({"frozen": ["fc", "zz"]}, "hex digits"),
         ({"frozen": ["fc"]}, "frozen must have shape"),
         ({"frozen": []}, "frozen must have shape"),
         ({"points": [1, 2, None, 4]}, "points"),
+        ({"points": "8pam"}, "points"),
         ({"labeling": [0, 1, 2, 9]}, "permutation"),
         ({"crc": ["crc6"]}, "crc must be"),
         ({"bit_reversal": "no"}, "bit_reversal"),

@@ -20,6 +20,23 @@ def test_soft_values_are_exact_within_a_fiftieth(m, noise_var):
     np.testing.assert_allclose(soft.clip(-15, 15), exact.clip(-15, 15), atol=0.02)
 
 
+@pytest.mark.parametrize("constellation", ["bpsk", "8psk", "32apsk", "256qam", "8pam"])
+@pytest.mark.parametrize("is_fading", [False, True])
+def test_any_points_and_a_variance_for_each_symbol(constellation, is_fading):
+    code = gr_pcm.design(20, 50, constellation, "set-partition")
+    _, received, noise_var = transmit(code, 12, 6)
+    if is_fading:
+        noise_var = noise_var / np.random.default_rng(0).exponential(size=received.shape)
+    exact = exact_soft_values(code, received, noise_var)
+    soft = gr_pcm.demap(code, received, noise_var)
+    np.testing.assert_allclose(soft.clip(-15, 15), exact.clip(-15, 15), atol=0.02)
+
+
+def test_a_variance_that_is_not_finite_erases_its_symbol():
+    code = gr_pcm.Code("2pam", [0, 1], [0, 0, 0, 0])
+    assert gr_pcm.demap(code, [1] * 4, [0.5, np.inf, np.nan, 2])[:, 0].tolist() == [4, 0, 0, 1]
+
+
 def test_binary_soft_values_are_ordinary_soft_bits():
     code = gr_pcm.Code("2pam", [0, 1], [0, 0])
     assert gr_pcm.demap(code, [0.5, -2], 0.25).tolist() == [[4], [-16]]

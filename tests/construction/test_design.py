@@ -5,7 +5,7 @@ import pytest
 
 import gr_pcm
 from gr_pcm.construction import design as design_module
-from gr_pcm.construction.prediction import Frame
+from gr_pcm.construction.frame import Frame
 from gr_pcm.modulation.labeling import labeling_classes
 from references import transmit, wrong_frames
 
@@ -48,6 +48,12 @@ def test_a_binary_code_of_length_8_is_reed_muller():
         (1, 4096, "64pam", "gray"),
         (96, 16, "64pam", "set-partition"),
         (20, 16, [5, -1, 0, 2], "optimal"),
+        (1, 3, "qpsk", "optimal"),
+        (9, 3, "8psk", "optimal"),
+        (1, 33, "8pam", "optimal"),
+        (40, 5, "256qam", "gray"),
+        (100, 65, "128qam", "set-partition"),
+        (30, 17, [0, 1j, 1, 3 + 2j], "optimal"),
     ],
 )
 def test_extreme_designs_work(k, n, constellation, labeling):
@@ -55,6 +61,22 @@ def test_extreme_designs_work(k, n, constellation, labeling):
     bits, received, noise_var = transmit(code, 45, 20)
     assert (code.k, code.n) == (k, n)
     assert not wrong_frames(gr_pcm.Decoder(code).decode(received, noise_var), bits).any()
+
+
+@pytest.mark.parametrize(("k", "n", "constellation"), [(256, 128, "16pam"), (200, 100, "32apsk")])
+def test_the_quick_search_is_no_worse_than_set_partitioning(k, n, constellation):
+    optimal, partition = (
+        gr_pcm.required_ebn0_db(gr_pcm.design(k, n, constellation, labeling, crc=None))
+        for labeling in ("optimal", "set-partition")
+    )
+    assert optimal <= partition + 1e-3
+
+
+@pytest.mark.parametrize(("k", "is_shortened"), [(20, False), (240, True)])
+def test_low_rates_are_punctured_and_high_ones_shortened(k, is_shortened):
+    code = gr_pcm.design(k, 300, "2pam", crc=None)
+    assert code.frozen.shape == (1, 512)
+    assert code.frozen[0, 300:].all() == is_shortened
 
 
 # Two radios design independently, so these must never change. Ties decide the last two.

@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
-from scipy.integrate import quad
 from scipy.stats import norm
 
 import gr_pcm
-from gr_pcm.construction.densities import levels_of
-from gr_pcm.construction.prediction import Frame
+from gr_pcm.construction.frame import Frame
 from gr_pcm.modulation.constellation import constellation_points
 from references import is_plausible, transmit, wrong_frames
 
@@ -16,19 +14,8 @@ PAM8 = constellation_points("8pam")
 @pytest.mark.parametrize("ebn0_db", [0, 6, 10])
 def test_a_repetition_code_has_the_error_rate_of_bpsk(n, ebn0_db):
     code = gr_pcm.Code("2pam", [0, 1], np.arange(n) < n - 1)
-    closed_form = norm.sf(np.sqrt(2 * 10 ** (ebn0_db / 10)))
-    assert gr_pcm.predict_bler(code, ebn0_db) == pytest.approx(closed_form, rel=0.05)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_level_capacities_add_up_to_the_channels(seed):
-    def surprise(y):
-        density = norm.pdf(y, PAM8, 0.4).mean()
-        return -density * np.log2(density)
-
-    capacity = quad(surprise, -6, 6)[0] - norm.entropy(scale=0.4) / np.log(2)
-    levels = levels_of(np.random.default_rng(seed).permutation(PAM8), 0.16)
-    assert sum(level.capacity() for level in levels) == pytest.approx(capacity, abs=1e-6)
+    needed = norm.isf(gr_pcm.predict_bler(code, ebn0_db)) ** 2 / 2
+    assert 10 * np.log10(needed) == pytest.approx(ebn0_db, abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -63,6 +50,28 @@ def test_simulation_is_within_30_percent(k, n, constellation, labeling, ebn0_db,
         wrong += wrong_frames(gr_pcm.Decoder(code, 1).decode(received, noise_var), bits).sum()
     assert wrong > 50
     assert is_plausible(wrong, frames, 0.7 * predicted, 1.3 * predicted)
+
+
+@pytest.mark.parametrize("labeling", ["set-partition", "shuffled"])
+@pytest.mark.parametrize(
+    ("k", "n", "constellation"),
+    [
+        (512, 256, "16pam"),
+        (512, 256, "8psk"),
+        (512, 256, "16qam"),
+        (768, 256, "32apsk"),
+        (300, 300, "8pam"),
+        (1000, 1000, "8pam"),
+        (50, 300, "2pam"),
+    ],
+)
+def test_good_and_bad_labelings_are_predicted_near_1e_2(k, n, constellation, labeling):
+    if labeling == "shuffled":
+        labeling = np.random.default_rng(0).permutation(len(constellation_points(constellation)))
+    code = gr_pcm.design(k, n, constellation, labeling, crc=None)
+    bits, received, noise_var = transmit(code, gr_pcm.required_ebn0_db(code, 1e-2), 15_000)
+    wrong = wrong_frames(gr_pcm.Decoder(code, 1).decode(received, noise_var), bits).sum()
+    assert is_plausible(wrong, len(bits), 0.7e-2, 1.3e-2)
 
 
 def test_predictions_fall_from_one_to_zero():

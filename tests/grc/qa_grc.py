@@ -1,5 +1,6 @@
 """Every example, and every option of every block, compiles with grcc and runs."""
 
+import re
 import shutil
 import subprocess
 from itertools import pairwise
@@ -163,7 +164,10 @@ def test_every_option_of_every_block():
     gr_pcm.design(9, 32, "4pam").save("my code.json")
     flowgraph = Flowgraph()
     parameters = {p["id"]: p for p in DEFINITIONS["variable_pcm_code"]["parameters"]}
-    small = {"source": "design", "k": 12, "n": 32, "labeling": "'gray'", "ebn0_db": None}
+    Path("my points.csv").write_text("I,Q\n1,0\n0,1\n-1,0\n0,-2\n")
+    flowgraph.add("variable_constellation", "stock", type="16qam")
+    small = {"source": "design", "k": 12, "n": 31, "labeling": "'set-partition'", "ebn0_db": None}
+    small |= {"points_file": Path("my points.csv").resolve()}
     codes = [
         {"source": "preset", "preset": "paper"},
         {"source": "file", "path": Path("my code.json").resolve()},
@@ -171,9 +175,11 @@ def test_every_option_of_every_block():
     ]
     for name in ("constellation", "labeling", "crc"):
         codes += [small | {name: option} for option in parameters[name]["options"]]
+    codes.insert(9, small | {"constellation": "stock"})
     for i, settings in enumerate(codes):
         code = flowgraph.add("variable_pcm_code", f"code_{i}", **settings)
         iq, fused, as_variance, adaptive = (bool(i >> bit & 1) for bit in range(4))
+        iq |= not re.search(r"pam|\[", str(settings.get("constellation", "pam")))
         noise_as = "noise_var" if as_variance else "ebn0_db"
         flowgraph.add_link(f"errors_{i}", code, iq, fused, noise_as, adaptive=adaptive, threads=2)
     assert flowgraph.untried_options() == set()
@@ -197,5 +203,5 @@ for i in range({len(codes)}):
 
 def test_grc_shows_why_a_code_is_impossible():
     flowgraph = Flowgraph()
-    flowgraph.add_link("errors", flowgraph.add("variable_pcm_code", "code", source="design", n=500))
-    assert "n must be a power of two from 2 to 65,536, not 500" in grcc(flowgraph.save())
+    flowgraph.add_link("errors", flowgraph.add("variable_pcm_code", "code", source="design", n=100))
+    assert "n = 100 symbols of 8 points hold 300 bits" in grcc(flowgraph.save())

@@ -1,24 +1,15 @@
+from collections import Counter
 from itertools import permutations
 
 import numpy as np
 import pytest
 
-from gr_pcm.modulation.constellation import NAMES, constellation_points
-from gr_pcm.modulation.labeling import labeling_classes, labeling_of
+from gr_pcm.modulation.constellation import constellation_points
+from gr_pcm.modulation.labeling import class_of, labeling_classes, labeling_of
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_pam_ascends_evenly_with_energy_one(name):
-    points = constellation_points(name)
-    assert len(points) == int(name[:-3])
-    assert np.diff(points) == pytest.approx(np.sqrt(12 / (len(points) ** 2 - 1)))
-    assert np.mean(points**2) == pytest.approx(1)
-
-
-@pytest.mark.parametrize("unit", [1, 1e-200, 1e200])
-def test_own_points_are_scaled_but_neither_centred_nor_reordered(unit):
-    points = constellation_points(np.array([3, 0, 1, 2]) * unit)
-    assert points == pytest.approx(np.array([3, 0, 1, 2]) / 3.5**0.5)
+def distances(points):
+    return np.abs(points - points[:, None]) + np.diag([np.inf] * len(points))
 
 
 def test_named_labelings_of_8pam():
@@ -33,6 +24,37 @@ def test_gray_neighbours_differ_in_one_bit_in_whatever_order_the_points_come():
     assert {int(step).bit_count() for step in labels[1:] ^ labels[:-1]} == {1}
 
 
+@pytest.mark.parametrize("name", ["qpsk", "8psk", "32psk", "4qam", "16qam", "256qam"])
+@pytest.mark.parametrize("turn", [1, np.exp(0.3j)])
+def test_gray_neighbours_differ_in_one_bit_in_the_plane(name, turn):
+    points = np.random.default_rng(0).permutation(constellation_points(name)) * turn
+    gaps = distances(points[labeling_of(points, "gray")])
+    assert {int(a ^ b).bit_count() for a, b in np.argwhere(gaps < 1.001 * gaps.min())} == {1}
+
+
+@pytest.mark.parametrize(
+    ("name", "squared_gains"),
+    [("8psk", [1, 3.414, 6.828]), ("16qam", [1, 2, 4, 8]), ("32qam", [1, 2, 4, 8])],
+)
+def test_set_partitioning_has_ungerboecks_distances(name, squared_gains):
+    points = constellation_points(name)
+    labelled = points[labeling_of(points, "set-partition")]
+    for depth, gain in enumerate(squared_gains):
+        least = min(distances(subset).min() for subset in labelled.reshape(1 << depth, -1))
+        assert (least / distances(points).min()) ** 2 == pytest.approx(gain, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_irregular_points_get_the_split_with_the_greatest_distance(seed):
+    points = np.random.default_rng(seed).normal(size=16).view(complex)
+
+    def least(labeling):
+        return min(distances(half).min() for half in points[list(labeling)].reshape(2, 4))
+
+    best = max(map(least, labeling_classes(tuple(range(8)))))
+    assert least(labeling_of(points, "set-partition")) == best
+
+
 def test_every_labeling_of_8_points_is_in_one_of_315_classes():
     def canonical(labeling):
         half = len(labeling) // 2
@@ -43,3 +65,6 @@ def test_every_labeling_of_8_points_is_in_one_of_315_classes():
     classes = list(labeling_classes(tuple(range(8))))
     assert len(classes) == 315
     assert set(classes) == {canonical(labeling) for labeling in permutations(range(8))}
+    assert set(Counter(map(class_of, permutations(range(8)))).items()) == {
+        (c, 128) for c in classes
+    }

@@ -18,4 +18,15 @@ for code in gr_pcm.design(96, 128), gr_pcm.design(20, 8, "64pam", "gray", "crc6"
         result = gr_pcm.Decoder(code, list_size, False).decode(received, noise_var)
         digest.update(result.bits)
         digest.update(result.ok)
+for k, n, constellation in (
+    (40, 50, "16apsk"),
+    (20, 24, "8psk"),
+    (150, 33, "64qam"),
+    (9, 300, "4pam"),
+):
+    code = gr_pcm.design(k, n, constellation)
+    received = code.modulate(random.integers(0, 2, (9, code.k)))
+    for part in code.points, code.labeling, code.frozen, gr_pcm.demap(code, received, 0.125):
+        digest.update(part.tobytes())
+    digest.update(gr_pcm.Decoder(code).decode(received, random.integers(1, 9, n) / 8).bits)
 print(instruction_set(), digest.hexdigest())

@@ -35,7 +35,7 @@ def compile_only(*arguments):
     print(permute.instruction_set(), machine.emit_assembly(module))
 
 kernel, decoder._decode = decoder._decode, compile_only
-gr_pcm.Decoder(gr_pcm.preset("paper"), adaptive=False).decode(np.ones(512), 1)
+gr_pcm.Decoder(gr_pcm.preset("paper"), adaptive=False).decode_soft(np.ones((512, 7)))
 """
 
 if platform.machine() != "x86_64":

@@ -4,8 +4,6 @@ The labeling's tree is numbered as a heap. Each node has a row of joint probabil
 channel's outputs, and every_class.py says how their entropies give the capacities.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -56,7 +54,7 @@ def _rate(entropies: Floats, rates: NDArray[np.float32]) -> float:
 
 @inlined
 def _term(p: float) -> float:
-    return -p * math.log2(p) if p > 0 else 0.0
+    return -p * np.log2(p) if p > 0 else 0.0
 
 
 @inlined

@@ -103,7 +103,7 @@ def _contents(text: str, total: int) -> tuple[Numbers, set[str]]:
         return _positions(_table(text, *found.span(1))), _TOOLS["gr-fec"]
     table = _table(text, 0, len(text))
     heading = " ".join(table.heading)
-    values = np.array([number for row in table.rows for number in row.numbers])
+    values = np.array([cell.number for cell in table.cells])
     if "Bhattacharyya" in heading:  # gr-fec's .polar file, in which greater is worse.
         return np.argsort(-values.real, kind="stable"), _TOOLS["5g"]
     if len(values) == total > 2 and np.isin(values, (0, 1)).all() and values.any():
@@ -130,14 +130,12 @@ def _table(text: str, start: int, end: int) -> Table:
 
 def _positions(table: Table) -> Numbers:
     lines: dict[int, int] = {}
-    for line, numbers in table.rows:
-        for number in numbers:
-            if isinstance(number, complex) or not (0 <= number <= 8 * MAX_N and number % 1 == 0):
-                raise ValueError(f"line {line}: {number:g} is not a position")
-            if number in lines:
-                first = lines[int(number)]
-                raise ValueError(f"line {line}: position {number:g} repeats line {first}")
-            lines[int(number)] = line
+    for line, number in table.cells:
+        if isinstance(number, complex) or not (0 <= number <= 8 * MAX_N and number % 1 == 0):
+            raise ValueError(f"line {line}: {number:g} is not a position")
+        if number in lines:
+            raise ValueError(f"line {line}: position {number:g} repeats line {lines[int(number)]}")
+        lines[int(number)] = line
     return np.array(list(lines), np.int64)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..number_table import Row, Table, read_table
+from ..number_table import Cell, Row, Table, read_table
 from ..text_file import naming
 
 _INDEX_HEADING = re.compile(r'"?(|#|no\.?|nr\.?|id|idx|index|label|symbol)"?\s*([,;\t]|\s\w)', re.I)
@@ -35,34 +35,31 @@ def load_points(path: str | os.PathLike[str]) -> NDArray[Any]:
         return np.array(list(lines))
 
 
-def _points(table: Table) -> list[tuple[int, float | complex]]:
+def _points(table: Table) -> list[Cell]:
     rows = _without_index(table)
-    widths = [len(row.numbers) for row in rows]
-    has_complex = any(isinstance(number, complex) for row in rows for number in row.numbers)
+    cells, widths = [cell for row in rows for cell in row], [len(row) for row in rows]
     # A long list is wrapped where it is printed. A table has the same width throughout.
     is_wrapped = widths[0] > 4 and len(set(widths)) > 1
-    if len(rows) == 1 or has_complex or is_wrapped:
-        return [(row.line, number) for row in rows for number in row.numbers]
-    for row, width in zip(rows, widths):
-        if width > 2 or width != widths[0]:
-            expected = (
-                f"line {rows[0].line} has {widths[0]}" if widths[0] <= 2 else "it needs 1 or 2"
-            )
+    if len(rows) == 1 or is_wrapped or any(isinstance(cell.number, complex) for cell in cells):
+        return cells
+    for row in rows:
+        if len(row) > 2 or len(row) != widths[0]:
+            first = f"line {cells[0].line} has {widths[0]}" if widths[0] <= 2 else "it needs 1 or 2"
             raise ValueError(
-                f"line {row.line}: the number of columns is {width}, but {expected}. "
+                f"line {row[0].line}: the number of columns is {len(row)}, but {first}. "
                 "One column is real points, and two are I and Q"
             )
-    return [(line, cells[0] + 1j * cells[1] if cells[1:] else cells[0]) for line, cells in rows]
+    return cells if widths[0] == 1 else [Cell(i.line, i.number + 1j * q.number) for i, q in rows]
 
 
 def _without_index(table: Table) -> list[Row]:
     """The rows, less a first column that only counts them."""
     rows = table.rows
-    counts = [row.numbers[0] for row in rows]
+    counts = [row[0].number for row in rows]
     is_counting = any(counts == list(range(first, first + len(rows))) for first in (0, 1))
-    width = min(len(row.numbers) for row in rows)
+    width = min(map(len, rows))
     is_named = bool(table.heading and _INDEX_HEADING.match(table.heading[-1].replace("# ", "")))
-    is_complex = all(isinstance(row.numbers[-1], complex) for row in rows)
+    is_complex = all(isinstance(row[-1].number, complex) for row in rows)
     if len(rows) > 1 and is_counting and (width == 3 or (width == 2 and (is_named or is_complex))):
-        return [Row(row.line, row.numbers[1:]) for row in rows]
+        return [row[1:] for row in rows]
     return rows
