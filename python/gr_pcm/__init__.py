@@ -14,6 +14,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .baselines.bipcm import Bipcm as Bipcm
+    from .baselines.bitcm import Bitcm as Bitcm
     from .codec.code import Code as Code
     from .codec.decoder import Decoder as Decoder
     from .codec.decoder import DecodeResult as DecodeResult
@@ -33,11 +35,16 @@ if TYPE_CHECKING:
     from .construction.prediction import required_ebn0_db as required_ebn0_db
     from .construction.ranking import rank_labelings as rank_labelings
     from .modulation.points_file import load_points as load_points
+    from .plots.curves import plot_results as plot_results
+    from .simulation.result_file import load_results as load_results
+    from .simulation.simulate import simulate as simulate
 
 __version__ = "0.1.0"
 
 # Names are imported on first use, since importing numba takes half a second.
 _NAMES = {
+    ".baselines.bipcm": "Bipcm",
+    ".baselines.bitcm": "Bitcm",
     ".codec.code": "Code",
     ".codec.decoder": "Decoder DecodeResult",
     ".codec.demap": "demap",
@@ -50,6 +57,9 @@ _NAMES = {
     ".construction.prediction": "predict_bler required_ebn0_db",
     ".construction.ranking": "rank_labelings",
     ".modulation.points_file": "load_points",
+    ".plots.curves": "plot_results",
+    ".simulation.result_file": "load_results",
+    ".simulation.simulate": "simulate",
 }
 _HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
 __all__ = list(_HOMES)

@@ -16,7 +16,9 @@ _NUMBER = re.compile(
     rf"(?:[-+]?{_SIZE}(?: *[-+] *{_IMAGINARY})?|[-+]{_IMAGINARY}|{_SIZE}\*?[ij])(?![^\s,;])", re.I
 )
 _CELL = re.compile(rf"{_NUMBER.pattern}|[^\s,;]+", re.I)
-_COMMENT = re.compile(r"#|%|//")
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, and no comment.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//|```")
+_ACCOUNTED = re.compile(rf"(?<![\w.])\({_SIZE}\)", re.I)
 # What surrounds the numbers when they are pasted from a program.
 _WRAPPING = re.compile(
     r"^\s*[a-z_][\w.]*\s*=(?=\s*(?:$|[\[({]|[a-z_][\w.]*\())|\b[a-z_][\w.]*(?=\()"
@@ -62,8 +64,11 @@ def parse_table(text: str, *, whole_numbers: bool = False) -> Table:
     heading: list[str] = []
     body: list[tuple[int, str]] = []
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        content = _WRAPPING.sub(" ", _COMMENT.split(line, maxsplit=1)[0])
+        uncommented = _COMMENT.split(line, maxsplit=1)[0]
+        content = _WRAPPING.sub(" ", uncommented)
         if body or not _is_heading(content):
+            if found := _ACCOUNTED.search(uncommented):
+                raise ValueError(f"line {number}: {found[0]} may be negative: write its sign")
             body.append((number, content))
         elif line.strip(" \t,;"):
             heading.append(line.strip())
@@ -106,7 +111,7 @@ def _has_decimal_commas(body: list[tuple[int, str]], heading: list[str], text: s
 
 
 def _rows(body: list[tuple[int, str]]) -> Iterator[Row]:
-    """A row ends with its line. Inside brackets it also ends at ], ) or ;, but not after a comma."""
+    """A row ends with its line. In brackets it also ends at ], ) or ;, but not after a comma."""
     depth = 0
     row: Row = []
     for number, line in body:

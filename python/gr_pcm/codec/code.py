@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import arguments
+from ..json_file import write_document
 from ..modulation.bit_reversal import bit_reversed
 from ..modulation.constellation import Constellation, Points, constellation_points, dimensions
 from ..modulation.labeling import labeling_of
@@ -143,7 +144,11 @@ class Code:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a code file, which `load` reads."""
-        code_file.write(path, **self._arguments())
+        write_document(path, self.document())
+
+    def document(self) -> dict[str, Any]:
+        """What a code file holds, as plain data."""
+        return code_file.document_of(**self._arguments())
 
     def __repr__(self) -> str:
         return f"<Code k={self.k} n={self.n} m={self.m}>"  # Short enough for a block in GRC.

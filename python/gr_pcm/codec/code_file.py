@@ -1,6 +1,5 @@
 """The code file: the arguments of `Code`, as JSON. docs/conventions.md describes the format."""
 
-import json
 import os
 import re
 from typing import Any
@@ -9,20 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import arguments
+from ..json_file import read_document
 from ..modulation.constellation import Points
 from ..polar.multilevel import transform_length
-from ..text_file import read_text
-from ..whole_file import whole_file
 
 FORMAT = "gr-pcm code"
 VERSION = 1
 _FIELDS = ("n", "points", "labeling", "crc", "bit_reversal", "frozen", "frozen_values")
-# The largest code takes 0.3 MB.
-_MAX_BYTES = 4 << 20
 
 
-def write(
-    path: str | os.PathLike[str],
+def document_of(
     *,
     n: int,
     points: Points,
@@ -31,53 +26,42 @@ def write(
     frozen_values: NDArray[np.uint8],
     crc: str | None,
     bit_reversal: bool,
-) -> None:
-    """Write the file whole or not at all."""
-    document = {
+) -> dict[str, Any]:
+    """What the file holds."""
+    return {
         "format": FORMAT,
         "version": VERSION,
         "n": n,
-        "points": (np.c_[points.real, points.imag] if points.dtype == complex else points).tolist(),
+        "points": listed_points(points),
         "labeling": labeling.tolist(),
         "crc": crc,
         "bit_reversal": bit_reversal,
         "frozen": [np.packbits(level).tobytes().hex() for level in frozen],
         "frozen_values": [np.packbits(level).tobytes().hex() for level in frozen_values],
     }
-    with whole_file(arguments.path(path)) as file:
-        file.write(json.dumps(document, indent=2).encode() + b"\n")
+
+
+def listed_points(points: Points) -> list[Any]:
+    """Numbers, or pairs of I and Q."""
+    return list((np.c_[points.real, points.imag] if points.dtype == complex else points).tolist())
 
 
 def read(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The arguments for `Code`, which checks their values."""
-    document = _parse(path)
-    if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
-        raise ValueError(f'not a code file: it lacks "format": "{FORMAT}"')
-    version = arguments.integer("version", document.pop("version", None), 1)
-    if version > VERSION:
-        raise ValueError(f"format version {version} needs a newer gr-pcm; this one reads {VERSION}")
+    document = read_document(path, FORMAT, VERSION)
     if missing := [name for name in _FIELDS if name not in document]:
         raise ValueError(f"the field {missing[0]!r} is missing")
     if unknown := [name for name in document if name not in _FIELDS]:
         raise ValueError(f"the field {unknown[0]!r} is unknown")
-    n = arguments.integer("n", document["n"], 2, _MAX_BYTES)
-    document["points"] = _points(document["points"])
+    n = arguments.integer("n", document["n"], 2, 1 << 20)
+    document["points"] = points_from(document["points"])
     for name in ("frozen", "frozen_values"):
         document[name] = _unpacked(name, document[name], transform_length(n))
     return document
 
 
-def _parse(path: str | os.PathLike[str]) -> Any:
-    try:
-        return json.loads(read_text(path, _MAX_BYTES))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise ValueError(f"not a code file: it is not valid JSON ({error})") from None
-    except ValueError as error:
-        raise ValueError(f"not a code file: {error}") from None
-
-
-def _points(listed: object) -> Points:
-    """Numbers, or pairs of I and Q. Never text, which `Code` would take for a file to open."""
+def points_from(listed: object) -> Points:
+    """The reverse of `listed_points`. Never text, which `Code` would take for a file to open."""
     points = arguments.reals("points", listed).astype(np.float64)
     return points.view(np.complex128)[:, 0] if points.shape[1:] == (2,) else points
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ class Decoder:
         self._code = checked_code(code)
         self._list_size = arguments.integer("list_size", list_size, 1, MAX_LIST_SIZE)
         self._threads = arguments.integer("threads", threads, 1, MAX_THREADS)
-        arguments.choice("method", method, METHODS)
+        self._method = arguments.choice("method", method, METHODS)
         multilevel = code._multilevel
         sizes = [self._list_size]
         if arguments.flag("adaptive", adaptive) and multilevel.crc.width >= _LEAST_ADAPTIVE_CRC:
@@ -96,6 +97,20 @@ class Decoder:
     def adaptive(self) -> bool:
         """Whether the list does adapt, which takes a list and a long enough CRC."""
         return len(self._stages) > 1
+
+    @property
+    def name(self) -> str:
+        """SC, or SCL or CA-SCL with the list size."""
+        family = "CA-SCL" if self._code.crc else "SCL"
+        return "SC" if self._list_size == 1 else f"{family} {self._list_size}"
+
+    def description(self) -> dict[str, Any]:
+        """What a result file says of this decoder."""
+        return {"list_size": self._list_size, "adaptive": self.adaptive}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        options = {"method": self._method, "threads": self._threads}
+        return partial(Decoder, **options), (self._code, self._list_size, self.adaptive)
 
     def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
         """Decode (..., n) received symbols. NaN and infinite samples count as erasures.

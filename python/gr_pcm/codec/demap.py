@@ -1,6 +1,6 @@
 """Received symbols to soft values."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +10,16 @@ from ..modulation.soft_values import soft_planes
 from .code import Code, checked_code
 
 Variances = float | NDArray[np.floating]
+
+
+class Framed(Protocol):
+    """Whatever sends frames of n symbols."""
+
+    @property
+    def n(self) -> int: ...
+
+    @property
+    def is_complex(self) -> bool: ...
 
 
 def demap(code: Code, received: ArrayLike, noise_var: ArrayLike) -> NDArray[np.float32]:
@@ -25,7 +35,7 @@ def demap(code: Code, received: ArrayLike, noise_var: ArrayLike) -> NDArray[np.f
 
 
 def received_frames(
-    code: Code, received: ArrayLike, noise_var: ArrayLike
+    code: Framed, received: ArrayLike, noise_var: ArrayLike
 ) -> tuple[NDArray[Any], Variances, tuple[int, ...]]:
     """`received` and `noise_var` checked and shaped (frames, n), and the leading axes they had."""
     if code.is_complex:

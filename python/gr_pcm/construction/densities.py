@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..jit import kernel
 from ..modulation.constellation import Points, dimensions
+from ..modulation.labeling import each_bit_first
 from .outputs import output_grid
 
 # A density has this many bins on either side of zero.
@@ -34,14 +35,40 @@ class Level(NamedTuple):
         llrs, probabilities = _LLRS.ravel(), self.probabilities.ravel()
         spread = math.sqrt(np.sum(probabilities * llrs**2))
         reach = min(max(12 * spread, 1e-6), _LARGEST_LLR)
-        place = np.clip(llrs / reach, -1, 1) * BINS + BINS
-        # Sharing a sample between its two nearest bins keeps the result continuous in the noise.
-        below = np.minimum(place.astype(np.intp), 2 * BINS - 1)
-        upper_share = probabilities * (place - below)
-        density: NDArray[np.float64] = np.zeros(2 * BINS + 1)
-        density += np.bincount(below, probabilities - upper_share, len(density))
-        density += np.bincount(below + 1, upper_share, len(density))
-        return density
+        return _histogram(np.clip(llrs / reach, -1, 1) * BINS + BINS, probabilities, 2 * BINS + 1)
+
+
+def combined(a: Level, b: Level) -> tuple[Level, Level]:
+    """The two levels that a step of the polar transform makes of two independent ones."""
+    (x, p), (y, q) = _coarse(a), _coarse(b)
+    x, joint = x[:, None], p[:, None] * q
+    return _counted(np.logaddexp(0, x + y) - np.logaddexp(x, y), joint), _counted(x + y, joint)
+
+
+def _coarse(level: Level) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """LLRs and their probabilities, with each few neighbours merged at their mean."""
+    weights = level.probabilities.reshape(-1, 6)
+    totals = weights.sum(axis=1)
+    return (weights * _LLRS.reshape(-1, 6)).sum(axis=1) / np.maximum(totals, 1e-300), totals
+
+
+def _counted(llrs: NDArray[np.float64], probabilities: NDArray[np.float64]) -> Level:
+    place = np.sqrt(np.minimum(np.abs(llrs) / _LARGEST_LLR, 1)) * _STEPS + (llrs < 0) * len(_SIZES)
+    counts = _histogram(place.ravel(), probabilities.ravel(), _LLRS.size)
+    doubt = np.sum(probabilities * np.logaddexp(0, -llrs)) / math.log(2)
+    return Level(1 - float(doubt), counts.reshape(_LLRS.shape))
+
+
+def _histogram(
+    place: NDArray[np.float64], probabilities: NDArray[np.float64], bins: int
+) -> NDArray[np.float64]:
+    """Sharing a sample between its two nearest bins keeps the result continuous in the noise."""
+    below = np.minimum(place.astype(np.intp), bins - 2)
+    upper_share = probabilities * (place - below)
+    counts: NDArray[np.float64] = np.zeros(bins)
+    counts += np.bincount(below, probabilities - upper_share, bins)
+    counts += np.bincount(below + 1, upper_share, bins)
+    return counts
 
 
 class Channel(NamedTuple):
@@ -67,6 +94,11 @@ def channel_of(labelled_points: Points, noise_var: float) -> Channel:
     levels = [Level(capacity, count / total) for capacity, count in zip(capacities, counts)]
     dispersion = max(square - mean**2, 0) / math.log(2) ** 2
     return Channel(levels, float(np.clip(m + mean / math.log(2), 0, m)), float(dispersion))
+
+
+def bit_levels(labelled_points: Points, noise_var: float) -> list[Level]:
+    """Each bit of the label when it is demapped on its own."""
+    return [channel_of(one, noise_var).levels[0] for one in each_bit_first(labelled_points)]
 
 
 @kernel

@@ -63,7 +63,7 @@ def design(
         isinstance(labeling, str) and arguments.choice("labeling", labeling, LABELINGS) == "optimal"
     )
     given = None if is_searched else tuple(labeling_of(points, labeling).tolist())
-    target = _target_bler(list_size if crc else 1)
+    target = design_bler(list_size if crc else 1)
 
     def construct() -> Code:
         chosen = list(given or optimal_labeling(points, frame, progress))
@@ -77,7 +77,7 @@ def design(
     return Code(points, code.labeling, code.frozen, frozen_values, crc, bit_reversal, n=frame.n)
 
 
-def _target_bler(list_size: int) -> float:
+def design_bler(list_size: int) -> float:
     """The predicted SC BLER at the design point.
 
     A list works at a lower Eb/N0 than SC, and its code should be designed there. Its gain grows

@@ -48,11 +48,15 @@ class Frame:
         return noise_var_at(ebn0_db, self.k, self.n, points)
 
     def bit_errors(self, labelled_points: Points, ebn0_db: float) -> Errors:
+        """`errors_on` the levels of a labelled constellation."""
+        noise_var = self.noise_var(labelled_points, ebn0_db)
+        return self.errors_on(channel_of(labelled_points, noise_var).levels)
+
+    def errors_on(self, levels: list[Level]) -> Errors:
         """Each bit channel's error probability, or infinity where it cannot be used.
 
         Each level is shortened or punctured, whichever gives the better code.
         """
-        levels = channel_of(labelled_points, self.noise_var(labelled_points, ebn0_db)).levels
         shortened = self._evolved(levels, is_shortened=True)
         if self.n == transform_length(self.n):
             return shortened

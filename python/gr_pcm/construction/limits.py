@@ -11,7 +11,7 @@ from .. import arguments
 from ..codec.code import MAX_N, noise_var_at
 from ..modulation.constellation import Constellation, Points, constellation_points, dimensions
 from ..modulation.labeling import labeling_of
-from .densities import channel_of
+from .densities import bit_levels, channel_of
 from .evolution import bit_error_probabilities
 
 # These stand for a constellation: the best of all signals, with as many dimensions as the points.
@@ -41,9 +41,7 @@ def bicm_capacity(
 ) -> float:
     """The capacity left to bit-interleaved coded modulation, which demaps each bit on its own."""
     points, variance = constellation_points(constellation), _noise_var(noise_var)
-    cube = points[labeling_of(points, labeling)].reshape((2,) * (len(points).bit_length() - 1))
-    firsts = (np.moveaxis(cube, bit, 0).ravel() for bit in range(cube.ndim))
-    return sum(channel_of(labelled, variance).levels[0].capacity for labelled in firsts)
+    return sum(bit.capacity for bit in bit_levels(points[labeling_of(points, labeling)], variance))
 
 
 def shannon_limit(k: int, n: int, constellation: Constellation = "gaussian") -> float:

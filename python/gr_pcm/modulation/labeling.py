@@ -44,6 +44,12 @@ def labeling_name(named: dict[str, Labeling], labeling: Labeling) -> str | None:
     return next((name for name, one in named.items() if class_of(one) == own), None)
 
 
+def each_bit_first(labelled_points: Points) -> list[Points]:
+    """For each bit of the label, the points relabelled so that this bit is decoded first."""
+    cube = labelled_points.reshape((2,) * (len(labelled_points).bit_length() - 1))
+    return [np.moveaxis(cube, bit, 0).ravel() for bit in range(cube.ndim)]
+
+
 def class_of(labeling: Labeling) -> Labeling:
     """The labeling that represents this one's class.
 

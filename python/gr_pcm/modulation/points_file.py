@@ -12,6 +12,10 @@ from ..number_table import Cell, Row, Table, read_table
 from ..text_file import naming
 
 _INDEX_HEADING = re.compile(r'"?(|#|no\.?|nr\.?|id|idx|index|label|symbol)"?\s*([,;\t]|\s\w)', re.I)
+_PARTS = (
+    re.compile(r"\W*(i|re|real|in.?phase)\b"),
+    re.compile(r"\W*(q|im|imag|imaginary|quadrature)\b"),
+)
 
 
 def load_points(path: str | os.PathLike[str]) -> NDArray[Any]:
@@ -36,7 +40,7 @@ def load_points(path: str | os.PathLike[str]) -> NDArray[Any]:
 
 
 def _points(table: Table) -> list[Cell]:
-    rows = _without_index(table)
+    rows = _named_columns(table) or _without_index(table)
     cells, widths = [cell for row in rows for cell in row], [len(row) for row in rows]
     # A long list is wrapped where it is printed. A table has the same width throughout.
     is_wrapped = widths[0] > 4 and len(set(widths)) > 1
@@ -50,6 +54,16 @@ def _points(table: Table) -> list[Cell]:
                 "One column is real points, and two are I and Q"
             )
     return cells if widths[0] == 1 else [Cell(i.line, i.number + 1j * q.number) for i, q in rows]
+
+
+def _named_columns(table: Table) -> list[Row]:
+    """The columns that a header row calls I and Q, in that order, if it does."""
+    header = table.heading[-1].strip("#% ").lower() if table.heading else ""
+    names = re.split(r"[,;\t]" if re.search(r"[,;\t]", header) else " +", header)
+    columns = [[at for at, name in enumerate(names) if part.match(name)] for part in _PARTS]
+    if any(len(found) != 1 for found in columns) or {len(row) for row in table.rows} != {len(names)}:
+        return []
+    return [[row[at] for (at,) in columns] for row in table.rows]
 
 
 def _without_index(table: Table) -> list[Row]:

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..jit import inlined, kernel
+from ..simd.log_add import log_add
 from ..simd.lowering import LANES
-from ..simd.primitives import Vector, erased, magnitude, maximum, minimum, single, splat
+from ..simd.primitives import Vector, erased, maximum, minimum, single, splat
 from ..simd.rows import rows_of
 from .constellation import Points, dimensions
 
@@ -73,15 +74,6 @@ def _whole_vectors(values: NDArray[np.number], precision: type) -> NDArray[np.fl
 
 
 @inlined
-def _log_add(a: Vector, b: Vector) -> Vector:
-    """ln(e^a + e^b) within 1.3e-4, by a minimax polynomial."""
-    t = maximum(magnitude(a - b) * (-1 / 11) + 1.0, 0.0)
-    t = t * t
-    t = t * t
-    return maximum(a, b) + t * (t * (t * (t * -0.3282431 + 0.6897024) + 0.2850725) + 0.0467098)
-
-
-@inlined
 def _clipped(samples: Vector) -> Vector:
     return minimum(maximum(samples, -_LARGEST_SAMPLE), _LARGEST_SAMPLE)
 
@@ -134,4 +126,4 @@ def _demap(
                         zero, one = zero * rows_of(weights)[at], one * rows_of(weights)[at]
                 planes[(node - 1) * blocks + block] = erased(single(one - zero), sample)
                 if node > 1:
-                    tree[node] = _log_add(zero, one)
+                    tree[node] = log_add(zero, one)

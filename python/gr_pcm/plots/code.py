@@ -68,9 +68,11 @@ def draw_tree(axes: Any, code: Code) -> None:
             if depth:
                 parent = (prefix // 2 + 0.5) / (1 << depth - 1), y + row - above
                 axes.plot([x, parent[0]], [y + clearance, parent[1]], c="0.6", lw=0.7, zorder=0)
-                side = "left" if prefix % 2 else "right"
-                axes.text(x, y + clearance + 0.002, f" {prefix:0{depth}b} ", ha=side, size=7)
-    axes.set(xlim=(0, 1), aspect="equal")
+                side, height = "left" if prefix % 2 else "right", clearance + 0.002
+                if depth == depths:
+                    side, height = "center", -clearance - 0.012
+                axes.text(x, y + height, f" {prefix:0{depth}b} ", ha=side, size=7)
+    axes.set(xlim=(0, 1), ylim=(-depths * row - clearance - 0.015, 0.03), aspect="equal")
     axes.set_title("The partition tree" + (f", to bit {depths}" if depths < code.m else ""))
     axes.axis("off")
 

@@ -1,1 +1,1 @@
-"""Simulated channels."""
+"""Monte Carlo simulation: channels, runs that can be resumed, and their result files."""

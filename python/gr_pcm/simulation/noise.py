@@ -1,21 +1,26 @@
-"""Gaussian noise, at twice the speed of NumPy's, which takes as long as decoding does.
+"""Gaussian noise at several times the speed of NumPy's, which takes longer than decoding does.
 
-A sample is the normal quantile of one 64-bit word from NumPy's generator. Quantiles are
-interpolated in a table with the same number of cells for every halving of the tail probability,
-so they are within 3e-5 of exact out to 9 standard deviations.
+This is Box and Muller's method on words from NumPy's generators, with series that vectorise and
+give the same digits on every CPU. Samples are within 2e-4 of exact, and reach 7.5 deviations.
 """
 
-import functools
-from statistics import NormalDist
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from ..jit import inlined, kernel
 
-# A float32's exponent and the top 6 bits of its fraction name a cell. The other 17 say where in it.
-_CELLS_PER_OCTAVE = 64
-_PLACE_BITS = 17
+
+def _series(*terms: float) -> tuple[np.float32, ...]:
+    return tuple(map(np.float32, reversed(terms)))
+
+
+# Each is in the square of its argument.
+_SINE = _series(*((-1) ** i / math.factorial(2 * i + 1) for i in range(5)))
+_COSINE = _series(*((-1) ** i / math.factorial(2 * i) for i in range(5)))
+_ARTANH = _series(*(1 / (2 * i + 1) for i in range(5)))
+_ROOT_HALF = 0x3F3504F3  # The bits of a float32.
 
 
 class GaussianNoise:
@@ -23,37 +28,55 @@ class GaussianNoise:
 
     def __init__(self, seed: int) -> None:
         self._words = np.random.SFC64(seed)
+        self._spare: NDArray[np.float32] = np.empty(0, np.float32)
 
     def added_to(self, signal: NDArray[np.float32], variance: float) -> NDArray[np.float32]:
         """`signal` plus the next samples of the stream."""
-        noisy = np.array(signal, np.float32, order="C")
-        _add(noisy.reshape(-1), self._words.random_raw(signal.size), _quantiles(), variance**0.5)
-        return noisy
+        words = self._words.random_raw((signal.size - len(self._spare) + 1) // 2)
+        noise = normal_pairs(words[None])[0]
+        if len(self._spare):
+            noise = np.concatenate([self._spare, noise])
+        noise, self._spare = noise[: signal.size].reshape(signal.shape), noise[signal.size :].copy()
+        with np.errstate(over="ignore", invalid="ignore"):  # These become erasures.
+            noise *= np.float32(variance**0.5)
+            return np.add(noise, signal, out=noise)
 
 
-@functools.cache
-def _quantiles() -> NDArray[np.float32]:
-    """For the floats from 1 to 2^63 that begin a cell: the quantile of that float over 2^64."""
-    octaves, cells = np.divmod(np.arange(63 * _CELLS_PER_OCTAVE + 2), _CELLS_PER_OCTAVE)
-    tails = np.ldexp(1 + cells / _CELLS_PER_OCTAVE, octaves - 64)
-    return np.array([NormalDist().inv_cdf(tail) for tail in tails.tolist()], np.float32)
+def normal_pairs(words: NDArray[np.uint64], first: int = 0) -> NDArray[np.float32]:
+    """Two standard normal samples for each random word, from column `first` of each row on."""
+    samples = np.empty((len(words), 2 * (words.shape[1] - first)), np.float32)
+    _box_muller(words.view(np.int64), first, samples)
+    return samples
+
+
+@inlined
+def _summed(series: tuple[np.float32, ...], x: np.float32) -> np.float32:
+    a, b, c, d, e = series
+    square = x * x
+    return (((a * square + b) * square + c) * square + d) * square + e
+
+
+@inlined
+def _radius(count: np.float32) -> np.float32:
+    """The root of -2 ln(count / 2^40)."""
+    pattern = np.float32(count).view(np.int32)
+    exponent = np.int32(pattern - _ROOT_HALF) >> 23
+    near_one = np.int32(pattern - (exponent << 23)).view(np.float32)
+    ratio = (near_one - np.float32(1)) / (near_one + np.float32(1))
+    octaves = np.float32(np.int32(40 - exponent)) * np.float32(2 * math.log(2))
+    return np.sqrt(octaves - np.float32(4) * ratio * _summed(_ARTANH, ratio))
 
 
 @kernel
-def _add(
-    samples: NDArray[np.float32],
-    words: NDArray[np.uint64],
-    quantiles: NDArray[np.float32],
-    deviation: float,
-) -> None:
-    for i in range(len(samples)):
-        # The lowest bit is the sign, and the others the tail probability.
-        sign = np.int64(words[i] & np.uint64(1)) * 2 - 1
-        tail = np.float32(np.int64(words[i] >> np.uint64(1)) | 1)
-        pattern = np.int64(tail.view(np.int32)) - (127 << 23)
-        cell, place = (
-            pattern >> _PLACE_BITS,
-            (pattern & (1 << _PLACE_BITS) - 1) / (1 << _PLACE_BITS),
-        )
-        quantile = quantiles[cell] + place * (quantiles[cell + 1] - quantiles[cell])
-        samples[i] += sign * deviation * quantile
+def _box_muller(words: NDArray[np.int64], first: int, samples: NDArray[np.float32]) -> None:
+    for row in range(len(words)):
+        given, pairs = words[row, first:], samples[row]
+        for i in range(len(given)):
+            # The radius takes 31 + 9 bits, and the angle 23.
+            high, low = np.int32(given[i] >> 32 & 0x7FFFFFFF), np.int32(given[i])
+            fine = np.float32(np.int32(low & 511)) + np.float32(0.5)
+            radius = _radius(np.float32(high) * np.float32(512) + fine)
+            half = np.float32(np.int32(low >> 9)) * np.float32(math.pi / 2**23)
+            sine, cosine = half * _summed(_SINE, half), _summed(_COSINE, half)
+            pairs[2 * i] = radius * (cosine * cosine - sine * sine)
+            pairs[2 * i + 1] = radius * (sine + sine) * cosine
