@@ -12,12 +12,20 @@ import time
 import tracemalloc
 
 import gr_pcm
+from tables import heading, row
 from workload import Workload, fastest
 
-COLD_STARTS = {
-    "the paper's code, first frame": "gr_pcm.Decoder(gr_pcm.preset('paper')).decode([1] * 512, 1)",
-    "`design()` of the paper's code": "gr_pcm.design()",
-}
+COLD_STARTS = [
+    "Decoder(preset('paper')).decode([1] * 512, 1)",
+    "design()",
+    "design(16384, 4096, '64pam')",
+    "design(16384, 4096, '64qam')",
+    "design(12000, 4095, '64qam')",
+    "design(65536, 65536, '8pam')",
+    "design(262144, 65536, '64qam')",
+    "rank_labelings(512, 512, '8pam')",
+    "rank_labelings(1024, 512, '16pam')",
+]
 
 
 def print_growth(title: str, cases: list[tuple[gr_pcm.Code, int, float]]) -> None:
@@ -44,14 +52,15 @@ def print_growth(title: str, cases: list[tuple[gr_pcm.Code, int, float]]) -> Non
         )
 
 
-def cold_start(statement: str) -> float:
-    """Seconds for a new process that finds nothing cached."""
+def new_process(statement: str, kernel_cache: str) -> tuple[float, float]:
+    """Its seconds and its peak megabytes. No design is remembered."""
     with tempfile.TemporaryDirectory() as empty:
-        environment = os.environ | {"NUMBA_CACHE_DIR": empty, "XDG_CACHE_HOME": empty}
-        command = [sys.executable, "-c", f"import gr_pcm; {statement}"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": kernel_cache, "XDG_CACHE_HOME": empty}
+        names = "Decoder, design, preset, rank_labelings"
+        script = f"from gr_pcm import {names}; {statement}; print(open('/proc/self/status').read())"
         started = time.perf_counter()
-        subprocess.run(command, env=environment, check=True)
-        return time.perf_counter() - started
+        status = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+        return time.perf_counter() - started, int(status.split("VmHWM:")[1].split()[0]) / 1000
 
 
 def main() -> None:
@@ -62,9 +71,11 @@ def main() -> None:
     print_growth("Rate 1/2, 2 dB", [(binary(n), 32, 2.0) for n in (512, 4096, 65_536)])
     print_growth("(1024,512), 2 dB", [(binary(1024), size, 2.0) for size in sizes])
     print_growth("Paper's code, 4 dB", [(gr_pcm.preset("paper"), size, 4.0) for size in sizes])
-    print("\n| with a cold cache | seconds, in three new processes |\n| --- | --- |")
-    for name, statement in COLD_STARTS.items():
-        print(f"| {name} | {', '.join(f'{cold_start(statement):.1f}' for _ in range(3))} |")
+    heading("in a new process", "seconds, cold", "seconds, kernels cached", "peak MB")
+    for statement in COLD_STARTS:
+        with tempfile.TemporaryDirectory() as cache:
+            (cold, memory), (warm, _) = new_process(statement, cache), new_process(statement, cache)
+        row(f"`{statement}`", f"{cold:.1f}", f"{warm:.1f}", f"{memory:.0f}")
 
 
 if __name__ == "__main__":

@@ -140,6 +140,22 @@ def print_paper_figures() -> None:
         print(f"| {name} | {library / seconds:.1f} times adaptive decoding's speed |")
 
 
+def print_simulator_figures(frames: int = 200_000) -> None:
+    work = paper_workload(4096)
+
+    def simulator(workers: int) -> Callable[[], float]:
+        settings = {"errors": frames, "max_frames": frames, "workers": workers}
+        return timer(lambda: gr_pcm.simulate(work.code, 4.25, **settings), frames)
+
+    decoder = gr_pcm.Decoder(work.code)
+    alone = timer(
+        lambda: [work.timer(decoder)() for _ in range(frames // 4096)], frames // 4096 * 4096
+    )
+    library, one, two = fastest(alone, simulator(1), simulator(2), rounds=4)
+    print(f"| the simulator, one worker | {library / one:.0%} of the decoder's speed |")
+    print(f"| the simulator, two workers | {one / two:.2f} times one |")
+
+
 def cpu_name() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
@@ -158,6 +174,7 @@ def main() -> None:
     print_cases(options.aff3ct and options.aff3ct.resolve())
     print()
     print_paper_figures()
+    print_simulator_figures()
 
 
 if __name__ == "__main__":

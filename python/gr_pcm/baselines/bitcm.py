@@ -51,7 +51,7 @@ class Bitcm(BitInterleaved):
         for row, own in zip(summed, llrs):
             row[:] = np.bincount(self._sent, own, len(row))
         bits = self._turbo.decode(summed, self.iterations, self.algorithm == "log-map")
-        return DecodeResult(bits.reshape(*batch, self.k), llrs.any(axis=1).reshape(batch))
+        return DecodeResult(bits.reshape(*batch, self.k), np.reshape(llrs.any(axis=1), batch))
 
     @property
     def label(self) -> str:

@@ -1,12 +1,14 @@
 """The `gr-pcm` command. Exit status: 0 done, 1 data was lost or damaged, 2 bad usage or input."""
 
 import argparse
+import re
+import shlex
 import signal
 import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from . import design, labelings, link, show
+from . import design, labelings, link, paper, plot, show, simulate
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -16,10 +18,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand, and give its exit status."""
     parser = argparse.ArgumentParser(prog="gr-pcm", description="Polar coded modulation.")
     parser.add_argument("--version", action="version", version=f"gr-pcm {__version__}")
+    parser.set_defaults(after_interrupt="No output file was written")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (design, labelings, show, link):
+    for command in (design, labelings, show, simulate, plot, paper, link):
         command.add_to(commands)
-    options = parser.parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    options = parser.parse_args(_with_negative_values_attached(words))
+    options.command = shlex.join(["gr-pcm", *words])
     # Being told to stop cleans up as Ctrl-C does.
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
@@ -30,8 +35,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"gr-pcm: {_in_words(error)}", file=sys.stderr)
         return _BAD_INPUT
     except KeyboardInterrupt:
-        print("gr-pcm: interrupted, and no output file was written", file=sys.stderr)
+        print(f"gr-pcm: interrupted. {options.after_interrupt}", file=sys.stderr)
         return _INTERRUPTED
+
+
+def _with_negative_values_attached(words: list[str]) -> list[str]:
+    """argparse takes -2:2:0.5 or -5e3 for a flag, unless an equals sign comes before it."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _in_words(error: Exception) -> str:

@@ -18,15 +18,22 @@ def add_to(commands: Any) -> None:
         help="design a code, or import a frozen set, and save it",
         description="Design the best code for a frame size, a constellation and a decoder.",
     )
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="the code file to write")
+    add("--list-size", type=int, default=32, metavar="L", help="the decoder's (default: 32)")
+    add_design_flags(parser, design_point="--ebn0")
+    add_export_flags(parser.add_argument_group("exporting").add_argument)
+    parser.set_defaults(run=run)
+
+
+def add_design_flags(parser: Any, design_point: str) -> None:
+    """Those that `code_from` reads, beside --list-size."""
     add_frame_flags(parser, crc="crc16")
     add_labeling_flag(parser)
     add = parser.add_argument
-    add("--list-size", type=int, default=32, metavar="L", help="the decoder's (default: 32)")
-    add("--ebn0", type=float, metavar="DB", help="the design point (default: by the list size)")
+    words = "the design point (default: by the list size)"
+    add(design_point, dest="design_ebn0", type=float, metavar="DB", help=words)
     add("--construction", type=int, default=1, metavar="N", help="the method (default: 1)")
-    add("-o", "--output", type=Path, required=True, metavar="FILE", help="the code file to write")
-
-    add = parser.add_argument_group("other tools").add_argument
     add("--frozen", type=Path, metavar="FILE", help="take this frozen set or reliability order")
     add(
         "--frozen-as",
@@ -41,17 +48,13 @@ def add_to(commands: Any) -> None:
         help="(default: zeros for an imported binary code, and otherwise random)",
     )
     add("--bit-reversal", action="store_true", help="send the symbols in gr-fec's order")
-    add_export_flags(add)
-    parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
     """Design, save and describe."""
     inputs = [constellation(options), options.frozen]
     check_outputs([options.output, *exports(options).values()], inputs)
-    if options.frozen_as and not options.frozen:
-        raise ValueError("--frozen-as says how to read the file of --frozen, which is missing")
-    code = _imported(options) if options.frozen else _designed(options)
+    code = code_from(options)
     write_exports(code, options)
     code.save(options.output)
     print_description(code)
@@ -59,12 +62,19 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
+def code_from(options: argparse.Namespace) -> "Code":
+    """The code that the design flags describe."""
+    if options.frozen_as and not options.frozen:
+        raise ValueError("--frozen-as says how to read the file of --frozen, which is missing")
+    return _imported(options) if options.frozen else _designed(options)
+
+
 def _designed(options: argparse.Namespace) -> "Code":
     from ..construction.design import design
 
     return design(
         *(options.k, options.n, constellation(options), options.labeling, options.crc),
-        *(options.list_size, options.ebn0, options.construction),
+        *(options.list_size, options.design_ebn0, options.construction),
         frozen_values=options.frozen_values or "random",
         bit_reversal=options.bit_reversal,
         progress=progress,

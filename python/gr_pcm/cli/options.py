@@ -6,7 +6,7 @@ Each subcommand imports the library inside `run`, so that --help is quick.
 import argparse
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..codec.code import Code
 
 
-def add_frame_flags(parser: argparse.ArgumentParser, crc: str) -> None:
+def add_frame_flags(parser: Any, crc: str) -> None:
     """What is sent, and on which points."""
     add = parser.add_argument
     add("--k", type=int, default=512, help="payload bits in a frame (default: 512)")
@@ -27,9 +27,14 @@ def add_frame_flags(parser: argparse.ArgumentParser, crc: str) -> None:
     add("--crc", type=_crc, default=crc, metavar="NAME", help=f"{names} (default: {crc})")
 
 
-def add_labeling_flag(parser: argparse.ArgumentParser) -> None:
+def add_labeling_flag(parser: Any) -> None:
     names = "optimal, set-partition, gray, or each label's point as in 0,2,1,3 (default: optimal)"
     parser.add_argument("--labeling", type=_labeling, default="optimal", metavar="L", help=names)
+
+
+def add_worker_flags(add: Callable[..., Any]) -> None:
+    add("--workers", type=int, metavar="W", help="local cores to use (default: all)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
 
 
 def constellation(options: argparse.Namespace) -> str | Path:

@@ -109,8 +109,8 @@ class Decoder:
         return {"list_size": self._list_size, "adaptive": self.adaptive}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        options = {"method": self._method, "threads": self._threads}
-        return partial(Decoder, **options), (self._code, self._list_size, self.adaptive)
+        made = partial(Decoder, method=self._method, threads=self._threads)
+        return made, (self._code, self._list_size, self.adaptive)
 
     def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
         """Decode (..., n) received symbols. NaN and infinite samples count as erasures.

@@ -61,7 +61,9 @@ def _named_columns(table: Table) -> list[Row]:
     header = table.heading[-1].strip("#% ").lower() if table.heading else ""
     names = re.split(r"[,;\t]" if re.search(r"[,;\t]", header) else " +", header)
     columns = [[at for at, name in enumerate(names) if part.match(name)] for part in _PARTS]
-    if any(len(found) != 1 for found in columns) or {len(row) for row in table.rows} != {len(names)}:
+    if any(len(found) != 1 for found in columns) or {len(row) for row in table.rows} != {
+        len(names)
+    }:
         return []
     return [[row[at] for (at,) in columns] for row in table.rows]
 

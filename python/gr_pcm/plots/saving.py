@@ -37,6 +37,11 @@ def checked_suffix(path: str | os.PathLike[str]) -> str:
     return arguments.choice(f"the ending of the figure {path}", suffix, _METADATA)
 
 
+def verbatim(text: str) -> str:
+    """Text that Matplotlib will neither read as a formula nor leave out of a legend."""
+    return " " + str(text).replace("$", r"\$")
+
+
 @contextmanager
 def saved_figure(path: str | os.PathLike[str], width: float, height: float) -> Iterator[Figure]:
     """A figure of this size in inches, which is written whole at the end of the `with` block."""

@@ -57,7 +57,10 @@ def simulate(
     [5, 0]
     """
     scheme, values = _scheme(scheme, list_size, adaptive), ebn0_values(ebn0_db)
-    channel, seed = arguments.choice("channel", channel, CHANNELS), arguments.integer("seed", seed, 0)
+    channel, seed = (
+        arguments.choice("channel", channel, CHANNELS),
+        arguments.integer("seed", seed, 0),
+    )
     errors = arguments.integer("errors", errors, 1, MAX_FRAMES)
     max_frames = arguments.integer("max_frames", max_frames, 1, MAX_FRAMES)
     experiment = {"k": scheme.k, "n": scheme.n, "channel": channel, "seed": seed}

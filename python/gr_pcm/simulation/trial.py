@@ -72,7 +72,9 @@ class Trial:
         noise_var: Any = noise_var_at(self.ebn0_db, k, n, points)
         deviation = np.float32((noise_var / parts) ** 0.5)
         if is_fading:
-            power = np.maximum((normal[:, -2 * n :: 2] ** 2 + normal[:, 1 - 2 * n :: 2] ** 2) / 2, 1e-9)
+            power = np.maximum(
+                (normal[:, -2 * n :: 2] ** 2 + normal[:, 1 - 2 * n :: 2] ** 2) / 2, 1e-9
+            )
             received, noise_var = received / np.sqrt(power), np.float32(noise_var) / power
         labels = np.ascontiguousarray(self.scheme.encode(bits))
         _add_points(points.astype(received.dtype), labels.ravel(), deviation, received.ravel())
