@@ -10,7 +10,8 @@ environments=$root/.environments
 debian_packages=(gnuradio gir1.2-gtk-3.0 python3-numba python3-scipy python3-matplotlib
     python3-venv)
 # GNU Radio's Qt sinks abort with other builds of qwt, and this one exists for linux-64 only.
-conda_packages=(gnuradio-core gnuradio-grc gnuradio-qtgui gnuradio-zeromq numba scipy
+conda_packages=(gnuradio-core gnuradio-grc gnuradio-qtgui gnuradio-zeromq gnuradio-soapy
+    gnuradio-uhd numba scipy
     matplotlib-base pip)
 if [ "$(uname -sm)" = "Linux x86_64" ]; then conda_packages+=("qwt=6.3.0=h7c222af_0"); fi
 

@@ -1,7 +1,5 @@
 """Running blocks in tests."""
 
-import time
-
 import numpy as np
 import pmt
 from gnuradio import blocks, gr
@@ -33,10 +31,3 @@ def tag(offset, key, value):
 
 def tags_of(sink, key):
     return [(t.offset, pmt.to_python(t.value)) for t in sink.tags() if str(t.key) == key]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline, "the flowgraph never got there"
-        time.sleep(0.01)

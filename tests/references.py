@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from functools import reduce
 from pathlib import Path
 
@@ -64,6 +65,13 @@ def wrong_frames(result, bits):
 def is_plausible(count, trials, lowest_rate, highest_rate):
     """Whether some rate in this range gives the count, one time in a thousand or more often."""
     return binom.ppf(1e-3, trials, lowest_rate) <= count <= binom.isf(1e-3, trials, highest_rate)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "it never got there"
+        time.sleep(0.01)
 
 
 def run_python(*arguments, check=True, cwd=None, **environment):

@@ -8,7 +8,7 @@ from scipy import stats
 import gr_pcm
 from flowgraphs import run_chain, sink_for, source_of, tag, tags_of
 from gr_pcm import blocks as pcm
-from references import transmit
+from references import is_plausible, transmit
 
 CODE = gr_pcm.design(45, 64, "8pam", "set-partition")
 
@@ -95,21 +95,21 @@ def test_an_odd_frame_with_a_stream_of_variances(constellation, iq, fused):
 
 
 @pytest.mark.parametrize("iq", [False, True])
-def test_a_link_loses_the_frames_that_theory_predicts(iq):
-    code, frames = gr_pcm.design(crc=None), 4000
-    noise_var, errors = code.noise_var(4.75), pcm.error_rate(code)
+def test_a_link_loses_the_frames_that_the_simulator_does(iq):
+    code, frames = gr_pcm.preset("paper"), 10_000
+    noise_var, errors = code.noise_var(3.5), pcm.error_rate(code)
     source = source_of(transmit(code, 0, frames)[0])
     flowgraph, sinks = gr.top_block(), [sink_for(errors), sink_for(errors)]
     channel = pcm.awgn_channel(noise_var, 1, "complex" if iq else "float")
     chain = pcm.encoder(code), pcm.mapper(code, iq), channel
-    flowgraph.connect(
-        source, *chain, *receiver(code, noise_var, True, iq, list_size=1), (errors, 1)
-    )
+    flowgraph.connect(source, *chain, *receiver(code, noise_var, True, iq), (errors, 1))
     flowgraph.connect(source, errors, sinks[0])
     flowgraph.connect((errors, 1), sinks[1])
     flowgraph.run()
     assert errors.frames == frames
-    assert sinks[1].data()[-1] == pytest.approx(gr_pcm.predict_bler(code, 4.75), rel=0.4)
+    assert sinks[1].data()[-1] == pytest.approx(errors.frame_errors / frames)
+    (simulated,) = gr_pcm.simulate(code, 3.5, errors=1000).points
+    assert is_plausible(errors.frame_errors, frames, *simulated.interval)
 
 
 def test_one_source_feeds_the_encoder_and_the_counter_at_the_longest_frame():

@@ -9,9 +9,9 @@ import pytest
 from gnuradio import blocks, gr, pdu
 
 import gr_pcm
-from flowgraphs import run_chain, sink_for, source_of, wait_until
+from flowgraphs import run_chain, sink_for, source_of
 from gr_pcm import blocks as pcm
-from references import transmit
+from references import transmit, wait_until
 
 CODE = gr_pcm.design(45, 64, "8pam", "set-partition")
 BITS, RECEIVED, NOISE_VAR = transmit(CODE, 12, 10)

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import gr_pcm
-from flowgraphs import wait_until
 from gr_pcm.cli import main
-from references import ROOT, run_python
+from references import ROOT, run_python, wait_until
 
 
 @pytest.fixture(autouse=True)

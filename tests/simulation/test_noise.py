@@ -1,21 +1,19 @@
-from types import SimpleNamespace
-
 import numpy as np
 from scipy import stats
 
-from gr_pcm.simulation.noise import GaussianNoise
+from gr_pcm.simulation.noise import GaussianNoise, normal_samples
 
 
-def test_each_word_gives_its_normal_quantile_far_into_the_tails():
+def test_each_word_gives_box_and_mullers_pair_far_into_the_tails():
     random = np.random.default_rng(0)
-    words = random.bit_generator.random_raw(100_000) >> random.integers(0, 64, 100_000, np.uint64)
-    words[:2] = 0, 2**64 - 1
-    noise = GaussianNoise(0)
-    noise._words = SimpleNamespace(random_raw=lambda _: words)
-    sizes = stats.norm.ppf((words >> np.uint64(1) | np.uint64(1)) / 2.0**64)
-    expected = np.where(words % np.uint64(2), sizes, -sizes)
-    assert expected.max() > 9
-    np.testing.assert_allclose(noise.added_to(np.zeros(len(words)), 1), expected, atol=3e-5)
+    high = random.integers(0, 2**31, (3000, 32)) >> random.integers(0, 32, (3000, 32))
+    low = random.integers(0, 2**32, (3000, 32))
+    high[0] = 2**31 - 1
+    radius = np.sqrt(-2 * np.log((high * 512 + low % 512 + 0.5) / 2**40))
+    expected = radius * np.exp(2j * np.pi * (low >> 9) / 2**23)
+    assert expected.real.max() > 6.9
+    found = normal_samples(np.hstack([high, low]).astype(np.uint32).view(np.uint64))
+    np.testing.assert_allclose(found, np.hstack([expected.real, expected.imag]), atol=1e-3)
 
 
 def test_samples_are_normal_and_uncorrelated():
@@ -23,3 +21,4 @@ def test_samples_are_normal_and_uncorrelated():
     assert stats.kstest(samples, "norm").pvalue > 1e-3
     assert stats.binomtest(int((abs(samples) > 4).sum()), len(samples), 6.334e-5).pvalue > 1e-3
     assert stats.pearsonr(samples[1:], samples[:-1])[1] > 1e-3
+    assert stats.pearsonr(samples[32:] ** 2, samples[:-32] ** 2)[1] > 1e-3

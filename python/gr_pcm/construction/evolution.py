@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from ..jit import inlined, kernel
 from ..polar.multilevel import transform_length
+from ..simd.lowering import LANES
+from ..simd.rows import peek, rows_of, window
 from .densities import BINS, Level
 
 # Level.density's bins, and then the probability of an infinite LLR.
@@ -32,7 +34,7 @@ def bit_error_probabilities(level: Level, n: int, is_shortened: bool) -> NDArray
     stack = np.zeros((len(errors).bit_length(), 2, _CERTAIN + 1))
     stack[-1, 0, :_CERTAIN] = level.density()
     stack[-1, 1, _CERTAIN if is_shortened else BINS] = 1
-    _evolve(stack, n, np.empty((2, 4 * BINS + 1)), errors)
+    _evolve(stack, n, np.zeros((3, 4 * BINS + LANES)), errors)
     return np.where(errors < NEGLIGIBLE, 0.0, errors)
 
 
@@ -61,24 +63,27 @@ def _f(a: Density, b: Density, child: Density) -> None:
 
 
 @inlined
-def _g(a: Density, b: Density, is_square: bool, sums: Density) -> bool:
-    """The density of a + b where it is finite, and whether it needs steps twice as long."""
+def _support(density: Density) -> tuple[int, int]:
     start, end = 0, _CERTAIN
-    while start < end and b[start] <= _EMPTY:
+    while start < end and density[start] <= _EMPTY:
         start += 1
-    while start < end and b[end - 1] <= _EMPTY:
+    while start < end and density[end - 1] <= _EMPTY:
         end -= 1
-    for i in range(len(sums)):
-        sums[i] = 0.0
+    return start, end
+
+
+@inlined
+def _g(a: Density, b: Density, padded: Density, sums: Density) -> bool:
+    """The density of a + b where it is finite, and whether it needs steps twice as long."""
+    (a_start, a_end), (b_start, b_end) = _support(a), _support(b)
     for i in range(_CERTAIN):
-        weight = a[i]
-        if weight > _EMPTY:
-            if is_square:  # Each pair of bins then comes twice, and half of the work will do.
-                sums[2 * i] += weight * weight
-                start, weight = i + 1, 2 * weight
-            others, targets = b[start:end], sums[i + start :]
-            for j in range(len(others)):
-                targets[j] += weight * others[j]
+        padded[LANES + i] = b[i]
+    others, weights = rows_of(padded), rows_of(a)
+    for first in range(0, len(sums), LANES):
+        block = others[0]  # Zeros.
+        for i in range(max(a_start, first + 1 - b_end), min(a_end, first + LANES - b_start)):
+            block = block + window(others, LANES + first - i) * peek(weights, i)
+        rows_of(sums)[first // LANES] = block
     return _error_probability(sums, BINS) > _CLIPPED_SHARE * _error_probability(sums, 2 * BINS)
 
 
@@ -129,9 +134,7 @@ def _evolve(stack: Density, n: int, sums: Density, errors: NDArray[np.float64]) 
         elif stage > 1:
             is_doubled = False
             for kind in range(kinds):
-                is_doubled |= _g(
-                    node[kind & middle], node[kind | middle], kind == middle, sums[kind]
-                )
+                is_doubled |= _g(node[kind & middle], node[kind | middle], sums[2], sums[kind])
             for kind in range(kinds):
                 _rebin(sums[kind], is_doubled, node[kind | middle, _CERTAIN], child[kind])
 

@@ -109,6 +109,7 @@ for _operator, _emit in {
     operator.add: _add,
     operator.sub: _subtract,
     operator.mul: lambda builder, a, b: builder.fmul(a, b) if _is_float(a) else builder.mul(a, b),
+    operator.truediv: ir.IRBuilder.fdiv,
     operator.and_: ir.IRBuilder.and_,
     operator.or_: ir.IRBuilder.or_,
     operator.xor: ir.IRBuilder.xor,
@@ -174,6 +175,24 @@ def erased(call: Call, floats: Any, test: Any) -> Any:
 def single(call: Call, floats: Any) -> Any:
     """Floats in single precision."""
     return call.builder.fptrunc(floats, ir.VectorType(ir.FloatType(), LANES))
+
+
+@primitive(lambda _: VectorType(types.float32))
+def floated(call: Call, integers: Any) -> Any:
+    """Signed integers as float32."""
+    return call.builder.sitofp(integers, ir.VectorType(ir.FloatType(), LANES))
+
+
+@primitive(lambda vector: _KEYS if vector != _KEYS else VectorType(types.float32))
+def reinterpreted(call: Call, vector: Any) -> Any:
+    """The bits of float32 lanes as int32, or the other way."""
+    return call.builder.bitcast(vector, call.context.get_value_type(call.signature.return_type))
+
+
+@primitive(_like_first)
+def square_root(call: Call, floats: Any) -> Any:
+    """Of float32 lanes."""
+    return call_llvm(call.builder, f"llvm.sqrt.v{LANES}f32", floats.type, floats)
 
 
 @primitive(lambda _: _WORDS)

@@ -70,6 +70,12 @@ def _store(call: Call, rows: Any, index: Any, vector: Any) -> None:
     call.builder.store(vector, _vector_address(call, rows, _start(call, index)), align=1)
 
 
+@primitive(lambda rows, _: VectorType(rows.element))
+def window(call: Call, rows: Any, start: Any) -> Any:
+    """The vector that begins at any element."""
+    return call.builder.load(vector_address(call, rows, start), align=1)
+
+
 @primitive(lambda *_: types.none)
 def prefetch(call: Call, rows: Any, index: Any) -> None:
     """Ask for a vector of float32 to be brought into the cache. It may lie beyond the rows' end."""

@@ -1,7 +1,7 @@
 """Gaussian noise at several times the speed of NumPy's, which takes longer than decoding does.
 
 This is Box and Muller's method on words from NumPy's generators, with series that vectorise and
-give the same digits on every CPU. Samples are within 2e-4 of exact, and reach 7.5 deviations.
+give the same digits on every CPU. Samples are within 1e-3 of exact, and reach 7.5 deviations.
 """
 
 import math
@@ -10,17 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..jit import inlined, kernel
+from ..simd.lowering import LANES
+from ..simd.primitives import Vector, floated, maximum, reinterpreted, square_root
+from ..simd.rows import rows_of
 
-
-def _series(*terms: float) -> tuple[np.float32, ...]:
-    return tuple(map(np.float32, reversed(terms)))
-
-
-# Each is in the square of its argument.
-_SINE = _series(*((-1) ** i / math.factorial(2 * i + 1) for i in range(5)))
-_COSINE = _series(*((-1) ** i / math.factorial(2 * i) for i in range(5)))
-_ARTANH = _series(*(1 / (2 * i + 1) for i in range(5)))
-_ROOT_HALF = 0x3F3504F3  # The bits of a float32.
+# Series in the square of the argument.
+_SINE = tuple((-1) ** i / math.factorial(2 * i + 1) for i in range(5))
+_COSINE = tuple((-1) ** i / math.factorial(2 * i) for i in range(5))
+_ARTANH = tuple(1 / (2 * i + 1) for i in range(5))
 
 
 class GaussianNoise:
@@ -32,8 +29,8 @@ class GaussianNoise:
 
     def added_to(self, signal: NDArray[np.float32], variance: float) -> NDArray[np.float32]:
         """`signal` plus the next samples of the stream."""
-        words = self._words.random_raw((signal.size - len(self._spare) + 1) // 2)
-        noise = normal_pairs(words[None])[0]
+        words = self._words.random_raw(words_for(signal.size - len(self._spare)))
+        noise = normal_samples(words[None])[0]
         if len(self._spare):
             noise = np.concatenate([self._spare, noise])
         noise, self._spare = noise[: signal.size].reshape(signal.shape), noise[signal.size :].copy()
@@ -42,41 +39,45 @@ class GaussianNoise:
             return np.add(noise, signal, out=noise)
 
 
-def normal_pairs(words: NDArray[np.uint64], first: int = 0) -> NDArray[np.float32]:
+def words_for(samples: int) -> int:
+    """How many random words give at least this many samples. They come a vector at a time."""
+    return -(-samples // (2 * LANES)) * LANES
+
+
+def normal_samples(words: NDArray[np.uint64], first: int = 0) -> NDArray[np.float32]:
     """Two standard normal samples for each random word, from column `first` of each row on."""
     samples = np.empty((len(words), 2 * (words.shape[1] - first)), np.float32)
-    _box_muller(words.view(np.int64), first, samples)
+    _box_muller(words.view(np.int32), 2 * first, samples)
     return samples
 
 
 @inlined
-def _summed(series: tuple[np.float32, ...], x: np.float32) -> np.float32:
+def _summed(series: tuple[float, ...], x: Vector) -> Vector:
     a, b, c, d, e = series
     square = x * x
-    return (((a * square + b) * square + c) * square + d) * square + e
+    return (((square * e + d) * square + c) * square + b) * square + a
 
 
 @inlined
-def _radius(count: np.float32) -> np.float32:
-    """The root of -2 ln(count / 2^40)."""
-    pattern = np.float32(count).view(np.int32)
-    exponent = np.int32(pattern - _ROOT_HALF) >> 23
-    near_one = np.int32(pattern - (exponent << 23)).view(np.float32)
-    ratio = (near_one - np.float32(1)) / (near_one + np.float32(1))
-    octaves = np.float32(np.int32(40 - exponent)) * np.float32(2 * math.log(2))
-    return np.sqrt(octaves - np.float32(4) * ratio * _summed(_ARTANH, ratio))
+def _radius(count: Vector) -> Vector:
+    """The root of -2 ln(count / 2^40), from a float's exponent and its fraction."""
+    pattern = reinterpreted(count)
+    octaves = floated(pattern >> 23) - (127 + 39.5)
+    fraction = reinterpreted(pattern & 0x7FFFFF | 127 << 23)
+    ratio = (fraction - math.sqrt(2)) / (fraction + math.sqrt(2))
+    return square_root(maximum(octaves * -math.log(4) - ratio * _summed(_ARTANH, ratio) * 4, 0.0))
 
 
 @kernel
-def _box_muller(words: NDArray[np.int64], first: int, samples: NDArray[np.float32]) -> None:
-    for row in range(len(words)):
-        given, pairs = words[row, first:], samples[row]
-        for i in range(len(given)):
+def _box_muller(halves: NDArray[np.int32], first: int, samples: NDArray[np.float32]) -> None:
+    for row in range(len(halves)):
+        given, made = rows_of(halves[row, first:]), rows_of(samples[row])
+        for i in range(0, samples.shape[1] // LANES, 2):
             # The radius takes 31 + 9 bits, and the angle 23.
-            high, low = np.int32(given[i] >> 32 & 0x7FFFFFFF), np.int32(given[i])
-            fine = np.float32(np.int32(low & 511)) + np.float32(0.5)
-            radius = _radius(np.float32(high) * np.float32(512) + fine)
-            half = np.float32(np.int32(low >> 9)) * np.float32(math.pi / 2**23)
-            sine, cosine = half * _summed(_SINE, half), _summed(_COSINE, half)
-            pairs[2 * i] = radius * (cosine * cosine - sine * sine)
-            pairs[2 * i + 1] = radius * (sine + sine) * cosine
+            radius = _radius(
+                floated(given[i] & 0x7FFFFFFF) * 512 + (floated(given[i + 1] & 511) + 0.5)
+            )
+            half_angle = floated(given[i + 1] >> 9) * (math.pi / 2**23)
+            sine, cosine = half_angle * _summed(_SINE, half_angle), _summed(_COSINE, half_angle)
+            made[i] = radius * (cosine * cosine - sine * sine)
+            made[i + 1] = radius * (sine + sine) * cosine

@@ -15,7 +15,7 @@ from .. import __version__
 from ..codec.code import noise_var_at
 from ..jit import kernel
 from ..modulation.constellation import dimensions
-from .noise import normal_pairs
+from .noise import normal_samples, words_for
 from .scheme import Scheme
 
 CHANNELS = ("awgn", "rayleigh")
@@ -60,13 +60,13 @@ class Trial:
         k, n, points = self.scheme.k, self.scheme.n, self.scheme.labelled_points
         parts, is_fading = dimensions(points), self.channel == "rayleigh"
         payload_words = -(-k // 64)
-        frame_words = payload_words + -(-n * parts // 2) + n * is_fading
+        frame_words = payload_words + words_for(n * (parts + 2 * is_fading))
         key = np.random.SeedSequence(self.seed, spawn_key=[round(1e6 * self.ebn0_db) % (1 << 32)])
         source = np.random.PCG64DXSM(key).advance(first * frame_words)
         words = source.random_raw((count, frame_words))
 
         bits = np.unpackbits(words[:, :payload_words].astype("<u8").view(np.uint8), 1, k)
-        normal = normal_pairs(words, payload_words)
+        normal = normal_samples(words, payload_words)
         received = np.ascontiguousarray(normal[:, : n * parts])
         received = received.view(np.complex64) if parts == 2 else received
         noise_var: Any = noise_var_at(self.ebn0_db, k, n, points)
