@@ -11,8 +11,7 @@ debian_packages=(gnuradio gir1.2-gtk-3.0 python3-numba python3-scipy python3-mat
     python3-venv)
 # GNU Radio's Qt sinks abort with other builds of qwt, and this one exists for linux-64 only.
 conda_packages=(gnuradio-core gnuradio-grc gnuradio-qtgui gnuradio-zeromq gnuradio-soapy
-    gnuradio-uhd numba scipy
-    matplotlib-base pip)
+    gnuradio-uhd numba scipy matplotlib-base pip)
 if [ "$(uname -sm)" = "Linux x86_64" ]; then conda_packages+=("qwt=6.3.0=h7c222af_0"); fi
 
 say() { printf 'gr-pcm: %s\n' "$*" >&2; }

@@ -3,34 +3,58 @@
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 
+class Draft:
+    """A hidden file beside `path`, which is deleted at the end of the `with` block unless kept."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        folder = Path(tempfile.gettempdir()) if _is_special(path) else Path(path).resolve().parent
+        self._path = folder / f".gr-pcm-{secrets.token_hex(6)}.part"
+        try:
+            self.file = self._path.open("x+b")
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+    def keep_as(self, path: str | os.PathLike[str]) -> None:
+        """Replace that file in one step."""
+        self.file.flush()
+        target = Path(path).resolve()
+        if _is_special(path) or target.parent != self._path.parent:
+            self.file.seek(0)
+            with whole_file(path) as file:
+                shutil.copyfileobj(self.file, file)
+            return
+        os.fsync(self.file.fileno())
+        if target.exists():
+            shutil.copymode(target, self._path)
+        self._path.replace(target)
+
+    def __enter__(self) -> "Draft":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._path.unlink(missing_ok=True)
+        self.file.close()
+
+
 @contextmanager
 def whole_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Open a draft that replaces `path` only if the `with` block ends without an exception."""
-    if Path(path).exists() and not Path(path).is_file():
-        # A device or a pipe, such as /dev/null, must be written to and never replaced.
+    if _is_special(path):
         with Path(path).open("wb") as file:
             yield file
-        return
+    else:
+        with Draft(path) as draft:
+            yield draft.file
+            draft.keep_as(path)
 
-    target = Path(path).resolve()
-    draft = target.with_name(f".gr-pcm-{secrets.token_hex(6)}.part")
-    try:
-        file = draft.open("xb")
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    try:
-        with file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+
+def _is_special(path: str | os.PathLike[str]) -> bool:
+    """A device or a pipe, such as /dev/null, must be written to and never replaced."""
+    return Path(path).exists() and not Path(path).is_file()

@@ -68,7 +68,7 @@ def test_plot_prints_what_each_curve_needs_and_keeps_labels_as_text(capsys):
     printed = capsys.readouterr().out
     assert f"{gr_pcm.load_results('a.json').required_ebn0_db(0.1):.2f} dB" in printed
     assert "not between two points" in printed
-    assert r"_\$\x\$" in Path("curves.svg").read_text()
+    assert r"_$\x$" in Path("curves.svg").read_text()
     assert run("plot a.json --ber -o ber.pdf") == 0
 
 

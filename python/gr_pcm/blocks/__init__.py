@@ -1,5 +1,6 @@
 """The GNU Radio blocks. docs/blocks.md describes what they have in common."""
 
+from .burst import burst_rx, burst_tx
 from .channel import awgn_channel
 from .errors import error_rate
 from .receive import decoder, demapper, demapper_decoder
@@ -7,6 +8,8 @@ from .transmit import encoder, mapper
 
 __all__ = [
     "awgn_channel",
+    "burst_rx",
+    "burst_tx",
     "decoder",
     "demapper",
     "demapper_decoder",

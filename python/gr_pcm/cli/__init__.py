@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from . import design, labelings, link, paper, plot, show, simulate
+from . import design, labelings, link, paper, plot, receive, send, show, simulate
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"gr-pcm {__version__}")
     parser.set_defaults(after_interrupt="No output file was written")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (design, labelings, show, simulate, plot, paper, link):
+    for command in (design, labelings, show, simulate, plot, paper, link, send, receive):
         command.add_to(commands)
     words = list(sys.argv[1:] if argv is None else argv)
     options = parser.parse_args(_with_negative_values_attached(words))

@@ -2,11 +2,10 @@
 
 import argparse
 import os
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .options import check_outputs, stored_code
+from .options import check_outputs, require_gnuradio, stored_code
 
 if TYPE_CHECKING:
     from ..flowgraphs.file_ends import Damage
@@ -34,11 +33,7 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Run the link and report on it."""
-    if find_spec("gnuradio") is None:
-        raise ValueError(
-            "link needs GNU Radio, which this Python cannot import. Install it from your system's "
-            "packages or from conda-forge, or use scripts/run in a checkout, which does that"
-        )
+    require_gnuradio("link")
     from tqdm import tqdm
 
     from ..flowgraphs.link import run_link

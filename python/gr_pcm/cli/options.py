@@ -7,6 +7,7 @@ import argparse
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,6 +48,14 @@ def stored_code(name: str) -> "Code":
     from ..codec.stored import load, preset, preset_names
 
     return preset(name) if name in preset_names() and not Path(name).is_file() else load(name)
+
+
+def require_gnuradio(command: str) -> None:
+    if find_spec("gnuradio") is None:
+        raise ValueError(
+            f"{command} needs GNU Radio, which this Python cannot import. Install it from your "
+            "system's packages or from conda-forge, or use scripts/run in a checkout, which does that"
+        )
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:

@@ -1,7 +1,5 @@
 """A file through encoder, mapper, channel, demapper and decoder."""
 
-import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, BinaryIO
@@ -16,6 +14,7 @@ from ..blocks.frame_block import FrameBlock
 from ..codec.code import Code
 from ..modulation.nearest import wrong_symbols
 from .file_ends import Damage, checked_file, file_bits
+from .running import run
 
 
 @dataclass(frozen=True)
@@ -68,11 +67,11 @@ def run_link(
     flowgraph.connect(source, (sink, 0))
     flowgraph.connect(encoder, (raw_errors, 0))
     flowgraph.connect(channel, (raw_errors, 1))
-    seconds = _run(flowgraph, lambda: on_progress(sink.bytes_written))
 
-    for block in (*chain, sink, raw_errors):
-        if block.error is not None:
-            raise block.error
+    def on_tick() -> None:
+        on_progress(sink.bytes_written)
+
+    seconds = run(flowgraph, (*chain, sink, raw_errors), on_tick)
     if not source.has_ended or sink.bytes_written != source.bytes_read:
         raise OSError(f"the flowgraph stopped early, after {sink.bytes_written} bytes")
     return LinkReport(
@@ -84,27 +83,3 @@ def run_link(
         seconds=seconds,
         damage=sink.damage,
     )
-
-
-def _run(flowgraph: Any, on_tick: Callable[[], None]) -> float:
-    """Run to the end, and give the time taken after compiling.
-
-    After Ctrl-C, GNU Radio's own `run` returns as if it had finished. This raises instead.
-    """
-    ended = threading.Event()
-
-    def wait() -> None:
-        flowgraph.wait()
-        ended.set()
-
-    try:
-        flowgraph.start()
-        started = time.perf_counter()
-        threading.Thread(target=wait, daemon=True).start()
-        while not ended.wait(0.1):
-            on_tick()
-        on_tick()
-        return time.perf_counter() - started
-    finally:
-        flowgraph.stop()
-        flowgraph.wait()

@@ -1,0 +1,78 @@
+"""What radios do to a signal. It shares no code with the modem, and the benchmarks use it too."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+
+def _delayed(signal, samples):
+    return fft.ifft(fft.fft(signal) * np.exp(-2j * np.pi * fft.fftfreq(len(signal)) * samples))
+
+
+def _resampled(signal, delay, ppm):
+    """By cubic splines on a band-limited copy with four times the samples."""
+    spectrum, half = fft.fft(signal), len(signal) // 2
+    fine = 4 * fft.ifft(np.insert(spectrum, half, np.zeros(3 * len(signal))))
+    instants = 4 * (np.arange(len(signal)) - delay) * (1 + 1e-6 * ppm)
+    return ndimage.map_coordinates(fine, [instants], order=3)
+
+
+def impaired(
+    burst,
+    symbols,
+    esn0_db,
+    random,
+    *,
+    sps=4,
+    delay=None,
+    offset=0.0,
+    ppm=0.0,
+    gain_db=0.0,
+    echoes=(),
+    phase_noise_deg=0.0,
+    dc=0.0,
+    imbalance_db=0.0,
+    imbalance_deg=0.0,
+    bits=None,
+):
+    """A burst of this many symbols, with some noise on either side.
+
+    Es is the energy that arrives, echoes included and DC excluded. `offset` is in cycles a symbol,
+    `echoes` is pairs of a delay in symbols and a gain, and `dc` is over the signal's RMS. With
+    `bits`, the signal is 15 dB below a converter's full scale.
+    """
+    length = fft.next_fast_len(int(len(burst) * 1.001) + 100 * sps)
+    signal = np.pad(burst.astype(complex), (0, length - len(burst)))
+    signal = signal + sum(gain * _delayed(signal, late * sps) for late, gain in echoes)
+    signal = _resampled(signal, random.uniform(0, 40 * sps) if delay is None else delay, ppm)
+    signal /= np.sqrt(np.sum(abs(signal) ** 2) / (symbols * sps))
+
+    wander = random.normal(0, np.radians(phase_noise_deg) / sps**0.5, length).cumsum()
+    cycles = random.uniform() + offset / sps * np.arange(length)
+    noise = random.normal(0, (sps / 2 / 10 ** (esn0_db / 10)) ** 0.5, 2 * length).view(complex)
+    signal = signal * np.exp(2j * np.pi * cycles + 1j * wander) + noise
+
+    skewed = (signal * np.exp(1j * np.radians(imbalance_deg))).imag
+    signal = signal.real + 1j * 10 ** (imbalance_db / 20) * skewed + dc
+    if bits:
+        full = 2 ** (bits - 1)
+        signal = np.rint(signal.view(float) * full * 10**-0.75).clip(-full, full - 1).view(complex)
+    return (signal * 10 ** (gain_db / 20)).astype(np.complex64)
+
+
+def offsets(random):
+    """Any carrier offset and clock error within the modem's specification."""
+    return {"offset": random.uniform(-0.05, 0.05), "ppm": random.choice([-50, 50])}
+
+
+def any_gain(random):
+    return offsets(random) | {"gain_db": random.uniform(-30, 30)}
+
+
+def cheap_radio(random):
+    faults = {"imbalance_db": 0.5, "imbalance_deg": 3, "phase_noise_deg": 0.3, "bits": 8}
+    return offsets(random) | faults | {"dc": np.exp(2j * np.pi * random.uniform())}
+
+
+def echo(random):
+    gain = 0.1**0.5 * np.exp(2j * np.pi * random.uniform())
+    return any_gain(random) | {"echoes": [(random.uniform(0, 3), gain)]}
