@@ -3,6 +3,8 @@ import os
 
 import pytest
 
+from references import ROOT
+
 if importlib.util.find_spec("gnuradio") is None and not os.environ.get("GR_PCM_NO_SKIPS"):
     collect_ignore_glob = ["*/qa_*.py"]
 
@@ -12,6 +14,17 @@ def _private_design_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def grc_folder(empty_folder, monkeypatch):
+    monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -1,5 +1,10 @@
 """Running blocks in tests."""
 
+import shutil
+import socket
+import subprocess
+from pathlib import Path
+
 import numpy as np
 import pmt
 from gnuradio import blocks, gr
@@ -31,3 +36,21 @@ def tag(offset, key, value):
 
 def tags_of(sink, key):
     return [(t.offset, pmt.to_python(t.value)) for t in sink.tags() if str(t.key) == key]
+
+
+def grcc(path):
+    """GRC's messages. It writes the program, if it can, to the current directory."""
+    done = subprocess.run([shutil.which("grcc"), "-o", ".", path], capture_output=True, text=True)
+    return done.stdout + done.stderr
+
+
+def compiled(path):
+    messages, program = grcc(path), Path(Path(path).stem + ".py")
+    assert program.exists(), messages
+    return program
+
+
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]

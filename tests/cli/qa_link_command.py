@@ -10,10 +10,7 @@ import gr_pcm
 from gr_pcm.cli import main
 from references import ROOT, run_python, wait_until
 
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_directory(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("empty_folder")
 
 
 def link(tmp_path, content, *options):

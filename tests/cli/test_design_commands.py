@@ -11,10 +11,7 @@ import pytest
 import gr_pcm
 from gr_pcm.cli import labelings, main
 
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_directory(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("empty_folder")
 
 
 def run(line):

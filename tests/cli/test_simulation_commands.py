@@ -16,10 +16,7 @@ from references import ROOT, wait_until
 
 SMALL = "--k 40 --n 64 --constellation 4pam"
 
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_directory(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("empty_folder")
 
 
 def run(line):

@@ -1,8 +1,6 @@
 """Every example, and every option of every block, compiles with grcc and runs."""
 
 import re
-import shutil
-import subprocess
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,6 +9,7 @@ import pytest
 import yaml
 
 import gr_pcm
+from flowgraphs import compiled, grcc
 from references import ROOT, run_python
 
 DEFINITIONS = {
@@ -47,23 +46,7 @@ os._exit(0)
 """
 
 
-@pytest.fixture(autouse=True)
-def _blocks_on_the_path(tmp_path, monkeypatch):
-    monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
-    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
-    monkeypatch.chdir(tmp_path)
-
-
-def grcc(path):
-    """GRC's messages. It writes the program, if it can, to the current directory."""
-    done = subprocess.run([shutil.which("grcc"), "-o", ".", path], capture_output=True, text=True)
-    return done.stdout + done.stderr
-
-
-def compiled(path):
-    messages, program = grcc(path), Path(Path(path).stem + ".py")
-    assert program.exists(), messages
-    return program
+pytestmark = pytest.mark.usefixtures("grc_folder")
 
 
 def blers(name, *counters):
@@ -74,7 +57,8 @@ def blers(name, *counters):
 
 def test_every_example_is_tested_and_listed():
     names = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
-    assert names == ["awgn_link", "file_link", "sc_versus_list"]
+    tests = "".join(path.read_text() for path in Path(__file__).parent.glob("qa_*.py"))
+    assert all(name in tests for name in names)
     assert all(f"{name}.grc" in (ROOT / "examples/README.md").read_text() for name in names)
 
 

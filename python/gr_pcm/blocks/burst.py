@@ -12,6 +12,7 @@ from .. import arguments
 from ..codec.code import Code
 from ..modem import Burst, Receiver, Transmitter
 from ..modem.receiver import warm_up
+from ..modem.reception import Reception
 from .block import WORK_DONE, Block, Streams, log
 from .frame_block import FrameBlock
 from .pdu import bytes_of, metadata_of, pdu_of
@@ -100,7 +101,7 @@ class burst_tx(BurstSource):
                 )
 
     def _next_packet(self) -> bytes | None:
-        # Once the sender has finished, the first idle call ends the stream. So leave nothing behind.
+        # Once the sender has finished, an idle call ends the stream. So leave nothing behind.
         if not self._queue and self.nmsgs(_PDUS):
             self._on_pdu(self.delete_head_nowait(_PDUS))
         return self._queue.popleft() if self._queue else None
@@ -109,7 +110,7 @@ class burst_tx(BurstSource):
 class burst_rx(FrameBlock):
     """Complex samples -> PDUs on the ports `pdus`, `failed` and `symbols`.
 
-    `packets` and `failed_packets` count the bursts, and `overflows` the gaps that a radio reported.
+    `reception` counts the packets, the losses and the radio's overflows.
     """
 
     def __init__(
@@ -123,10 +124,14 @@ class burst_rx(FrameBlock):
         self._receiver = Receiver(code, samples_per_symbol, list_size=list_size, threads=threads)
         super().__init__([np.complex64], 1, [], 1)
         self._list_size = list_size
-        self.packets = self.failed_packets = self.overflows = 0
+        self.reception = Reception()
         self._warned_of: set[str] = set()
         for port in _PDUS, _FAILED, _SYMBOLS:
             self.message_port_register_out(port)
+
+    def summary(self) -> str:
+        """The counts in words, for a Function Probe."""
+        return self.reception.summary()
 
     def stop(self) -> bool:
         if self._buffers.done() and self.error is None:  # `lock` stops a block too.
@@ -142,14 +147,13 @@ class burst_rx(FrameBlock):
     def _process(self, *frames: NDArray[np.complex64]) -> Streams:
         # A radio's source sets the time at its first sample, and again after each overflow.
         times = self.get_tags_in_window(0, 0, len(frames[0]), pmt.intern("rx_time"))
-        self.overflows += sum(tag.offset > 0 for tag in times)
+        self.reception.overflows += sum(tag.offset > 0 for tag in times)
         self._deliver(self._receiver.feed(frames[0].ravel()))
         return []
 
     def _deliver(self, bursts: list[Burst]) -> None:
         for burst in bursts:
-            self.packets += burst.ok
-            self.failed_packets += not burst.ok
+            self.reception.add(burst)
             if burst.problem in {"code", "format"} - self._warned_of:
                 self._warned_of.add(burst.problem)
                 log.warning("%s cannot read a burst: %s", self.alias(), burst.reason)

@@ -54,7 +54,7 @@ def require_gnuradio(command: str) -> None:
     if find_spec("gnuradio") is None:
         raise ValueError(
             f"{command} needs GNU Radio, which this Python cannot import. Install it from your "
-            "system's packages or from conda-forge, or use scripts/run in a checkout, which does that"
+            "system's packages or from conda-forge, or use scripts/run in a checkout"
         )
 
 

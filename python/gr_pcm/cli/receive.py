@@ -10,8 +10,8 @@ from .options import check_outputs, require_gnuradio, stored_code
 from .radio_options import ENDPOINTS, add_radio_flags, endpoint
 
 if TYPE_CHECKING:
-    from ..flowgraphs.receive import Reception
     from ..modem.file_packets import IncomingFile
+    from ..modem.reception import Reception
 
 _LISTED_GAPS = 20
 
@@ -37,8 +37,8 @@ def add_to(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     """Receive, and keep whatever arrived."""
     require_gnuradio("receive")
-    from ..flowgraphs.receive import Reception
     from ..modem.file_packets import IncomingFile
+    from ..modem.reception import Reception
     from ..whole_file import Draft
 
     source, output = endpoint(options.source, options), options.output
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
             if is_intact or file.received_bytes:
                 draft.keep_as(kept)
 
-    print(_summary(reception))
+    print(reception.summary())
     for problem in reception.reasons.keys() & {"code", "format"}:
         print(
             f"{reception.failures[problem]:,} bursts are unreadable: {reception.reasons[problem]}"
@@ -84,7 +84,7 @@ def _listen(
 
         def show() -> None:
             bar.total, bar.n = file.size, file.received_bytes
-            bar.set_description_str(_summary(reception))
+            bar.set_description_str(reception.summary())
 
         receive_file(
             *(source, file, reception),
@@ -94,12 +94,6 @@ def _listen(
             timeout=timeout,
             on_progress=show,
         )
-
-
-def _summary(reception: "Reception") -> str:
-    esn0 = "" if reception.esn0_db is None else f", Es/N0 {reception.esn0_db:.1f} dB"
-    overflows = f", {reception.overflows:,} overflows" if reception.overflows else ""
-    return f"{reception.packets:,} packets, {reception.lost:,} lost{esn0}{overflows}"
 
 
 def _unused_name(output: Path) -> Path:

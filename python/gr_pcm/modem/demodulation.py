@@ -1,7 +1,7 @@
 """One burst, from its samples to its packet."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -72,12 +72,11 @@ def read_payload(
         known = layout.filled(np.concatenate([start, decoded]))
 
     data, is_sound = packet_from(header, bits)
-    cause = (
-        f"{np.sum(~ok)} of its {len(ok)} codewords failed" if not ok.all() else "its CRC-32 fails"
+    burst = Burst(
+        *_measured(pulse, synchroniser, noise_var), header.sequence, data, symbols=payload
     )
-    problem = (None, "") if is_sound else ("payload", cause)
-    measured = _measured(pulse, synchroniser, noise_var)
-    return Burst(*measured, header.sequence, data, *problem, payload)
+    reason = f"its CRC-32 fails, and so do {np.sum(~ok)} of its {len(ok)} codewords"
+    return burst if is_sound else replace(burst, problem="payload", reason=reason)
 
 
 def _measured(

@@ -108,6 +108,7 @@ class Receiver:
 
     def _read(self, until: float) -> list[Burst]:
         bursts = []
+        burst: Burst | None
         while self._waiting and (first := min(self._waiting, key=lambda one: one[:2])).end <= until:
             self._waiting.remove(first)
             samples = self._backlog.between(first.start, first.end)
@@ -133,7 +134,7 @@ class Receiver:
             return replace(burst, sequence=None, problem="format", reason=reason)
         if header.fingerprint != self._fingerprint:
             reason = (
-                f"the transmitter uses another code: its fingerprint is {header.fingerprint.hex()}, "
+                f"the transmitter uses another code: its fingerprint is {header.fingerprint.hex()} "
                 f"and the receiver's is {self._fingerprint.hex()}"
             )
             return replace(burst, problem="code", reason=reason)

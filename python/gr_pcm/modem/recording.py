@@ -4,6 +4,7 @@ import select
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -72,12 +73,13 @@ def writing(
     if _suffix(path) == _ARCHIVE:
         raise ValueError(f"{path}: SigMF is written as a pair of files: end the name in {_META}")
     stored = _RAW.get(_suffix(path), _RAW[".cf32"])
+    metadata = _metadata(rate, frequency) if meta_path else ""
     with whole_file(data_path) as file:
         yield lambda samples: file.write(_encoded(samples, stored))
         file.flush()
         if meta_path:
             with whole_file(meta_path[0]) as meta:
-                meta.write(_metadata(rate, frequency).encode())
+                meta.write(metadata.encode())
 
 
 def _suffix(path: Path) -> str:
@@ -107,23 +109,29 @@ def _raw_pieces(file: BinaryIO, stored: _Format) -> Iterator[Samples]:
         yield parts.astype(np.float32, copy=False).view(np.complex64)
 
 
-def _opened_sigmf(path: Path) -> Any:
-    from sigmf import SigMFFile, sigmffile
+def _sigmf() -> Any:
+    """CMake installs without it, since Debian has no package of it."""
+    try:
+        return import_module("sigmf")
+    except ImportError:
+        raise ValueError("SigMF recordings need the sigmf library: pip install sigmf") from None
 
-    *_, meta_path = files_of(path)
+
+def _opened_sigmf(path: Path) -> Any:
+    sigmf, meta_path = _sigmf(), files_of(path)[-1]
     with naming(meta_path), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             if _suffix(path) == _ARCHIVE:
                 path.stat()  # For its plain error if there is no such file.
-                recording = sigmffile.fromarchive(str(path), skip_checksum=True)
+                recording = sigmf.sigmffile.fromarchive(str(path), skip_checksum=True)
             else:
                 metadata = read_json(meta_path, _MAX_METADATA_BYTES)
                 name = metadata["global"].get("core:dataset") or files_of(path)[0].name
                 data_path = path.with_name(Path(name).name)
                 if data_path.stat().st_size == 0:
                     raise ValueError(f"{data_path.name} holds no samples")
-                recording = SigMFFile(metadata, str(data_path), skip_checksum=True)
+                recording = sigmf.SigMFFile(metadata, str(data_path), skip_checksum=True)
         except (OSError, ValueError):
             raise
         except Exception as error:  # The library trusts its input, and fails in many ways.
@@ -134,9 +142,9 @@ def _opened_sigmf(path: Path) -> Any:
 
 
 def _metadata(rate: float | None, frequency: float | None) -> str:
-    from sigmf import SigMFFile
-
     fields = {"core:datatype": "cf32_le", "core:recorder": f"gr-pcm {__version__}"}
-    recording = SigMFFile(global_info=fields | ({"core:sample_rate": rate} if rate else {}))
+    recording = _sigmf().SigMFFile(
+        global_info=fields | ({"core:sample_rate": rate} if rate else {})
+    )
     recording.add_capture(0, {} if frequency is None else {"core:frequency": frequency})
     return f"{recording.dumps()}\n"

@@ -1,0 +1,187 @@
+"""`gr-pcm send` and `receive`. No test opens or looks for a radio."""
+
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from gnuradio import blocks, soapy, uhd
+
+import gr_pcm
+from flowgraphs import free_port
+from gr_pcm.cli import main
+from gr_pcm.flowgraphs import send
+from references import wait_until
+
+pytestmark = pytest.mark.usefixtures("empty_folder")
+
+
+def run(line):
+    return main(line.split())
+
+
+def started(line):
+    return subprocess.Popen([sys.executable, "-m", "gr_pcm", *line.split()])
+
+
+def file_of(size):
+    Path("sent").write_bytes(np.random.default_rng(0).bytes(size))
+    return Path("sent").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [("a.cf32", 10**6), ("a.sigmf-meta", 9999), ("a.cs16", 0), ("a.cs8", 1), ("a.cu8", 9999)],
+)
+def test_a_file_crosses_a_recording_at_9_db(capsys, name, size):
+    content = file_of(size)
+    assert run(f"send sent --to {name} --esn0 9") == run(f"receive --from {name} -o got") == 0
+    assert Path("got").read_bytes() == content
+    assert f"{-(-size // 994) or 1:,} packets, 0 lost, Es/N0 " in capsys.readouterr().out
+
+
+def test_a_megabyte_crosses_zeromq_between_two_processes_at_9_db():
+    content, socket = file_of(10**6), f"zmq:tcp://127.0.0.1:{free_port()}"
+    with started(f"send sent --to {socket} --esn0 9") as sender:
+        try:
+            assert run(f"receive --from {socket} -o got --timeout 120") == sender.wait(60) == 0
+        finally:
+            sender.kill()
+    assert Path("got").read_bytes() == content
+
+
+def test_a_sender_whose_receiver_has_left_ends(monkeypatch, capsys):
+    content, socket = file_of(5000), f"zmq:tcp://127.0.0.1:{free_port()}"
+    monkeypatch.setattr(send, "_STALL_SECONDS", 2)
+    with started(f"receive --from {socket} -o got --timeout 120") as receiver:
+        assert run(f"send sent --to {socket} --repeat 1000000") == receiver.wait() == 0
+    assert "The receiver left" in capsys.readouterr().out
+    assert Path("got").read_bytes() == content
+
+
+def test_gaps_are_listed_and_kept_apart_until_a_repeat_fills_them(capsys):
+    content = file_of(5 * 994)
+    Path("got").write_text("old")
+    run("send sent --to twice.cf32 --repeat 2")
+    bursts = np.fromfile("twice.cf32", np.complex64).reshape(10, -1)
+    bursts[[0, 2, 3, 6]].tofile("some.cf32")
+    for name in "got.partial", "got.partial-2":
+        assert run("receive --from some.cf32 -o got") == 1
+        assert Path(name).read_bytes() == content[:3976] + bytes(994)
+    assert "  bytes 3976 to 4969\n" in capsys.readouterr().out
+    assert Path("got").read_text() == "old"
+    bursts[[0, 2, 3, 6, 7, 9]].tofile("all.cf32")
+    assert (run("receive --from all.cf32 -o got"), Path("got").read_bytes()) == (0, content)
+
+
+def test_ctrl_c_keeps_what_has_arrived():
+    content = file_of(3000)
+    run("send sent --to whole.cf32")
+    subprocess.run(["mkfifo", "pipe.cf32"], check=True)
+    with (
+        started("receive --from pipe.cf32 -o got") as receiver,
+        Path("pipe.cf32").open("wb") as pipe,
+    ):
+        pipe.write(Path("whole.cf32").read_bytes()[:320_000] + bytes(20_000_000))
+        receiver.send_signal(signal.SIGINT)
+        wait_until(lambda: receiver.poll() is not None)
+    assert (receiver.returncode, Path("got.partial").read_bytes()[:1988]) == (1, content[:1988])
+
+
+def test_another_code_is_named(capsys):
+    file_of(99)
+    gr_pcm.design(100, 128, "qpsk").save("other")
+    run("send sent --to a.cf32 --code other")
+    assert run("receive --from a.cf32 -o got") == 1
+    assert "the transmitter uses another code" in capsys.readouterr().out
+    assert list(Path().glob("got*")) == []
+    assert run("receive --from a.cf32 -o got --code other") == 0
+
+
+class StandIn:
+    """A stock block that notes the calls meant for a radio, if the real class has such methods."""
+
+    def __init__(self, block, real, calls):
+        self._block, self._real, self._calls = block, real, calls
+
+    def __getattr__(self, name):
+        if hasattr(self._block, name):
+            return getattr(self._block, name)
+        getattr(self._real, name)
+        return lambda *values: self._calls.append((name, *values)) or 1e6
+
+
+@pytest.mark.parametrize(
+    ("device", "expected"),
+    [
+        (
+            "soapy:hackrf",
+            [
+                ("sink", "driver=hackrf", "fc32", 1, "", "", [""], [""]),
+                ("set_length_tag_name", "packet_len"),
+                ("set_gain_mode", 0, False),
+                ("set_sample_rate", 0, 1e6),
+                ("set_frequency", 0, 433e6),
+                ("set_gain", 0, -3),
+            ],
+        ),
+        (
+            "uhd:type=b200",
+            [("set_samp_rate", 1e6), ("set_center_freq", 433e6, 0), ("set_gain", -3, 0)],
+        ),
+    ],
+)
+def test_radios_are_set_up_through_their_drivers_calls(monkeypatch, capsys, device, expected):
+    def stand_in(real):
+        def make(*values):
+            calls.append((real.__name__, *values))
+            is_sink = "sink" in real.__name__
+            return StandIn(
+                air if is_sink else blocks.vector_source_c(air.data(), True), real, calls
+            )
+
+        return make
+
+    content, calls, air = file_of(2000), [], blocks.vector_sink_c()
+    drivers = {
+        "soapy": {"sink": stand_in(soapy.sink), "source": stand_in(soapy.source)},
+        "uhd": {"usrp_sink": stand_in(uhd.usrp_sink), "usrp_source": stand_in(uhd.usrp_source)},
+    }
+    for name, makers in drivers.items():
+        module = SimpleNamespace(stream_args=uhd.stream_args, **makers)
+        monkeypatch.setitem(sys.modules, f"gnuradio.{name}", module)
+    flags = "--freq 433M --rate 1e6 --gain -3"
+    assert (
+        run(f"send sent --to {device} {flags}")
+        == run(f"receive --from {device} -o got {flags}")
+        == 0
+    )
+    assert Path("got").read_bytes() == content
+    assert [call for call in expected if call not in calls] == []
+    assert run(f"receive --from {device} -o got --freq 1G --rate 1.1M") == 2
+    assert "the radio runs at 1000000 samples a second" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("send absent --to a.cf32", "absent: No such file"),
+        ("send in.cf32 --to in.cf32", "would overwrite the input"),
+        ("send in.cf32 --to a.wav", "must end in .cf32"),
+        ("send in.cf32 --to a.cf32 --repeat 0", "--repeat must be"),
+        ("send in.cf32 --to a.cf32 --sps 1", "samples_per_symbol must be"),
+        ("send in.cf32 --to zmq:5555", "like zmq:tcp://"),
+        ("receive --from in.cf32 -o in.cf32", "would overwrite the input"),
+        ("receive --from absent.cf32 -o got", "absent.cf32: No such file"),
+        ("receive --from absent.sigmf-meta -o got", "No such file"),
+        ("receive --from in.cf32 -o nowhere/got", "No such file"),
+    ],
+)
+def test_bad_input_is_named_and_writes_nothing(capsys, line, cause):
+    Path("in.cf32").write_bytes(bytes(80))
+    assert run(line) == 2
+    assert cause in capsys.readouterr().err
+    assert [path.name for path in Path().iterdir()] == ["in.cf32"]
