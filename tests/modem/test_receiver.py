@@ -60,7 +60,7 @@ def test_faults_cost_no_more_than_their_allowance(random, faults, loss_db):
         ((512, 512, "8pam"), 4, 1, 10),
         ((512, 512, "8pam"), 2, 65_535, 10),
         ((64, 255, "2pam"), 3, 200, 3),
-        ((100, 99, "bpsk", "gray", None), 16, 50, 14),
+        ((80, 99, "bpsk", "gray", None), 16, 50, 14),
         ((40, 32, [0, 1, 2, 4]), 5, 90, 25),
         ((1800, 256, "256qam", "gray"), 4, 3000, 34),
     ],

@@ -43,7 +43,7 @@ def sightings(pulse: Pulse, samples: Samples, first: float, count: int) -> list[
     """The preambles at `count` places, which are half a symbol apart from instant `first` on."""
     half, lead = pulse.sps / 2, _DC_SPAN // 2 + _NEIGHBOURS
     length = count + 2 * lead + 2 * PREAMBLE_SYMBOLS + 4 * LANES
-    outputs = pulse.matched(samples, first + half * np.arange(-lead, length - lead))
+    outputs = pulse.matched(samples, first + half * np.arange(-lead, length - lead, 1.0))
     planes = np.array([outputs.real, outputs.imag])
     scores = np.empty(count + 2 * _NEIGHBOURS + LANES, np.float32)
     _limit(planes)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..jit import kernel
 from ..simd.lowering import LANES
-from ..simd.primitives import splat, swap, total
+from ..simd.primitives import complex_total, splat, swap, total
 from ..simd.rows import rows_of
 from .layout import Symbols
 
@@ -19,21 +19,19 @@ from .layout import Symbols
 _SIGNIFICANT = 4.0
 # More known symbols than this would gain under 0.02 dB.
 _MOST_KNOWN = 4096
-_SIGNS = np.resize(np.array([1, -1], np.float32), LANES)
 
 
 def equalised(terms: Sequence[Symbols], positions: NDArray[np.intp], wanted: Symbols) -> Symbols:
     """The sum of multiples of `terms` that comes closest to `wanted` at `positions`."""
-    # An even stride could fall in step with the pilots or the codewords.
-    some = np.linspace(0, len(positions) - 1, min(len(positions), _MOST_KNOWN)).astype(np.intp)
-    rows = np.zeros((len(terms) + 1, len(some) + -len(some) % LANES), np.complex64)
-    chosen = positions[some]
-    for row, term in zip(rows, terms):
-        row[: len(some)] = term[chosen]
-    rows[-1, : len(some)] = wanted[some]
+    if len(positions) > _MOST_KNOWN:
+        some = np.linspace(0, len(positions) - 1, _MOST_KNOWN).astype(np.intp)
+        positions, wanted = positions[some], wanted[some]
+    count = len(positions)
+    rows = np.zeros((len(terms) + 1, count + -count % (LANES // 2)), np.complex64)
+    rows[:, :count] = [*(term[positions] for term in terms), wanted]
     products, is_used = np.empty((len(rows), len(rows)), complex), np.zeros(len(terms), bool)
-    _inner_products(rows.view(np.float32), _SIGNS, products)
-    _select(products, products.diagonal().real.copy(), len(some), is_used)
+    _inner_products(rows.view(np.float32), products)
+    _select(products, products.diagonal().real.copy(), count, is_used)
     output = np.zeros(len(terms[0]), np.complex64)
     for used in np.flatnonzero(is_used).tolist():
         output += np.complex64(products[used, -1]) * terms[used]
@@ -41,9 +39,7 @@ def equalised(terms: Sequence[Symbols], positions: NDArray[np.intp], wanted: Sym
 
 
 @kernel
-def _inner_products(
-    parts: NDArray[np.float32], signs: NDArray[np.float32], products: NDArray[np.complex128]
-) -> None:
+def _inner_products(parts: NDArray[np.float32], products: NDArray[np.complex128]) -> None:
     """Of each row's conjugate with each row. The rows have I and Q in turn."""
     for a in range(len(parts)):
         for b in range(a + 1):
@@ -52,7 +48,8 @@ def _inner_products(
             for v in range(parts.shape[1] // LANES):
                 straight = straight + first[v] * second[v]
                 crossed = crossed + first[v] * swap(second[v], 1)
-            products[a, b] = complex(total(straight), total(crossed * rows_of(signs)[0]))
+            halves = complex_total(crossed)
+            products[a, b] = complex(total(straight), halves.real - halves.imag)
             products[b, a] = products[a, b].conjugate()
 
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from .. import arguments
 from ..jit import kernel
 from ..simd.lowering import LANES
-from ..simd.primitives import splat, total
+from ..simd.primitives import complex_total, splat
 from ..simd.rows import rows_of, window
 from .layout import Symbols
 
@@ -17,7 +17,6 @@ ROLL_OFF = 0.35
 REACH = 6
 # The matched filter's instants are rounded to this fraction of a sample.
 _PHASES = 64
-_IN_PHASE = np.resize(np.array([1, 0], np.float32), LANES)
 
 
 class Pulse:
@@ -51,7 +50,7 @@ class Pulse:
         """The matched filter's output at each instant, or 0 where it would reach past an end."""
         outputs = np.zeros(instants.shape, np.complex64)
         parts, starts = samples.view(np.float32), instants.ravel() + (1 - self._reach)
-        _filter(parts, starts, self._table, _IN_PHASE, outputs.ravel())
+        _filter(parts, starts, self._table, outputs.ravel())
         return outputs
 
 
@@ -67,14 +66,13 @@ def _filter(
     parts: NDArray[np.float32],
     starts: NDArray[np.float64],
     table: NDArray[np.float32],
-    in_phase: NDArray[np.float32],
     outputs: Symbols,
 ) -> None:
-    vectors, samples, is_i = table.shape[1] // LANES, rows_of(parts), rows_of(in_phase)[0]
+    vectors, samples = table.shape[1] // LANES, rows_of(parts)
     for output in range(len(starts)):
         if 0 <= starts[output] < (len(parts) - table.shape[1]) // 2:
-            first, phase = divmod(np.uint64(starts[output] * _PHASES + 0.5), np.uint64(_PHASES))
-            taps, sums = rows_of(table) + np.int64(phase) * vectors, splat(0.0)
+            first, phase = divmod(int(starts[output] * _PHASES + 0.5), _PHASES)
+            taps, sums = rows_of(table) + phase * vectors, splat(0.0)
             for v in range(vectors):
-                sums = sums + window(samples, 2 * np.int64(first) + v * LANES) * taps[v]
-            outputs[output] = complex(total(sums * is_i), total(sums - sums * is_i))
+                sums = sums + window(samples, 2 * first + v * LANES) * taps[v]
+            outputs[output] = complex_total(sums)

@@ -1,8 +1,11 @@
 """From one burst's samples to its symbols, given some of them."""
 
+import cmath
+
 import numpy as np
 from numpy.typing import NDArray
 
+from ..jit import kernel
 from .carrier import carrier
 from .detection import Sighting
 from .equaliser import equalised
@@ -17,6 +20,7 @@ _FIRST_SPAN = 1200
 # What to expect of a clock's rate before measuring it. Short bursts cannot tell.
 _RATE_DEVIATION = 1e-4
 _SLOPE_STEP = 0.05
+_RUN = 128
 
 
 class Synchroniser:
@@ -27,12 +31,12 @@ class Synchroniser:
         self.instant, self.period = sighting.instant, float(pulse.sps)
         self.frequency = sighting.frequency  # As last measured.
         # Most of the DC goes here, and the equaliser takes the rest.
-        self._samples = samples - samples.mean()
-        self._samples *= _tone(-sighting.frequency / pulse.sps, len(samples))
+        mean = samples[:: pulse.sps].sum() / len(samples[:: pulse.sps])
+        self._samples = _turned(samples, mean, -sighting.frequency / pulse.sps)
 
     def follow_clock(self, known: Symbols) -> None:
         """Refine `instant` and `period`."""
-        positions, span = np.flatnonzero(known), _FIRST_SPAN
+        positions, span = np.flatnonzero(known != 0), _FIRST_SPAN
         while True:
             some = positions[: np.searchsorted(positions, span)]
             self._retime(some, known[some])
@@ -42,13 +46,13 @@ class Synchroniser:
 
     def symbols(self, known: Symbols) -> tuple[Symbols, float]:
         """An unbiased estimate of each symbol, and the variance of its error."""
-        count, positions = len(known), np.flatnonzero(known)
-        halves = np.arange(-2 * PAST, 2 * (count + FUTURE))
+        count, positions = len(known), np.flatnonzero(known != 0)
+        halves = np.arange(-2.0 * PAST, 2 * (count + FUTURE))
         outputs = self._pulse.matched(self._samples, self.instant + self.period / 2 * halves)
-        taps = [outputs[first::2][:count] for first in range(2 * (PAST + FUTURE) + 1)]
+        taps = [outputs[first : first + 2 * count : 2] for first in range(2 * (PAST + FUTURE) + 1)]
         centre, sent = taps[2 * PAST], known[positions]
         # The receiver's own DC and its mirror image of the signal, as they are after derotation.
-        direct = _tone(-self._frequency * self.period / self._pulse.sps, count)
+        direct = _turned(np.ones_like(known), 0, -self._frequency * self.period / self._pulse.sps)
         terms = [*taps, direct, centre.conj() * direct * direct]
 
         phasors = carrier(positions, centre[positions], sent)
@@ -86,8 +90,23 @@ def _inner(a: Symbols, b: Symbols) -> float:
     return float(np.vdot(a, b).real)
 
 
-def _tone(cycles: float, count: int) -> Samples:
-    """Of this many cycles a value. A product of two short tones is quicker than one long one."""
-    side = int(count**0.5) + 1
-    fine, coarse = np.exp(np.outer([1, side], np.arange(side) * (2j * np.pi * cycles)))
-    return np.outer(coarse.astype(np.complex64), fine.astype(np.complex64)).ravel()[:count]
+def _turned(values: Samples, less: complex, cycles: float) -> Samples:
+    """(values - less) times a tone of this many cycles a value."""
+    turned = np.empty_like(values)
+    _turn(values, np.complex64(less), 2 * np.pi * cycles, np.empty(_RUN, np.complex64), turned)
+    return turned
+
+
+@kernel
+def _turn(values: Samples, less: np.complex64, step: float, ramp: Samples, turned: Samples) -> None:
+    """A short ramp times one phasor for each run of it needs few sines."""
+    for i in range(_RUN):
+        ramp[i] = cmath.exp(1j * step * i)
+    for first in range(0, len(values), _RUN):
+        phasor, given, made = (
+            np.complex64(cmath.exp(1j * step * first)),
+            values[first:],
+            turned[first:],
+        )
+        for i in range(min(_RUN, len(given))):
+            made[i] = (given[i] - less) * (phasor * ramp[i])

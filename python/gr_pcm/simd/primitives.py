@@ -215,6 +215,16 @@ def total(call: Call, vector: Any) -> Any:
     return call.builder.extract_element(vector, I32(0))
 
 
+@primitive(lambda _: types.complex64)
+def complex_total(call: Call, parts: Any) -> Any:
+    """The sum of 16 complex numbers, whose float32 parts alternate in the lanes."""
+    for distance in (16, 8, 4, 2):
+        parts = _add(call.builder, parts, _swap(call.builder, parts, distance))
+    number = call.context.make_complex(call.builder, types.complex64)
+    number.real, number.imag = (call.builder.extract_element(parts, I32(i)) for i in (0, 1))
+    return number._getvalue()
+
+
 @primitive(_like_first)
 def swap(call: Call, vector: Any, _distance: Any) -> Any:
     """Lane i takes the value of lane i ^ distance, which must be a literal."""
