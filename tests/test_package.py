@@ -18,11 +18,32 @@ def test_docstring_examples(path):
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/simulation.md", "docs/radios.md"])
 def test_python_in_the_docs_runs(tmp_path, page):
     snippets = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert snippets
     run_python("-c", "\n".join(snippets), cwd=tmp_path)
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "examples/README.md"]:
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+                assert anchor in [one.replace(" ", "-") for one in headings], (page, anchor)
+
+
+def test_imports_point_one_way():
+    order = re.findall(r"`(\w+)/`", (ROOT / "docs/architecture.md").read_text().split("\n\n")[2])
+    order.remove("vector")
+    assert set(order) == {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    for rank, name in enumerate(order):
+        source = "".join(path.read_text() for path in (PACKAGE / name).rglob("*.py"))
+        assert not set(re.findall(r"from \.\.+(\w+)", source)) & set(order[rank + 1 :]), name
+        if rank < order.index("blocks"):
+            assert not re.search(r"(from|import) (gnuradio|pmt)", source), name
 
 
 def test_every_public_name_exists():
