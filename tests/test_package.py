@@ -18,7 +18,9 @@ def test_docstring_examples(path):
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/simulation.md", "docs/radios.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/simulation.md", "docs/radios.md"]
+)
 def test_python_in_the_docs_runs(tmp_path, page):
     snippets = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert snippets

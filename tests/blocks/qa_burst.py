@@ -87,6 +87,18 @@ def test_a_flowgraph_of_stock_pdu_blocks_runs_to_its_end():
     assert np.array_equal(np.concatenate([content for _, content in stored(good)]), data)
 
 
+def test_a_burst_that_the_stream_ends_on_is_delivered_in_every_run():
+    samples = np.concatenate([Transmitter().burst(b"hello")] * 3)
+    samples, length = samples[:-80], len(samples) // 3
+    flowgraph, source, receiver = gr.top_block(), source_of(samples), pcm.burst_rx()
+    flowgraph.connect(source, receiver)
+    (good,) = stores(flowgraph, receiver, "pdus")
+    for _ in range(20):
+        source.rewind()
+        flowgraph.run()
+    assert [fields["position"] for fields, _ in stored(good)] == [0, length, 2 * length] * 20
+
+
 def test_a_full_queue_drops_and_counts():
     flowgraph, sender, receiver = gr.top_block(), pcm.burst_tx(max_queue=5), pcm.burst_rx()
     flowgraph.connect(sender, receiver)

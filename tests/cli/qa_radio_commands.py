@@ -91,6 +91,13 @@ def test_ctrl_c_keeps_what_has_arrived():
     assert (receiver.returncode, Path("got.partial").read_bytes()[:1988]) == (1, content[:1988])
 
 
+def test_a_file_that_is_piped_on_holds_no_report():
+    content = file_of(3000)
+    run("send sent --to a.cf32")
+    line = "-m gr_pcm receive --from a.cf32 -o /dev/stdout"
+    assert subprocess.check_output([sys.executable, *line.split()]) == content
+
+
 def test_another_code_is_named(capsys):
     file_of(99)
     gr_pcm.design(100, 128, "qpsk").save("other")

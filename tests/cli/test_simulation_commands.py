@@ -58,6 +58,11 @@ def test_a_stopped_command_leaves_counts_that_lead_to_the_same_end(stop, status)
     assert gr_pcm.load_results("r.json").points == unbroken.points
 
 
+def test_a_flag_with_no_effect_is_pointed_out(capsys):
+    assert run("simulate --scheme turbo --crc crc16 --ebn0 0 --errors 1 -o r.json") == 0
+    assert "--crc has no effect with --scheme turbo" in capsys.readouterr().err
+
+
 def test_plot_prints_what_each_curve_needs_and_keeps_labels_as_text(capsys):
     run(f"simulate {SMALL} --ebn0 2:6:1,30 --max-frames 5000 -o a.json")
     run(f"simulate {SMALL} --ebn0 30 --max-frames 50 --channel rayleigh -o b.json")
@@ -97,7 +102,7 @@ def test_the_committed_claims_follow_from_the_committed_counts():
         ("--ebn0 3 --code paper --errors 0", "errors must be"),
         ("--ebn0 3 --code paper --workers 0", "workers must be"),
         ("--ebn0 3 --code paper --seed -1", "seed must be"),
-        ("--ebn0 3 --code paper --k 9", "--k does not go with --code"),
+        ("--ebn0 3 --code paper --k 512", "--k does not go with --code"),
         ("--ebn0 3 --code paper --scheme turbo", "--code does not go with --scheme turbo"),
         ("--ebn0 3 --scheme turbo --k 39", "from 40 to 5,114"),
         ("--ebn0 3 --scheme turbo --n 100", "do not fit"),

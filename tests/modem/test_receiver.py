@@ -8,6 +8,7 @@ import impairments
 from gr_pcm.modem import Receiver, Transmitter, header, transmitter
 from gr_pcm.modem.layout import burst_symbols
 from gr_pcm.modem.payload import payload_symbols
+from gr_pcm.modem.reception import Reception
 from impairments import impaired
 from references import is_plausible
 
@@ -121,6 +122,14 @@ def test_a_long_burst_cut_short_holds_up_no_other(random):
     receiver, cut = Receiver(), Transmitter().burst(bytes(60_000))[:9000]
     assert [burst.data for burst in receiver.feed(np.append(cut, bursts))] == packets
     assert [burst.problem for burst in receiver.flush()] == ["payload"]
+
+
+def test_a_burst_that_is_reported_late_is_lost_only_once():
+    sender, reception = Transmitter(), Reception()
+    bursts = [sender.burst(bytes(length))[:6000] for length in [1, 1500, *[1] * 20]]
+    for burst in heard(np.concatenate(bursts)):
+        reception.add(burst)
+    assert (reception.packets, reception.lost) == (21, 1)
 
 
 def test_another_code_and_a_later_format_are_reported(monkeypatch):

@@ -20,6 +20,8 @@ from .pdu import bytes_of, metadata_of, pdu_of
 _PDUS, _FAILED, _SYMBOLS = map(pmt.intern, ("pdus", "failed", "symbols"))
 _MOST_PLOTTED = 4096
 _WARNING_SECONDS = 5
+# In one call, after which the flowgraph can stop.
+_MOST_SAMPLES = 1 << 18
 
 
 class BurstSource(Block):
@@ -123,7 +125,7 @@ class burst_rx(FrameBlock):
     ) -> None:
         self._receiver = Receiver(code, samples_per_symbol, list_size=list_size, threads=threads)
         super().__init__([np.complex64], 1, [], 1)
-        self._list_size = list_size
+        self._list_size, self._most_frames = list_size, _MOST_SAMPLES
         self.reception = Reception()
         self._warned_of: set[str] = set()
         for port in _PDUS, _FAILED, _SYMBOLS:
@@ -134,6 +136,7 @@ class burst_rx(FrameBlock):
         return self.reception.summary()
 
     def stop(self) -> bool:
+        """Count a burst that the stream ended inside. Other blocks may be gone by now."""
         if self._buffers.done() and self.error is None:  # `lock` stops a block too.
             try:
                 self._deliver(self._receiver.flush())

@@ -6,6 +6,8 @@ import shlex
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
 
 from .. import __version__
 from . import design, labelings, link, paper, plot, receive, send, show, simulate
@@ -23,14 +25,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     for command in (design, labelings, show, simulate, plot, paper, link, send, receive):
         command.add_to(commands)
     words = list(sys.argv[1:] if argv is None else argv)
-    options = parser.parse_args(_with_negative_values_attached(words))
-    options.command = shlex.join(["gr-pcm", *words])
+    attached = _with_negative_values_attached(words)
+    options = parser.parse_args(attached)
+    options.words, options.command = attached, shlex.join(["gr-pcm", *words])
     # Being told to stop cleans up as Ctrl-C does.
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
     try:
-        return options.run(options)
+        # A report must not end up inside an output that is piped on.
+        with redirect_stdout(sys.stderr if _is_stdout(vars(options).get("output")) else sys.stdout):
+            return options.run(options)
     except (ValueError, OSError) as error:
         print(f"gr-pcm: {_in_words(error)}", file=sys.stderr)
         return _BAD_INPUT
@@ -48,6 +53,13 @@ def _with_negative_values_attached(words: list[str]) -> list[str]:
         else:
             joined.append(word)
     return joined
+
+
+def _is_stdout(path: Path | None) -> bool:
+    try:
+        return path is not None and not path.is_char_device() and path.samefile("/dev/stdout")
+    except OSError:
+        return False
 
 
 def _in_words(error: Exception) -> str:

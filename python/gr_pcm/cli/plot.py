@@ -38,8 +38,8 @@ def run(options: argparse.Namespace) -> int:
     plot_results(curves, options.output, limits=not options.no_limits, **style)
 
     rows = [["file", "curve", f"Eb/N0 for a BLER of {options.target:g}"]]
-    for path, curve, at in zip(options.files, curves, needed):
+    for path, label, at in zip(options.files, options.label or [c.label for c in curves], needed):
         found = "not between two points with errors" if at is None else f"{at:.2f} dB"
-        rows.append([str(path), curve.label, found])
+        rows.append([str(path), label, found])
     print_table(rows)
     return 0

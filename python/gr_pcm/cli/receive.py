@@ -59,6 +59,9 @@ def run(options: argparse.Namespace) -> int:
         print(
             f"{reception.failures[problem]:,} bursts are unreadable: {reception.reasons[problem]}"
         )
+    if not reception.packets and reception.failures.keys() <= {"header"}:
+        print("No burst could be read. Check the frequency, the gain, --rate and --sps", end="")
+        print(", and whether I and Q are swapped" * bool(reception.failures))
     if file.foreign_packets:
         print(f"{file.foreign_packets:,} packets were no part of this file")
     if is_intact:

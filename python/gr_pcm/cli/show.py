@@ -73,6 +73,8 @@ def print_description(code: "Code", ebn0_db: float | None = None) -> float:
     at = round(required, 2) if ebn0_db is None else ebn0_db
     noise_var = code.noise_var(at)
     name = labeling_name(named_labelings(points), labeling)
+    if name and named_labelings(points)[name] != labeling:
+        name = f"in the class of {name}"
     frozen_values = "pseudo-random" if code.frozen_values.any() else "zeros"
     print_table(
         [
@@ -107,4 +109,6 @@ def print_description(code: "Code", ebn0_db: float | None = None) -> float:
         values = [limit(k, n, signal) for signal in inputs]
         rows.append([title, *(f"{value:.2f}" if value < math.inf else "none" for value in values)])
     print_table(rows)
+    if n < 100:
+        print("The normal approximation is rough for so short a frame.")
     return at

@@ -1,6 +1,7 @@
 """`gr-pcm simulate`: measure a curve of error rates."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ _FRAME = {"k", "n", "constellation", "points"}
 _POLAR = {"list_size", "fixed_list"}
 _BIPCM = _FRAME | _POLAR | {"crc", "design_ebn0"}
 _IMPORT = {"frozen", "frozen_as", "frozen_values", "bit_reversal"}
-# The flags that have an effect. Any other is refused, so that no curve is taken for what it is not.
+# The flags that have an effect. Any other is pointed out, so that no curve is mistaken.
 _FLAGS = {
     "--code": _POLAR | {"code"},
     "--scheme pcm": _BIPCM | _IMPORT | {"labeling", "construction"},
@@ -56,7 +57,7 @@ def add_to(commands: Any) -> None:
         "--code", metavar="FILE", help="a code file or a preset; or else design one:"
     )
     add_design_flags(group, design_point="--design-ebn0")
-    parser.set_defaults(run=run, after_interrupt=RESUMABLE, default_of=parser.get_default)
+    parser.set_defaults(run=run, after_interrupt=RESUMABLE, parser=parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -67,6 +68,8 @@ def run(options: argparse.Namespace) -> int:
     values = ebn0_values(options.ebn0)
     inputs = [options.code, constellation(options), options.frozen]
     check_outputs([options.output, options.csv], inputs)
+    if options.csv and options.csv.suffix == ".json":
+        raise ValueError(f"--csv {options.csv} is named like a result file: end its name in .csv")
     scheme = _scheme(options)
     title = f"{scheme.label}: {scheme.k} bits in {scheme.n} symbols, {options.channel}"
     table = LiveTable(title, options.errors, options.max_frames)
@@ -86,10 +89,7 @@ def _scheme(options: argparse.Namespace) -> "Scheme":
     from ..baselines.bitcm import Bitcm
     from ..simulation.scheme import Pcm
 
-    kind = "--code" if options.code and options.scheme == "pcm" else f"--scheme {options.scheme}"
-    for name in sorted(set().union(*_FLAGS.values()) - _FLAGS[kind]):
-        if getattr(options, name) != options.default_of(name):
-            raise ValueError(f"--{name.replace('_', '-')} does not go with {kind}")
+    _check_flags(options)
     frame, adaptive = (options.k, options.n, constellation(options)), not options.fixed_list
     if options.scheme == "turbo":
         return Bitcm(*frame, algorithm=options.algorithm, iterations=options.iterations)
@@ -98,6 +98,18 @@ def _scheme(options: argparse.Namespace) -> "Scheme":
         return Bipcm(*frame, crc=crc, list_size=list_size, ebn0_db=ebn0_db, adaptive=adaptive)
     code = stored_code(options.code) if options.code else code_from(options)
     return Pcm(code, options.list_size, adaptive)
+
+
+def _check_flags(options: argparse.Namespace) -> None:
+    kind = "--code" if options.code and options.scheme == "pcm" else f"--scheme {options.scheme}"
+    # Parsing again into fields that are already set shows which were given, whatever their values.
+    unset = dict.fromkeys(sorted(set().union(*_FLAGS.values()) - _FLAGS[kind]), ...)
+    given = options.parser.parse_args(options.words[1:], argparse.Namespace(**unset))
+    for name in (name for name in unset if getattr(given, name) is not ...):
+        flag = f"--{name.replace('_', '-')}"
+        if options.code or options.frozen:
+            raise ValueError(f"{flag} does not go with {kind}")
+        print(f"gr-pcm: {flag} has no effect with {kind}", file=sys.stderr)
 
 
 def _count(text: str) -> int:

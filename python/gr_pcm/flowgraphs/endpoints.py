@@ -95,7 +95,8 @@ class Endpoint:
 
     def _zmq(self, zeromq: Any, role: str) -> Any:
         block = zeromq.push_sink if role == "sink" else zeromq.pull_source
-        return block(gr.sizeof_gr_complex, 1, self.address, 100, False, _HIGH_WATER_MARK)
+        address = self.address.replace("//localhost:", "//127.0.0.1:")  # ZeroMQ binds to no name.
+        return block(gr.sizeof_gr_complex, 1, address, 100, False, _HIGH_WATER_MARK)
 
     def _soapy(self, soapy: Any, role: str) -> Any:
         device = (

@@ -17,13 +17,13 @@ from .header import VERSION, Header, fingerprint
 from .layout import MAX_PAYLOAD_SYMBOLS, burst_symbols
 from .payload import payload_symbols
 from .pulse import REACH, Pulse, Samples
-from .synchroniser import FUTURE, PAST
+from .synchroniser import PAST
 from .transmitter import Transmitter
 
 # The stream is searched this many samples at a time, which stay in cache.
 _PIECE = 1 << 16
-# Symbols kept before a burst, and waited for after it.
-_LEAD, _TRAIL = max(BEFORE, PAST + REACH + 2), FUTURE + REACH + 6
+# Symbols kept before a burst.
+_LEAD = max(BEFORE, PAST + REACH + 2)
 
 
 class _Waiting(NamedTuple):
@@ -59,7 +59,9 @@ class Receiver:
 
     def feed(self, samples: ArrayLike) -> list[Burst]:
         """The bursts that end in these next samples, good or not. NaN and infinity count as 0."""
-        given = arguments.array("samples", samples, "c", "complex numbers")
+        given = arguments.array(
+            "samples", samples, "c" if np.size(samples) else "cf", "complex numbers"
+        )
         if given.ndim != 1:
             raise ValueError(f"samples must be a flat array, not one of shape {given.shape}")
         bursts = []
@@ -102,9 +104,9 @@ class Receiver:
         self._searched += count
 
     def _span(self, payload: int) -> int:
-        """With room for a clock that is 240 ppm slow."""
+        """To the end of the last pulse, on a clock that is up to 240 ppm slow."""
         symbols = burst_symbols(payload)
-        return (_LEAD + symbols + symbols // 4096 + _TRAIL) * self._pulse.sps
+        return (_LEAD + symbols - 1 + symbols // 4096 + REACH) * self._pulse.sps
 
     def _read(self, until: float) -> list[Burst]:
         bursts = []

@@ -32,8 +32,11 @@ class Reception:
         self.packets += burst.ok
         if burst.sequence is not None:
             skipped = 0 if self._expected is None else (burst.sequence - self._expected) % (1 << 16)
-            self.missed += skipped * (skipped < 1 << 12)  # More is a transmitter that began again.
-            self._expected = burst.sequence + 1
+            if burst.problem == "payload" and skipped >= 1 << 15:
+                self.missed -= self.missed > 0  # One that was cut short comes after its successors.
+            else:
+                self.missed += skipped * (skipped < 1 << 12)  # More is a transmitter's new start.
+                self._expected = burst.sequence + 1
         elif self._expected is not None:
             self._expected += 1
         mean = burst.esn0_db if self.esn0_db is None else self.esn0_db

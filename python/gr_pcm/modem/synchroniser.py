@@ -10,7 +10,7 @@ from .carrier import carrier
 from .detection import Sighting
 from .equaliser import equalised
 from .layout import Symbols
-from .pulse import Pulse, Samples
+from .pulse import REACH, Pulse, Samples
 
 # The equaliser's taps are half a symbol apart, from this many symbols back to this many ahead.
 PAST, FUTURE = 9, 4
@@ -32,7 +32,9 @@ class Synchroniser:
         self.frequency = sighting.frequency  # As last measured.
         # Most of the DC goes here, and the equaliser takes the rest.
         mean = samples[:: pulse.sps].sum() / len(samples[:: pulse.sps])
-        self._samples = _turned(samples, mean, -sighting.frequency / pulse.sps)
+        turned = _turned(samples, mean, -sighting.frequency / pulse.sps)
+        # The last symbols' taps reach past the burst.
+        self._samples = np.append(turned, np.zeros((FUTURE + 2 * REACH) * pulse.sps, np.complex64))
 
     def follow_clock(self, known: Symbols) -> None:
         """Refine `instant` and `period`."""

@@ -61,8 +61,7 @@ def simulate(
         arguments.choice("channel", channel, CHANNELS),
         arguments.integer("seed", seed, 0),
     )
-    errors = arguments.integer("errors", errors, 1, MAX_FRAMES)
-    max_frames = arguments.integer("max_frames", max_frames, 1, MAX_FRAMES)
+    errors, max_frames = _count("errors", errors), _count("max_frames", max_frames)
     experiment = {"k": scheme.k, "n": scheme.n, "channel": channel, "seed": seed}
     call = f"gr_pcm.simulate(..., {values}, errors={errors}, max_frames={max_frames})"
     results = Results(
@@ -90,6 +89,12 @@ def simulate(
             save()
             raise
     return results
+
+
+def _count(name: str, value: float) -> int:
+    """1e7 will do."""
+    is_whole = isinstance(value, float) and value.is_integer()
+    return arguments.integer(name, int(value) if is_whole else value, 1, MAX_FRAMES)
 
 
 def _scheme(given: Code | Scheme, list_size: int | None, adaptive: bool | None) -> Scheme:
