@@ -17,13 +17,14 @@ from references import ROOT, run_python, wait_until
 pytestmark = pytest.mark.usefixtures("grc_folder")
 
 DRIVE_LOOPBACK = """
-import os, time
+import os, threading, time
 from PyQt5 import Qt
 from burst_loopback import burst_loopback
 
 application, flowgraph = Qt.QApplication([]), burst_loopback()
 flowgraph.start()
 flowgraph.show()
+getattr(flowgraph, "flowgraph_started", threading.Event()).set()  # Newer probes wait for this.
 heard = flowgraph.receiver.reception
 for esn0_db in 9, 5:
     flowgraph.set_esn0_db(esn0_db)

@@ -15,13 +15,14 @@ Phasors = NDArray[np.complex128]
 _BLOCK = PILOT_SPACING + 1
 # The preamble gives the frequency to well within this many cycles a symbol.
 _RESIDUAL = 0.002
+_RUN = 128
 # How much of its weight a block keeps for each block of distance, from fast phase noise to none.
 _MEMORIES = np.exp(-_BLOCK / np.array([20.0, 60, 200, 600, 4000]))
 
 
 def strongest_tone(values: Phasors, limit: float) -> tuple[float, float]:
     """The periodogram's peak within `limit` cycles a value: its frequency and its power."""
-    size = 1 << (3 * len(values)).bit_length()
+    size = 1 << (2 * len(values)).bit_length()
     return _peak(np.fft.fft(values, size), int(limit * size))
 
 
@@ -34,6 +35,22 @@ def carrier(positions: NDArray[np.intp], received: Symbols, sent: Symbols) -> Sy
     phasors = np.empty(blocks.shape[1] * _BLOCK, np.complex64)
     _track(positions, received, sent, frequency, _MEMORIES, blocks, phasors)
     return phasors[:length]
+
+
+def spin(values: Symbols, cycles: float) -> None:
+    """Multiply by a tone of this many cycles a value, in place."""
+    _spin(values, 2 * np.pi * cycles, np.empty(_RUN, np.complex64))
+
+
+@kernel
+def _spin(values: Symbols, step: float, ramp: Symbols) -> None:
+    """A short ramp times one phasor for each run of it needs few sines."""
+    for i in range(_RUN):
+        ramp[i] = cmath.exp(1j * step * i)
+    for first in range(0, len(values), _RUN):
+        phasor, run = np.complex64(cmath.exp(1j * step * first)), values[first : first + _RUN]
+        for i in range(len(run)):
+            run[i] *= phasor * ramp[i]
 
 
 @kernel

@@ -45,8 +45,10 @@ class Burst:
 def read_header(pulse: Pulse, samples: Samples, sighting: Sighting) -> tuple[Header | None, Burst]:
     """The header if it is sound, and what was measured on the way."""
     layout, synchroniser = layout_for(0), Synchroniser(pulse, samples, sighting)
-    symbols, noise_var = synchroniser.symbols(layout.known)
-    header = decoded_header(layout.taken(symbols), noise_var)
+    for equalise in False, True:  # Its code is strong enough to do without, as a rule.
+        symbols, noise_var = synchroniser.symbols(layout.known, equalise=equalise)
+        if header := decoded_header(layout.taken(symbols), noise_var):
+            break
     return header, Burst(*_measured(pulse, synchroniser, noise_var), header and header.sequence)
 
 

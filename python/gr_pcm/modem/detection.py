@@ -20,8 +20,8 @@ from .pulse import REACH, Pulse, Samples
 Floats = NDArray[np.float32]
 
 # The share of the power that the preamble must explain. Noise passes the first test at about one
-# place in 10^4, and the second at one in 10^8 of those.
-_DIFFERENTIAL, _COHERENT = 0.075, 0.18
+# place in 50,000, and the second at one in 10^8 of those.
+_DIFFERENTIAL, _COHERENT = 0.085, 0.18
 # DC is taken as the mean over this many half symbols. A longer mean would let a strong burst
 # drown the preamble of a weak one that follows.
 _DC_SPAN = 32

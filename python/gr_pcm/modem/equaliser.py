@@ -4,8 +4,6 @@ Each term that is fitted to N known symbols adds 1 / N to the noise. So on a cle
 one tap, and costs nothing.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,21 +19,38 @@ _SIGNIFICANT = 4.0
 _MOST_KNOWN = 4096
 
 
-def equalised(terms: Sequence[Symbols], positions: NDArray[np.intp], wanted: Symbols) -> Symbols:
-    """The sum of multiples of `terms` that comes closest to `wanted` at `positions`."""
+def equalised(
+    pool: Symbols, starts: NDArray[np.intp], positions: NDArray[np.intp], wanted: Symbols
+) -> Symbols:
+    """The sum of multiples of terms that comes closest to `wanted` at `positions`.
+
+    Term j is `pool[starts[j]:]`, and the sum runs to the last of `positions`.
+    """
+    output = np.zeros(positions[-1] + 1, np.complex64)
     if len(positions) > _MOST_KNOWN:
         some = np.linspace(0, len(positions) - 1, _MOST_KNOWN).astype(np.intp)
         positions, wanted = positions[some], wanted[some]
     count = len(positions)
-    rows = np.zeros((len(terms) + 1, count + -count % (LANES // 2)), np.complex64)
-    rows[:, :count] = [*(term[positions] for term in terms), wanted]
-    products, is_used = np.empty((len(rows), len(rows)), complex), np.zeros(len(terms), bool)
+    rows = np.zeros((len(starts) + 1, count + -count % (LANES // 2)), np.complex64)
+    rows[-1, :count] = wanted
+    _gather(pool, starts, positions, rows)
+    products, is_used = np.empty((len(rows), len(rows)), complex), np.zeros(len(starts), bool)
     _inner_products(rows.view(np.float32), products)
     _select(products, products.diagonal().real.copy(), count, is_used)
-    output = np.zeros(len(terms[0]), np.complex64)
-    for used in np.flatnonzero(is_used).tolist():
-        output += np.complex64(products[used, -1]) * terms[used]
+    for start, weight in zip(
+        starts[is_used].tolist(), products[:-1, -1][is_used].astype(np.complex64)
+    ):
+        output += weight * pool[start : start + len(output)]
     return output
+
+
+@kernel
+def _gather(
+    pool: Symbols, starts: NDArray[np.intp], positions: NDArray[np.intp], rows: Symbols
+) -> None:
+    for term in range(len(starts)):
+        for i in range(len(positions)):
+            rows[term, i] = pool[starts[term] + positions[i]]
 
 
 @kernel

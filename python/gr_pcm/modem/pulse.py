@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from .. import arguments
 from ..jit import kernel
+from ..polar.vector.workspace import aligned
 from ..simd.lowering import LANES
 from ..simd.primitives import complex_total, splat
 from ..simd.rows import rows_of, window
@@ -30,7 +31,9 @@ class Pulse:
         offsets = np.arange(2 * self._reach) + 1 - self._reach
         rows = _shape((offsets - np.arange(_PHASES)[:, None] / _PHASES) / self.sps) / self.sps
         padding = (0, 0), (0, -4 * self._reach % LANES)
-        self._table = np.pad(rows.repeat(2, axis=1), padding).astype(np.float32)
+        table = np.pad(rows.repeat(2, axis=1), padding)
+        self._table = aligned(2 * table.size).view(np.float32).reshape(table.shape)
+        self._table[:] = table
 
     @property
     def greatest_gain(self) -> float:
@@ -49,8 +52,13 @@ class Pulse:
     def matched(self, samples: Samples, instants: NDArray[np.float64]) -> Symbols:
         """The matched filter's output at each instant, or 0 where it would reach past an end."""
         outputs = np.zeros(instants.shape, np.complex64)
-        parts, starts = samples.view(np.float32), instants.ravel() + (1 - self._reach)
-        _filter(parts, starts, self._table, outputs.ravel())
+        _filter(
+            samples.view(np.float32),
+            instants.ravel(),
+            self._reach - 1,
+            self._table,
+            outputs.ravel(),
+        )
         return outputs
 
 
@@ -64,14 +72,16 @@ def _shape(symbols: NDArray[np.float64]) -> NDArray[np.float64]:
 @kernel
 def _filter(
     parts: NDArray[np.float32],
-    starts: NDArray[np.float64],
+    instants: NDArray[np.float64],
+    lead: int,
     table: NDArray[np.float32],
     outputs: Symbols,
 ) -> None:
     vectors, samples = table.shape[1] // LANES, rows_of(parts)
-    for output in range(len(starts)):
-        if 0 <= starts[output] < (len(parts) - table.shape[1]) // 2:
-            first, phase = divmod(int(starts[output] * _PHASES + 0.5), _PHASES)
+    for output in range(len(instants)):
+        start = instants[output] - lead
+        if 0 <= start < (len(parts) - table.shape[1]) // 2:
+            first, phase = divmod(max(int(start * _PHASES + 0.5), 0), _PHASES)
             taps, sums = rows_of(table) + phase * vectors, splat(0.0)
             for v in range(vectors):
                 sums = sums + window(samples, 2 * first + v * LANES) * taps[v]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..jit import kernel
-from .carrier import carrier
+from .carrier import carrier, spin
 from .detection import Sighting
 from .equaliser import equalised
 from .layout import Symbols
@@ -20,7 +20,11 @@ _FIRST_SPAN = 1200
 # What to expect of a clock's rate before measuring it. Short bursts cannot tell.
 _RATE_DEVIATION = 1e-4
 _SLOPE_STEP = 0.05
-_RUN = 128
+_EITHER_SIDE = np.array([[-_SLOPE_STEP], [_SLOPE_STEP]])
+# For each of the equaliser's terms, its row and its first column in `_equalised`.
+_TERMS = np.array(
+    [(half % 2, half // 2) for half in range(2 * (PAST + FUTURE) + 1)] + [(2, PAST), (3, PAST)]
+).T
 
 
 class Synchroniser:
@@ -30,85 +34,94 @@ class Synchroniser:
         self._pulse, self._frequency = pulse, sighting.frequency
         self.instant, self.period = sighting.instant, float(pulse.sps)
         self.frequency = sighting.frequency  # As last measured.
-        # Most of the DC goes here, and the equaliser takes the rest.
+        # Most of the DC goes here, and the equaliser takes the rest. Its taps reach past the end.
         mean = samples[:: pulse.sps].sum() / len(samples[:: pulse.sps])
-        turned = _turned(samples, mean, -sighting.frequency / pulse.sps)
-        # The last symbols' taps reach past the burst.
-        self._samples = np.append(turned, np.zeros((FUTURE + 2 * REACH) * pulse.sps, np.complex64))
+        self._samples = np.zeros(len(samples) + (FUTURE + 2 * REACH) * pulse.sps, np.complex64)
+        np.subtract(samples, np.complex64(mean), out=self._samples[: len(samples)])
+        spin(self._samples, -sighting.frequency / pulse.sps)
 
     def follow_clock(self, known: Symbols) -> None:
         """Refine `instant` and `period`."""
-        positions, span = np.flatnonzero(known != 0), _FIRST_SPAN
+        positions, span = (known != 0).nonzero()[0], _FIRST_SPAN
         while True:
-            some = positions[: np.searchsorted(positions, span)]
+            some = positions[: positions.searchsorted(span)]
             self._retime(some, known[some])
             if span >= len(known):
                 return
             span *= 4
 
-    def symbols(self, known: Symbols) -> tuple[Symbols, float]:
+    def symbols(self, known: Symbols, *, equalise: bool = True) -> tuple[Symbols, float]:
         """An unbiased estimate of each symbol, and the variance of its error."""
-        count, positions = len(known), np.flatnonzero(known != 0)
-        halves = np.arange(-2.0 * PAST, 2 * (count + FUTURE))
-        outputs = self._pulse.matched(self._samples, self.instant + self.period / 2 * halves)
-        taps = [outputs[first : first + 2 * count : 2] for first in range(2 * (PAST + FUTURE) + 1)]
-        centre, sent = taps[2 * PAST], known[positions]
-        # The receiver's own DC and its mirror image of the signal, as they are after derotation.
-        direct = _turned(np.ones_like(known), 0, -self._frequency * self.period / self._pulse.sps)
-        terms = [*taps, direct, centre.conj() * direct * direct]
-
-        phasors = carrier(positions, centre[positions], sent)
-        estimates = equalised(terms, positions, sent * phasors[positions])
+        (positions,) = (known != 0).nonzero()
+        sent = known[positions]
+        if equalise:
+            estimates = self._equalised(positions, sent)
+        else:
+            estimates = self._outputs(np.arange(len(known), dtype=np.float64))
         phasors = carrier(positions, estimates[positions], sent)
         estimates *= phasors.conj()
-        turn = np.vdot(phasors[:-1], phasors[1:])
-        self.frequency = self._frequency + float(np.angle(turn)) / (2 * np.pi)
+        turn = cmath.phase(np.vdot(phasors[:-1], phasors[1:]))
+        self.frequency = self._frequency + turn / (2 * np.pi)
 
         gain = _inner(sent, estimates[positions]) / _inner(sent, sent)
-        estimates *= np.float32(1 / max(gain, 1e-6))
+        estimates *= np.float32(1 / max(gain, 1e-18))
         errors = estimates[positions] - sent
         return estimates, max(_inner(errors, errors) / len(errors), 1e-6)
 
-    def _retime(self, positions: NDArray[np.intp], sent: Symbols) -> None:
-        """A Gauss-Newton step to the least squared error, which unknown neighbours do not bias."""
-        places = positions + np.array([[-_SLOPE_STEP], [_SLOPE_STEP]])
-        early, late = self._pulse.matched(self._samples, self.instant + self.period * places)
-        centre = early + late
-        back = carrier(positions, centre, sent)[positions].conj()
-        gain = _inner(centre * back, sent) / (_inner(centre, centre) + 1e-36)
-        back *= np.float32(gain)
-        errors, slope = sent - centre * back, (late - early) * back / np.float32(_SLOPE_STEP)
+    def _outputs(self, places: NDArray[np.float64]) -> Symbols:
+        """The matched filter's, at places counted in symbols."""
+        return self._pulse.matched(self._samples, self.instant + self.period * places)
 
-        pull, stiffness = (slope.conj() * errors).real, (slope.conj() * slope).real
-        basis = np.array([np.ones(len(positions)), positions])
-        prior = _inner(errors, errors) / len(errors) / 2 / _RATE_DEVIATION**2 + 1
-        normal = (basis * stiffness) @ basis.T + np.diag([1e-6, prior])
-        drift = self.period / self._pulse.sps - 1
-        shift, stretch = np.linalg.solve(normal, basis @ pull - [0, prior * drift]).tolist()
+    def _equalised(self, positions: NDArray[np.intp], sent: Symbols) -> Symbols:
+        """The terms are the taps, the receiver's own DC, and its mirror image of the signal."""
+        places = np.arange(-PAST, positions[-1] + 1 + FUTURE, dtype=np.float64)
+        pool = np.ones((4, len(places)), np.complex64)
+        pool[0], pool[1] = self._outputs(places), self._outputs(np.add(places, 0.5))
+        # Derotation has set DC turning, and the image twice as fast.
+        spin(pool[2], -self._frequency * self.period / self._pulse.sps)
+        pool[3] = pool[0].conj() * pool[2] * pool[2]
+        phasors = carrier(positions, pool[0, PAST:][positions], sent)
+        starts = _TERMS[0] * len(places) + _TERMS[1]
+        return equalised(pool.ravel(), starts, positions, sent * phasors[positions])
+
+    def _retime(self, positions: NDArray[np.intp], sent: Symbols) -> None:
+        early, late = self._outputs(positions + _EITHER_SIDE)
+        phasors, drift = carrier(positions, early + late, sent), self.period / self._pulse.sps - 1
+        shift, stretch = _clock_step(positions, sent, early, late, phasors, drift)
         self.instant, self.period = self.instant + self.period * shift, self.period * (1 + stretch)
+
+
+@kernel
+def _clock_step(
+    positions: NDArray[np.intp],
+    sent: Symbols,
+    early: Symbols,
+    late: Symbols,
+    phasors: Symbols,
+    drift: float,
+) -> tuple[float, float]:
+    """A Gauss-Newton step to the least squared error, which unknown neighbours do not bias.
+
+    It gives the timing error at the first symbol, and how that grows from one to the next.
+    """
+    agreement, energy = 0.0, 1e-60
+    for i in range(len(sent)):
+        centre = np.complex128(early[i] + late[i])
+        agreement += (centre * (sent[i] * phasors[positions[i]]).conjugate()).real
+        energy += (centre * centre.conjugate()).real
+    # The normal equations are [[a, b], [b, c]] x = [p, q].
+    gain, a, b, c, p, q, noise = agreement / energy, 1e-6, 0.0, 1.0, 0.0, 0.0, 0.0
+    for i in range(len(sent)):
+        at = positions[i]
+        error = sent[i] * phasors[at] - gain * (early[i] + late[i])
+        slope = gain / _SLOPE_STEP * (late[i] - early[i])
+        pull, stiffness = (slope.conjugate() * error).real, (slope.conjugate() * slope).real
+        a, b, c = a + stiffness, b + stiffness * at, c + stiffness * at * at
+        p, q, noise = p + pull, q + pull * at, noise + (error * error.conjugate()).real
+    prior = noise / len(sent) / 2 / _RATE_DEVIATION**2
+    c, q = c + prior, q - prior * drift
+    return (c * p - b * q) / (a * c - b * b), (a * q - b * p) / (a * c - b * b)
 
 
 def _inner(a: Symbols, b: Symbols) -> float:
     return float(np.vdot(a, b).real)
-
-
-def _turned(values: Samples, less: complex, cycles: float) -> Samples:
-    """(values - less) times a tone of this many cycles a value."""
-    turned = np.empty_like(values)
-    _turn(values, np.complex64(less), 2 * np.pi * cycles, np.empty(_RUN, np.complex64), turned)
-    return turned
-
-
-@kernel
-def _turn(values: Samples, less: np.complex64, step: float, ramp: Samples, turned: Samples) -> None:
-    """A short ramp times one phasor for each run of it needs few sines."""
-    for i in range(_RUN):
-        ramp[i] = cmath.exp(1j * step * i)
-    for first in range(0, len(values), _RUN):
-        phasor, given, made = (
-            np.complex64(cmath.exp(1j * step * first)),
-            values[first:],
-            turned[first:],
-        )
-        for i in range(min(_RUN, len(given))):
-            made[i] = (given[i] - less) * (phasor * ramp[i])

@@ -42,7 +42,7 @@ def plot_results(
 
     with saved_figure(path, 9, 5) as figure:
         axes = figure.subplots()
-        styles = zip(cycle(COLOURS[:7]), cycle(_MARKERS))
+        styles = zip(_colours(curves), cycle(_MARKERS))
         lines = [_draw_curve(axes, curve, *style, ber) for curve, style in zip(curves, styles)]
         axes.set(yscale="log", xlabel="Eb/N0, dB", ylabel=f"{'bit' if ber else 'block'} error rate")
         axes.set_ylim(top=min(axes.get_ylim()[1], 1.2))
@@ -53,6 +53,14 @@ def plot_results(
         axes.grid(which="both")
         names = list(map(verbatim, names))
         axes.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def _colours(curves: list[Results]) -> list[str]:
+    """With more curves than colours, those that differ only in their decoder share one."""
+    is_crowded = len(curves) > len(COLOURS)
+    keys = [c.label.rsplit(", ", 1)[0] if is_crowded else i for i, c in enumerate(curves)]
+    distinct = list(dict.fromkeys(keys))
+    return [COLOURS[distinct.index(key) % len(COLOURS)] for key in keys]
 
 
 def _frame(curve: Results) -> str:
@@ -85,7 +93,7 @@ def _draw_curve(axes: Any, curve: Results, colour: str, marker: str, ber: bool) 
 def _draw_limits(axes: Any, curve: Results) -> dict[str, Any]:
     k, n, points = curve.experiment["k"], curve.experiment["n"], _points(curve)
     bottom, top = axes.get_ylim()
-    name, rates = constellation_name(points), np.geomspace(max(bottom, 1e-12), min(top, 0.9), 12)
+    name, rates = constellation_name(points), np.geomspace(max(bottom, 1e-12), min(top, 0.9), 40)
     shannon = axes.axvline(shannon_limit(k, n, points), c="0.4", lw=1)
     lines = {f"Shannon limit, {name}": shannon}
     gaussian = "complex-gaussian" if np.iscomplexobj(points) else "gaussian"
