@@ -1,4 +1,4 @@
-"""The error rates in docs/results.md. Takes about ten minutes.
+"""The error rates in docs/results.md. Takes about a quarter hour.
 
 scripts/run python benchmarks/error_rates.py
 """
@@ -83,9 +83,8 @@ def print_vector_against_plain() -> None:
         (512, 512, "8pam", 32, 3.5, 10_000),
         (512, 512, "8pam", 1, 4.75, 50_000),
         (512, 1024, "2pam", 8, 1.5, 20_000),
-        (2560, 512, "64pam", 4, 24.5, 5_000),
-        (32, 16_384, "2pam", 4, 1.0, 2_000),
-        (65_536, 65_536, "8pam", 1, 3.1, 500),
+        (2560, 512, "64pam", 4, 22.5, 2_000),
+        (32, 16_384, "2pam", 4, 1.0, 1_000),
     ]:
         code = gr_pcm.design(k, n, constellation, "set-partition", list_size=list_size)
         vector, plain = (
