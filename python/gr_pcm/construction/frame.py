@@ -1,7 +1,9 @@
 """The best code for a frame on a labelled constellation, and the Eb/N0 that it needs."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +19,9 @@ from .prediction import bler_of
 from .threshold import rough_threshold, threshold
 
 Errors = NDArray[np.float64]
+
+# Beyond this length, a level takes long enough to be worth a thread.
+_THREADED_N = 1024
 
 
 @dataclass(frozen=True)
@@ -102,7 +107,9 @@ class Frame:
         return frozen.reshape(errors.shape)
 
     def _evolved(self, levels: list[Level], *, is_shortened: bool) -> Errors:
-        errors = np.array([bit_error_probabilities(one, self.n, is_shortened) for one in levels])
+        evolve = partial(bit_error_probabilities, n=self.n, is_shortened=is_shortened)
+        with ThreadPoolExecutor(len(levels)) as pool:
+            errors = np.array(list((pool.map if self.n > _THREADED_N else map)(evolve, levels)))
         errors[:, slice(self.n, None) if is_shortened else slice(errors.shape[1] - self.n)] = np.inf
         return errors
 
