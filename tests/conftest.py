@@ -1,9 +1,13 @@
 import importlib.util
 import os
+import signal
 
 import pytest
 
 from references import ROOT
+
+# A shell's background job ignores Ctrl-C, and would pass that on to the commands under test.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 if importlib.util.find_spec("gnuradio") is None and not os.environ.get("GR_PCM_NO_SKIPS"):
     collect_ignore_glob = ["*/qa_*.py"]
