@@ -88,6 +88,11 @@ FINGERPRINTS = [
         {"k": 5000, "n": 2048, "constellation": "32pam", "labeling": "gray", "crc": None},
         "8a924b00702f",
     ),
+    ({"k": 300, "n": 300}, "c4ff80ba044f"),
+    ({"k": 100, "n": 100, "constellation": "16qam"}, "549cf4c14de9"),
+    ({"k": 200, "n": 129, "constellation": "32apsk"}, "d862e039dde0"),
+    ({"k": 90, "n": 64, "constellation": "8psk", "crc": None}, "ced65f468888"),
+    ({"k": 400, "n": 200, "constellation": "64pam"}, "36b66a290801"),
     ({"k": 742, "n": 256, "crc": None}, "52a4f80a8f4a"),
     ({"labeling": "gray", "ebn0_db": 40}, "6a7e91e5898b"),
 ]
