@@ -7,7 +7,7 @@ from typing import Any
 
 from . import arguments
 from .text_file import read_text
-from .whole_file import whole_file
+from .whole_file import write_text
 
 # The largest code takes 0.3 MB.
 MAX_BYTES = 4 << 20
@@ -44,8 +44,7 @@ def read_document(path: str | os.PathLike[str], format: str, newest: int) -> dic
 
 def write_document(path: str | os.PathLike[str], document: dict[str, Any]) -> None:
     """Write the file whole or not at all."""
-    with whole_file(arguments.path(path)) as file:
-        file.write(json.dumps(document, indent=2).encode() + b"\n")
+    write_text(path, json.dumps(document, indent=2) + "\n")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -49,13 +49,15 @@ class Table(NamedTuple):
         return [cell for row in self.rows for cell in row]
 
 
-def read_table(path: str | os.PathLike[str], *, whole_numbers: bool = False) -> Table:
-    """The table in a file. With `whole_numbers`, a comma between digits is never a decimal one."""
-    return parse_table(read_text(path, MAX_BYTES), whole_numbers=whole_numbers)
+def read_table(path: str | os.PathLike[str]) -> Table:
+    """The table in a file."""
+    return parse_table(read_text(path, MAX_BYTES))
 
 
 def parse_table(text: str, *, whole_numbers: bool = False) -> Table:
     """The table in a text. A ValueError names the line at fault.
+
+    With `whole_numbers`, a comma between digits is never a decimal one.
 
     >>> parse_table("I;Q\\n1,5;-0,5").rows
     [[Cell(line=2, number=1.5), Cell(line=2, number=-0.5)]]

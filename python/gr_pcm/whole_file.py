@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from . import arguments
+
 
 class Draft:
     """A hidden file beside `path`, which is deleted at the end of the `with` block unless kept."""
@@ -53,6 +55,12 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         with Draft(path) as draft:
             yield draft.file
             draft.keep_as(path)
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """As UTF-8, whole or not at all."""
+    with whole_file(arguments.path(path)) as file:
+        file.write(text.encode())
 
 
 def _is_special(path: str | os.PathLike[str]) -> bool:

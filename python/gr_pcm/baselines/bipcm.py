@@ -55,15 +55,16 @@ class Bipcm(BitInterleaved):
         self._outputs = (inputs @ (levels[:, None] & levels == levels) % 2).astype(np.uint8)
         # For each output of each kernel, its place among the labels' bits.
         self._places = np.array([bit * n + shuffled(n, f"bit {bit}") for bit in self.assignment])
+        self._padded_places = np.pad(self._places, ((0, 0), (0, -self.n % LANES)))
+        self._sent = np.argsort(self._places, axis=None)
 
     def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
         """As `Decoder.decode`."""
         llrs, batch = self._bit_llrs(received, noise_var)
-        whole_vectors = np.pad(self._places, ((0, 0), (0, -self.n % LANES)))
         bits, ok = np.empty((len(llrs), self.k), np.uint8), np.empty(len(llrs), bool)
         step, size = max(LANES, (1 << 21) // (self.n << self.m)), len(self.points)
         for some in (slice(first, first + step) for first in range(0, len(llrs), step)):
-            outputs = llrs[some].take(whole_vectors, axis=1)
+            outputs = llrs[some].take(self._padded_places, axis=1)
             soft = np.empty((len(outputs), size - 1, outputs.shape[2]), np.float32)
             _through_kernel(outputs, self._outputs, np.empty((2 * size, LANES), np.float32), soft)
             bits[some], ok[some] = self._decoder.decode_soft(soft[..., : self.n].swapaxes(1, 2))
@@ -83,7 +84,7 @@ class Bipcm(BitInterleaved):
     def _label_bits(self, payload: NDArray[np.uint8]) -> NDArray[np.uint8]:
         labels = self._inner.encode(payload)
         outputs = np.concatenate([output.take(labels) for output in self._outputs.T], axis=1)
-        return outputs.take(np.argsort(self._places, axis=None), axis=1)
+        return outputs.take(self._sent, axis=1)
 
 
 @kernel

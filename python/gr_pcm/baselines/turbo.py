@@ -27,11 +27,10 @@ class TurboCode:
 
     def __init__(self, k: int) -> None:
         self.k, self.length = k, 3 * k + 4 * _TAIL
-        self._order = turbo_interleaver(k)
         # Where a codeword has each encoder's x and z at each step.
         tails = 3 * k + np.arange(4 * _TAIL).reshape(2, _TAIL, 2)
         first = 3 * np.arange(k)[:, None] + [0, 1]
-        second = np.c_[3 * self._order, 3 * np.arange(k) + 2]
+        second = np.c_[3 * turbo_interleaver(k), 3 * np.arange(k) + 2]
         self._places = np.concatenate([[first, second], tails], axis=1)
 
     def encode(self, bits: Bits) -> Bits:

@@ -29,7 +29,7 @@ def run(options: argparse.Namespace) -> int:
     from ..paper import curves
     from ..paper.claims import claims_page
     from ..paper.figures import draw_figures
-    from ..whole_file import whole_file
+    from ..whole_file import write_text
 
     folder, depth = options.output, curves.QUICK if options.quick else curves.FULL
     if folder.exists() and not folder.is_dir():
@@ -50,7 +50,6 @@ def run(options: argparse.Namespace) -> int:
         print()
     draw_figures(measured, folder)
     page = claims_page(measured)
-    with whole_file(folder / "claims.md") as file:
-        file.write(page.encode())
+    write_text(folder / "claims.md", page)
     print(f"{page}\nThe figures, the result files and these tables are in {folder}")
     return 0

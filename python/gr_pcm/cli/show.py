@@ -72,8 +72,9 @@ def print_description(code: "Code", ebn0_db: float | None = None) -> float:
     required = required_ebn0_db(code)
     at = round(required, 2) if ebn0_db is None else ebn0_db
     noise_var = code.noise_var(at)
-    name = labeling_name(named_labelings(points), labeling)
-    if name and named_labelings(points)[name] != labeling:
+    named = named_labelings(points)
+    name = labeling_name(named, labeling)
+    if name and named[name] != labeling:
         name = f"in the class of {name}"
     frozen_values = "pseudo-random" if code.frozen_values.any() else "zeros"
     print_table(

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import arguments
 from ..codec.code import Code, checked_code
-from ..whole_file import whole_file
+from ..whole_file import write_text
 from .frame import score
 from .prediction import bit_errors, required_ebn0_db
 
@@ -16,12 +16,10 @@ TOOLS = ("gr-fec", "aff3ct")
 
 def save_frozen(code: Code, path: str | os.PathLike[str], tool: str) -> None:
     """Write a binary code's frozen set as "gr-fec" or "aff3ct" takes it."""
-    text = frozen_text(code, tool)
-    with whole_file(arguments.path(path)) as file:
-        file.write(text.encode())
+    write_text(path, _frozen_text(code, tool))
 
 
-def frozen_text(code: Code, tool: str) -> str:
+def _frozen_text(code: Code, tool: str) -> str:
     """For gr-fec a Python list of the frozen positions, and for AFF3CT a file of best channels."""
     arguments.choice("tool", tool, TOOLS)
     if checked_code(code).frozen.shape != (1, code.n):

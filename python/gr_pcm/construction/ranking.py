@@ -76,7 +76,7 @@ def rank_labelings(
     for labeling in progress(list(needed), "error rates"):
         labelled = points[list(labeling)]
         levels = channel_of(labelled, frame.noise_var(points, ranking.ebn0_db)).levels
-        errors = frame.bit_errors(labelled, ranking.ebn0_db)
+        errors = frame.errors_on(levels)
         ranking.append(
             RankedLabeling(
                 labeling=labeling,

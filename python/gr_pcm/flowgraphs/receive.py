@@ -20,7 +20,10 @@ class _file_receiver(burst_rx):
     ) -> None:
         super().__init__(code, sps, list_size=list_size)
         self._file, self.reception = file, reception
-        self._warm_up()  # Before a radio or a socket is opened, and samples pile up.
+        super()._warm_up()
+
+    def _warm_up(self) -> None:
+        """That is done at once, before a radio or a socket is opened and samples pile up."""
 
     def _deliver(self, bursts: list[Burst]) -> None:
         for burst in bursts:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 
-def run(flowgraph: Any, own_blocks: Iterable[Any], on_tick: Callable[[], object]) -> float:
+def run(flowgraph: Any, own_blocks: Iterable[Any], on_tick: Callable[[], bool | None]) -> float:
     """Run to the end or until `on_tick` gives True, and give the time taken after compiling.
 
     A block's error is raised here. So is Ctrl-C, after which GNU Radio's own `run` would return as
@@ -22,7 +22,7 @@ def run(flowgraph: Any, own_blocks: Iterable[Any], on_tick: Callable[[], object]
         flowgraph.start()
         started = time.perf_counter()
         threading.Thread(target=wait, daemon=True).start()
-        while not ended.wait(0.1) and on_tick() is not True:
+        while not ended.wait(0.1) and not on_tick():
             pass
         seconds = time.perf_counter() - started
     finally:

@@ -9,7 +9,7 @@ from ..codec.decoder import Decoder
 from .detection import Sighting
 from .header import Header, decoded_header
 from .layout import HEADER_SYMBOLS, Symbols, layout_for
-from .payload import deinterleaved, interleaved, packet_from, payload_symbols
+from .payload import codewords, deinterleaved, interleaved, packet_from, payload_symbols
 from .pulse import REACH, Pulse, Samples
 from .synchroniser import Synchroniser
 
@@ -59,13 +59,13 @@ def read_payload(
     code, synchroniser = decoder.code, Synchroniser(pulse, samples, sighting)
     layout, start = layout_for(payload_symbols(code, header.length)), header.symbols()
     known = layout.filled(start)
-    for attempt in range(_MOST_PASSES):
+    ok = np.zeros(codewords(code, header.length), bool)
+    bits = np.empty((len(ok), code.k), np.uint8)
+    for _ in range(_MOST_PASSES):
         synchroniser.follow_clock(known)
         symbols, noise_var = synchroniser.symbols(known)
         payload = layout.taken(symbols)[HEADER_SYMBOLS:]
         frames = deinterleaved(code, payload, header.length)
-        if attempt == 0:
-            bits, ok = np.empty((len(frames), code.k), np.uint8), np.zeros(len(frames), bool)
         failed = np.flatnonzero(~ok)
         bits[failed], ok[failed] = decoder.decode(frames[failed], noise_var)
         if ok.all() or not ok[failed].any():
@@ -77,8 +77,10 @@ def read_payload(
     burst = Burst(
         *_measured(pulse, synchroniser, noise_var), header.sequence, data, symbols=payload
     )
+    if is_sound:
+        return burst
     reason = f"its CRC-32 fails, and so do {np.sum(~ok)} of its {len(ok)} codewords"
-    return burst if is_sound else replace(burst, problem="payload", reason=reason)
+    return replace(burst, problem="payload", reason=reason)
 
 
 def _measured(

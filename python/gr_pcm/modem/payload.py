@@ -18,12 +18,12 @@ _CRC_BYTES = 4
 
 def payload_symbols(code: Code, length: int) -> int:
     """How many complex symbols a packet of this many bytes takes."""
-    return _codewords(code, length) * (code.n if code.is_complex else -(-code.n // 2))
+    return codewords(code, length) * (code.n if code.is_complex else -(-code.n // 2))
 
 
 def payload_bits(code: Code, header: Header, data: bytes) -> NDArray[np.uint8]:
     """(codewords, k): the data and its CRC-32, padded and whitened."""
-    count = _codewords(code, len(data)) * code.k
+    count = codewords(code, len(data)) * code.k
     padded = (data + _crc(header, data)).ljust(-(-count // 8), b"\0")
     return np.unpackbits(_whitened(np.frombuffer(padded, np.uint8)), count=count).reshape(
         -1, code.k
@@ -47,11 +47,12 @@ def interleaved(code: Code, frames: NDArray[Any]) -> Symbols:
 
 def deinterleaved(code: Code, symbols: Symbols, length: int) -> NDArray[Any]:
     """The reverse of `interleaved`, for a packet of this many bytes."""
-    frames = np.ascontiguousarray(symbols.reshape(-1, _codewords(code, length)).T)
+    frames = np.ascontiguousarray(symbols.reshape(-1, codewords(code, length)).T)
     return frames if code.is_complex else unpack_iq(frames, code.n)
 
 
-def _codewords(code: Code, length: int) -> int:
+def codewords(code: Code, length: int) -> int:
+    """How many a packet of this many bytes takes."""
     return -(-8 * (length + _CRC_BYTES) // code.k)
 
 

@@ -5,10 +5,9 @@ from numpy.typing import NDArray
 
 from .. import arguments
 from ..jit import kernel
-from ..polar.vector.workspace import aligned
 from ..simd.lowering import LANES
 from ..simd.primitives import complex_total, splat
-from ..simd.rows import rows_of, window
+from ..simd.rows import aligned, rows_of, window
 from .layout import Symbols
 
 Samples = NDArray[np.complex64]

@@ -13,7 +13,7 @@ import numpy as np
 from .. import __version__
 from ..json_file import read_json
 from ..text_file import naming
-from ..whole_file import whole_file
+from ..whole_file import whole_file, write_text
 from .pulse import Samples
 
 _READ_SAMPLES = 1 << 17
@@ -78,8 +78,7 @@ def writing(
         yield lambda samples: file.write(_encoded(samples, stored))
         file.flush()
         if meta_path:
-            with whole_file(meta_path[0]) as meta:
-                meta.write(metadata.encode())
+            write_text(meta_path[0], metadata)
 
 
 def _suffix(path: Path) -> str:

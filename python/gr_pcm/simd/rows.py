@@ -7,13 +7,22 @@ checked when NUMBA_BOUNDSCHECK=1, like those of arrays.
 import operator
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import config, types
 from numba.core import cgutils
+from numpy.typing import NDArray
 
 from .lowering import I8, I32, I64, LANES, Call, RowsType, VectorType, call_llvm, primitive
 
 Rows: TypeAlias = Any
+
+
+def aligned(elements: int) -> NDArray[np.int16]:
+    """Memory for vectors. One that straddles two cache lines takes twice as long to load."""
+    unaligned = np.empty(elements + LANES, np.int16)
+    skip = -unaligned.ctypes.data // 2 % LANES
+    return unaligned[skip : skip + elements]
 
 
 def _integer(call: Call, value: Any) -> Any:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from .. import arguments
-from ..whole_file import whole_file
+from ..whole_file import write_text
 
 
 @dataclass(frozen=True)
@@ -80,5 +80,4 @@ class Results:
         for point in self.points:
             rates = [point.bler, self.ber(point)] if point.frame_errors else ["", ""]
             table.writerow([*asdict(point).values(), *rates, *point.interval])
-        with whole_file(arguments.path(path)) as file:
-            file.write(text.getvalue().encode())
+        write_text(path, text.getvalue())

@@ -77,14 +77,14 @@ def simulate(
         saved_at = save()
         try:
             for value in values:
-                point, trial = results.at(value), Trial(scheme, channel, seed, value)
+                trial = Trial(scheme, channel, seed, value)
                 for point in _growing(results.at(value), trial, errors, max_frames, pool):
                     results.add(point)
                     if time.monotonic() - saved_at > _SAVE_SECONDS:
                         saved_at = save()
                     on_progress(point, False)
                 saved_at = save()
-                on_progress(point, True)
+                on_progress(results.at(value), True)
         except BaseException:
             save()
             raise

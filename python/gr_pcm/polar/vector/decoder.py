@@ -6,13 +6,13 @@ from numpy.typing import NDArray
 from ...jit import kernel
 from ...simd.lowering import LANES
 from ...simd.primitives import splat
-from ...simd.rows import peek, rows_of
+from ...simd.rows import aligned, peek, rows_of
 from ..multilevel import MultilevelCode
 from .levels import choose_scale, load_level, quantise
 from .plan import Plan, plan_for
 from .tree import walk
 from .verdict import best_lane, copy_out, gather_data, transform
-from .workspace import Lanes, LongList, Workspace, aligned, paths_in, row_width
+from .workspace import Lanes, LongList, Workspace, paths_in, row_width
 
 
 class VectorDecoder:

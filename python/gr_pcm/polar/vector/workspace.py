@@ -9,7 +9,7 @@ from ...jit import inlined
 from ...modulation.bit_reversal import bit_reversed
 from ...simd.lowering import LANES
 from ...simd.primitives import LARGEST
-from ...simd.rows import Rows, rows_of
+from ...simd.rows import Rows, aligned, rows_of
 
 # Codeword bits are packed, so that one lane of one row holds this many positions.
 WORD = 16
@@ -84,13 +84,6 @@ class Workspace:
         memory = aligned(self._elements)
         memory[: len(self._constants)] = self._constants
         return memory
-
-
-def aligned(elements: int) -> NDArray[np.int16]:
-    """Memory for vectors. One that straddles two cache lines takes twice as long to load."""
-    unaligned = np.empty(elements + LANES, np.int16)
-    skip = -unaligned.ctypes.data // 2 % LANES
-    return unaligned[skip : skip + elements]
 
 
 @inlined
