@@ -6,7 +6,7 @@ import pprint
 import pytest
 
 import gr_pcm
-from gr_pcm.json_file import read_json
+from gr_pcm.formats.json_file import read_json
 from references import ROOT
 
 FORMS = {

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gr_pcm
-from gr_pcm.construction.densities import channel_of, combined
+from gr_pcm.analysis.densities import channel_of, combined
 from gr_pcm.simulation.scheme import Pcm
 from gr_pcm.simulation.trial import Trial
 from references import generator_matrix, is_plausible

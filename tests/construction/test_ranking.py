@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import gr_pcm
+from gr_pcm._support.progress import no_progress
+from gr_pcm.analysis.outputs import joint_probabilities
 from gr_pcm.construction.every_class import best_classes
-from gr_pcm.construction.outputs import joint_probabilities
-from gr_pcm.construction.progress import unseen
 from gr_pcm.construction.rate_table import UNITS
 from gr_pcm.modulation.constellation import constellation_points
 from gr_pcm.modulation.labeling import labeling_classes
@@ -45,7 +45,7 @@ def gain(name, labeling):
 
 def test_the_table_of_subsets_orders_classes_as_their_capacities_do():
     joint = joint_probabilities(constellation_points("8psk"), 0.1)
-    gains = [gain("8psk", one) for one in best_classes(joint, SQUARES, 315, unseen)]
+    gains = [gain("8psk", one) for one in best_classes(joint, SQUARES, 315, no_progress)]
     assert gains == pytest.approx(sorted(gains, reverse=True), abs=2e-3)
     assert len(gains) == 315
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sigmf
 
-from gr_pcm.modem import recording
+from gr_pcm.formats import recording
 from gr_pcm.modem.file_packets import IncomingFile, OutgoingFile
 
 CONTENT = np.random.default_rng(0).bytes(20_000)

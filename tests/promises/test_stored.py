@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 import gr_pcm
-from gr_pcm.hashed import hashed_bits
-from gr_pcm.modem import Receiver, recording
+from gr_pcm._support.hashed import hashed_bits
+from gr_pcm.formats import recording
+from gr_pcm.modem import Receiver
 
 HERE = Path(__file__).parent
 PRESETS = dict(line.split() for line in (HERE / "presets.txt").read_text().splitlines())

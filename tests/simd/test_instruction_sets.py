@@ -12,7 +12,7 @@ from references import ROOT, run_python
 ASSEMBLY = """
 import sys, numba, numpy as np, gr_pcm
 from llvmlite import binding
-from gr_pcm.polar.vector import decoder
+from gr_pcm.polar.decoders.vector import decoder
 from gr_pcm.simd import permute
 
 name, triple, cpu = sys.argv[1:]

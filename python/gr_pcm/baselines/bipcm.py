@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import arguments
+from .._support import arguments
+from .._support.jit import kernel
 from ..codec.code import Code
 from ..codec.decoder import MAX_LIST_SIZE, Decoder, DecodeResult
 from ..construction.design import design_bler
 from ..construction.frame import Frame
-from ..jit import kernel
 from ..modulation.constellation import Constellation, constellation_name
 from ..simd.log_add import log_add
 from ..simd.lowering import LANES

@@ -8,10 +8,10 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..construction.densities import Level, bit_levels, combined
+from ..analysis.densities import Level, bit_levels, combined
+from ..analysis.threshold import rough_threshold, threshold
 from ..construction.frame import Errors, Frame
 from ..construction.labeling_search import TARGET_BLER
-from ..construction.threshold import rough_threshold, threshold
 from ..modulation.constellation import Points
 
 Assignment = tuple[int, ...]

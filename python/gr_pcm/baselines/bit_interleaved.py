@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import arguments
+from .._support import arguments
+from .._support.hashed import hashed_bytes
 from ..codec.code import noise_var_at
 from ..codec.code_file import listed_points
 from ..codec.demap import received_frames
 from ..codec.roles import MAX_N
-from ..hashed import hashed_bytes
 from ..modulation.constellation import Constellation, constellation_points, dimensions
 from ..modulation.gray import gray_labeling
 from ..modulation.labeling import each_bit_first

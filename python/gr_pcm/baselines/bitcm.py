@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import arguments
+from .._support import arguments
 from ..codec.decoder import DecodeResult
 from ..modulation.constellation import Constellation, constellation_name
 from .bit_interleaved import BitInterleaved, shuffled

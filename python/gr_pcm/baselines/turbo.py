@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, kernel
+from .._support.jit import inlined, kernel
 from ..simd.log_add import log_add
 from ..simd.lowering import LANES
 from ..simd.primitives import Vector, maximum, minimum, splat

@@ -9,7 +9,7 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
-from .. import arguments
+from .._support import arguments
 from ..codec.code import Code
 from ..codec.stored import preset
 from ..modem import Burst, Receiver, Transmitter

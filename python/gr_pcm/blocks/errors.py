@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
+from .._support import arguments
 from ..codec.code import Code, checked_code
 from .block import Streams
 from .frame_block import FrameBlock

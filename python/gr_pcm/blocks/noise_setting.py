@@ -4,7 +4,7 @@ from typing import Any
 
 import pmt
 
-from .. import arguments
+from .._support import arguments
 from ..codec.code import Code
 from .block import log
 from .frame_block import FrameBlock

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
+from .._support import arguments
 from ..codec.code import Code, checked_code
 from ..modulation.iq import unpack_iq
 

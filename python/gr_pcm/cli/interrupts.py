@@ -49,7 +49,7 @@ def deadline_after_ctrl_c(message: str) -> Iterator[None]:
 def _exit(message: str) -> None:
     try:
         # If that was never imported, there are no drafts.
-        if whole_file := sys.modules.get("gr_pcm.whole_file"):
+        if whole_file := sys.modules.get("gr_pcm._support.whole_file"):
             whole_file.discard_drafts()
         print(message, file=sys.stderr, flush=True)
     finally:

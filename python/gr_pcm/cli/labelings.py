@@ -43,7 +43,7 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Search, and print the ranking."""
-    from .. import arguments
+    from .._support import arguments
     from ..construction.ranking import rank_labelings
     from ..modulation.constellation import constellation_name, constellation_points
 

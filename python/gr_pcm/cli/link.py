@@ -36,8 +36,8 @@ def run(options: argparse.Namespace) -> int:
     require_gnuradio("link")
     from tqdm import tqdm
 
+    from .._support.whole_file import whole_file
     from ..flowgraphs.link import run_link
-    from ..whole_file import whole_file
 
     code = stored_code(options.code)
     check_outputs([options.output], [options.file, options.code])

@@ -62,12 +62,12 @@ def constellation(options: argparse.Namespace) -> str | Path:
 
 def stored_code(name: str) -> "Code":
     """The code in a file, or if there is no such file, a preset."""
-    from ..arguments import meant
+    from .._support.arguments import matching_choice
     from ..codec.stored import PRESETS, load, preset
 
     if os.path.exists(name) and not os.path.isdir(name):  # noqa: PTH110, PTH112 (they never raise)
         return load(name)
-    if meant(name, PRESETS):
+    if matching_choice(name, PRESETS):
         return preset(name)
     if re.fullmatch(r"[\w-]+", name) and not Path(name).is_dir():
         raise ValueError(f"{name} is neither a file nor a preset. `gr-pcm presets` lists those")

@@ -26,10 +26,10 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Simulate each curve, and then draw and judge."""
+    from .._support.whole_file import write_text
     from ..paper import curves
     from ..paper.claims import claims_page
     from ..paper.figures import draw_figures
-    from ..whole_file import write_text
 
     folder, depth = options.output, curves.QUICK if options.quick else curves.FULL
     if folder.exists() and not folder.is_dir():

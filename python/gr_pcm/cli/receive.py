@@ -37,9 +37,9 @@ def add_to(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     """Receive, and keep whatever arrived."""
     require_gnuradio("receive")
+    from .._support.whole_file import Draft
     from ..modem.file_packets import IncomingFile
     from ..modem.reception import Reception
-    from ..whole_file import Draft
 
     source, output = endpoint(options.source, options), options.output
     check_outputs([output], [*source.files, options.code])
@@ -76,7 +76,7 @@ def _listen(
 ) -> None:
     from tqdm import tqdm
 
-    from .. import arguments
+    from .._support import arguments
     from ..flowgraphs.receive import receive_file
 
     timeout = (

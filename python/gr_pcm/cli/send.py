@@ -34,11 +34,11 @@ def run(options: argparse.Namespace) -> int:
     require_gnuradio("send")
     from tqdm import tqdm
 
-    from .. import arguments
+    from .._support import arguments
     from ..flowgraphs.send import send_file
+    from ..formats.text_file import prefixed_errors
     from ..modem import Transmitter
     from ..modem.file_packets import OutgoingFile
-    from ..text_file import naming
 
     sink, times = (
         endpoint(options.to, options),
@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> int:
     peak = 0.7 if options.esn0 is None else 0.15
     transmitter = Transmitter(stored_code(options.code), options.sps, peak=peak)
     with _rereadable(options.file) as opened:
-        with naming(options.file):
+        with prefixed_errors(options.file):
             file = OutgoingFile(opened)
         with tqdm(total=times * len(file), unit=" packets", leave=False, disable=None) as bar:
             sent = send_file(

@@ -64,7 +64,7 @@ def run(options: argparse.Namespace) -> int:
 
 def print_description(code: "Code", ebn0_db: float | None = None, channel: str = "awgn") -> float:
     """Returns the Eb/N0 at which the levels were described."""
-    from ..construction.prediction import required_ebn0_db
+    from ..analysis.prediction import required_ebn0_db
 
     required = required_ebn0_db(code, channel=channel)
     at = round(required, 2) if ebn0_db is None else ebn0_db
@@ -102,8 +102,8 @@ def _print_choices(code: "Code") -> None:
 
 
 def _print_levels(code: "Code", ebn0_db: float, channel: str) -> None:
-    from ..construction.limits import bicm_capacity
-    from ..construction.prediction import levels_of, predict_bler
+    from ..analysis.limits import bicm_capacity
+    from ..analysis.prediction import levels_of, predict_bler
 
     n, bler = code.n, predict_bler(code, ebn0_db, channel=channel)
     fading = " in Rayleigh fading" * (channel == "rayleigh")
@@ -111,7 +111,7 @@ def _print_levels(code: "Code", ebn0_db: float, channel: str) -> None:
     rows = [["level", "capacity", "rate", "data bits", ""]]
     capacities = [level.capacity for level in levels_of(code, ebn0_db, channel)]
     for level, bits in enumerate(code.data.sum(axis=1)):
-        how = "shortened" if code._multilevel.shortened[level] else "punctured"
+        how = "shortened" if code.shortened[level] else "punctured"
         cells = [f"{level + 1}", f"{capacities[level]:.3f}", f"{bits / n:.3f}", f"{bits}"]
         rows.append([*cells, how * (n < code.frozen.shape[1])])
     bits, remark = code.data.sum(), ""
@@ -122,7 +122,7 @@ def _print_levels(code: "Code", ebn0_db: float, channel: str) -> None:
 
 
 def _print_limits(code: "Code", required_db: float) -> None:
-    from ..construction.limits import normal_approximation, shannon_limit
+    from ..analysis.limits import normal_approximation, shannon_limit
 
     print("\nEb/N0 in dB for a BLER of 1e-3:")
     rows = [

@@ -35,8 +35,8 @@ def add_to(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     """Run each part, and print its verdict."""
     require_gnuradio("soak")
-    from .. import arguments
-    from ..construction.prediction import required_ebn0_db
+    from .._support import arguments
+    from ..analysis.prediction import required_ebn0_db
 
     bits = arguments.integer("--bits", options.bits, 0, 10**15)
     rounds = arguments.integer("--rounds", options.rounds, 0, 10**6)

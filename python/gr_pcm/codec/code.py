@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import arguments
-from ..json_file import write_document
+from .._support import arguments
+from ..formats.json_file import write_document
 from ..modulation.bit_reversal import bit_reversed
 from ..modulation.constellation import (
     Constellation,
@@ -162,6 +162,11 @@ class Code:
         return self._multilevel.parities
 
     @property
+    def shortened(self) -> NDArray[np.bool_]:
+        """For each level: True if its unsent positions are shortened, and False if punctured."""
+        return self._multilevel.shortened
+
+    @property
     def crc(self) -> str | None:
         """The CRC's name."""
         return f"crc{width}" if (width := self._multilevel.crc.width) else None
@@ -225,11 +230,6 @@ class Code:
         chosen = self._shaper.bits_for(self._encoder(np.ascontiguousarray(bits[:, : self.k])))
         return np.asarray((chosen == bits[:, self.k :]).all(axis=1))
 
-    @property
-    def _priors(self) -> NDArray[np.float64] | None:
-        """The labels' probabilities, if they differ."""
-        return self._probabilities[self._labeling] if self._shaper else None
-
     def _reordered(self, values: NDArray[Any]) -> NDArray[Any]:
         """From the transform's order to the channel's, or back, along the last axis."""
         return values.take(bit_reversed(self.n), axis=-1) if self.bit_reversal else values
@@ -243,6 +243,11 @@ class Code:
     @cached_property
     def _encoder(self) -> Encoder:
         return Encoder(self._multilevel)
+
+
+def label_priors(code: Code) -> NDArray[np.float64] | None:
+    """How often a shaped code sends each label, or None if all labels are equally likely."""
+    return code.probabilities[code.labeling] if code.shaping.any() else None
 
 
 def noise_var_at(ebn0_db: float, k: int, n: int, points: Points) -> float:

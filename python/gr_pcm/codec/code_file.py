@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
-from ..json_file import read_document
+from .._support import arguments
+from ..formats.json_file import read_document
 from ..modulation.constellation import Points
 from ..polar.dependent import MAX_DEPENDENT
 from ..polar.multilevel import transform_length

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import arguments
+from .._support import arguments
 from ..modulation.soft_values import antipodal_gain, soft_planes
 from ..polar import shaper
-from ..polar.plain import PlainDecoder
-from ..polar.vector.decoder import VectorDecoder
-from .code import Code, checked_code
+from ..polar.decoders.plain import PlainDecoder
+from ..polar.decoders.vector.decoder import VectorDecoder
+from .code import Code, checked_code, label_priors
 from .demap import received_frames
 
 MAX_LIST_SIZE = 1024
@@ -130,7 +130,7 @@ class Decoder:
         `noise_var` is a number, or after an equaliser an array with one for each symbol.
         """
         frames, variances, batch = received_frames(self._code, received, noise_var)
-        points, priors = self._code.labelled_points, self._code._priors
+        points, priors = self._code.labelled_points, label_priors(self._code)
         if frames.dtype == np.float32 and (gain := antipodal_gain(points, variances)):
             # The decoder multiplies as it reads, which saves SC a quarter of its time.
             return self._decode(

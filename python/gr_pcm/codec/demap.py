@@ -5,9 +5,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import arguments
+from .._support import arguments
 from ..modulation.soft_values import soft_planes
-from .code import Code, checked_code
+from .code import Code, checked_code, label_priors
 
 Variances = float | NDArray[np.floating]
 
@@ -30,7 +30,7 @@ def demap(code: Code, received: ArrayLike, noise_var: ArrayLike) -> NDArray[np.f
     or infinite entry of either array is an erasure, and gives zeros. So does a silent frame.
     """
     frames, variances, batch = received_frames(checked_code(code), received, noise_var)
-    planes = soft_planes(code.labelled_points, frames, variances, code._priors)
+    planes = soft_planes(code.labelled_points, frames, variances, label_priors(code))
     return np.ascontiguousarray(planes.swapaxes(1, 2)).reshape(*batch, code.n, planes.shape[1])
 
 

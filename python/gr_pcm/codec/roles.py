@@ -5,8 +5,8 @@ import numbers
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import arguments
-from ..hashed import hashed_bits
+from .._support import arguments
+from .._support.hashed import hashed_bits
 from ..polar.crc import crc_named
 from ..polar.dependent import (
     MAX_DEPENDENT,

@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .. import arguments
-from ..text_file import naming
+from .._support import arguments
+from ..formats.text_file import prefixed_errors
 from . import code_file
 from .code import Code
 
@@ -21,7 +21,7 @@ PRESETS = (
 
 def load(path: str | os.PathLike[str]) -> Code:
     """The code that `Code.save` wrote. A file that holds no valid code is a ValueError."""
-    with naming(path):
+    with prefixed_errors(path):
         return Code(**code_file.read(path)[0])
 
 

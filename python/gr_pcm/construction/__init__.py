@@ -1,1 +1,1 @@
-"""Choosing codes: density evolution, its predictions, and the search for a labeling."""
+"""Choosing codes: `design`, the search for a labeling, shaping, and imported frozen sets."""

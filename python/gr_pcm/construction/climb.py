@@ -7,7 +7,7 @@ channel's outputs, and every_class.py says how their entropies give the capaciti
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, kernel
+from .._support.jit import inlined, kernel
 from ..modulation.labeling import Labeling
 from .rate_table import UNITS
 

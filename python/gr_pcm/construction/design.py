@@ -6,7 +6,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import arguments
+from .._support import arguments
+from .._support.progress import Progress, no_progress
 from ..codec.code import Code, check_bit_reversal
 from ..codec.decoder import MAX_LIST_SIZE
 from ..modulation.constellation import Constellation, Points, constellation_points
@@ -16,7 +17,6 @@ from ..polar.dependent import MAX_DEPENDENT
 from .design_cache import remembered
 from .frame import Frame
 from .labeling_search import TARGET_BLER, optimal_labeling
-from .progress import Progress, unseen
 from .shaping import best_shaping, most_shaping_bits
 
 LABELINGS = ("optimal", "set-partition", "gray")
@@ -39,7 +39,7 @@ def design(
     shaping: bool | int = False,
     dependent: int = 0,
     channel: str = "awgn",
-    progress: Progress = unseen,
+    progress: Progress = no_progress,
 ) -> Code:
     """The code that puts k payload bits and a CRC on the most reliable bit channels of n symbols.
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from .._support.source_digest import source_digest
 from ..codec.code import Code
 from ..codec.stored import load
-from ..jit import source_digest
 
 # Designs made here, for when no directory is writable. The oldest make way.
 _recent: dict[str, Code] = {}
@@ -17,7 +17,9 @@ _MOST_RECENT = 32
 
 def cache_file(request: tuple[object, ...]) -> Path:
     """Where the answer to a request with this repr is kept. Its folder may not exist yet."""
-    name = hashlib.sha256(f"{source_digest()} {request!r}".encode()).hexdigest()[:32]
+    name = hashlib.sha256(
+        f"{source_digest(str(Path(__file__).with_name('design.py')))} {request!r}".encode()
+    ).hexdigest()[:32]
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     return Path(home, "gr-pcm", f"{name}.json")
 

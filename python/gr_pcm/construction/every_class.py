@@ -10,8 +10,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support.progress import Progress
 from ..modulation.labeling import Labeling, labeling_classes
-from .progress import Progress
 from .rate_table import UNITS
 
 MAX_POINTS = 16

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
+from .._support import arguments
+from ..analysis.densities import Level, channel_of
+from ..analysis.evolution import NEGLIGIBLE, bit_error_probabilities
+from ..analysis.prediction import bler_of
+from ..analysis.threshold import rough_threshold, threshold
 from ..codec.code import Code, noise_var_at
 from ..codec.roles import MAX_N
 from ..modulation.constellation import Points, scaled
 from ..modulation.labeling import Labeling
 from ..polar.crc import crc_named
 from ..polar.multilevel import transform_length
-from .densities import Level, channel_of
-from .evolution import NEGLIGIBLE, bit_error_probabilities
-from .prediction import bler_of
-from .threshold import rough_threshold, threshold
 
 Errors = NDArray[np.float64]
 

@@ -5,11 +5,11 @@ import textwrap
 
 import numpy as np
 
-from .. import arguments
+from .._support import arguments
+from .._support.whole_file import write_text
+from ..analysis.prediction import bit_errors, required_ebn0_db
 from ..codec.code import Code, checked_code
-from ..whole_file import write_text
 from .frame import score
-from .prediction import bit_errors, required_ebn0_db
 
 TOOLS = ("gr-fec", "aff3ct")
 

@@ -10,13 +10,13 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
+from .._support import arguments
 from ..codec.roles import MAX_N
+from ..formats.number_table import MAX_BYTES, Table, parse_table
+from ..formats.text_file import prefixed_errors, read_text
 from ..modulation.bit_reversal import bit_reversed
-from ..number_table import MAX_BYTES, Table, parse_table
 from ..polar.crc import crc_named
 from ..polar.multilevel import transform_length
-from ..text_file import naming, read_text
 
 # A reading is one word from each group.
 _CHOICES = (
@@ -57,7 +57,7 @@ def load_frozen(
     k, n = arguments.integer("k", k, 1), arguments.integer("n", n, 2, MAX_N)
     shape = arguments.integer("m", m, 1, 8), transform_length(n)
     data_bits, words = k + crc_named(crc).width, _words(reading)
-    with naming(path):
+    with prefixed_errors(path):
         numbers, own_words = _contents(read_text(path, MAX_BYTES), shape[0] * shape[1])
         allowed = [set(group) & words or set(group) & own_words or group for group in _CHOICES]
         masks = {

@@ -5,13 +5,13 @@ An estimate from the levels' capacities shortlists classes, and density evolutio
 
 import numpy as np
 
+from .._support.progress import Progress
+from ..analysis.outputs import joint_probabilities
 from ..modulation.constellation import Points
 from ..modulation.labeling import Labeling, class_of, named_labelings
 from .climb import climbed
 from .every_class import best_classes
 from .frame import Frame
-from .outputs import joint_probabilities
-from .progress import Progress
 from .rate_table import rate_table
 
 TARGET_BLER = 1e-3

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from .. import arguments
+from .._support import arguments
+from .._support.progress import Progress, no_progress
 from ..modulation.constellation import Constellation, Points, constellation_points
 from ..modulation.labeling import Labeling, class_of, labeling_classes, labeling_name
 from . import every_class
 from .frame import Frame, score
 from .labeling_search import FEW_POINTS, TARGET_BLER, Estimate
-from .progress import Progress, unseen
 
 # How many classes of 16 points go on to density evolution.
 _LEAST_SHORTLIST = 16
@@ -43,7 +43,7 @@ def rank_labelings(
     *,
     crc: str | None = None,
     channel: str = "awgn",
-    progress: Progress = unseen,
+    progress: Progress = no_progress,
 ) -> Ranking:
     """Classes of labelings for k bits in n symbols, by density evolution of SC decoding.
 

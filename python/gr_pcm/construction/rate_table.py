@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..analysis.densities import channel_of
+from ..analysis.evolution import bit_error_probabilities
 from ..polar.multilevel import transform_length
-from .densities import channel_of
-from .evolution import bit_error_probabilities
 from .frame import worth
 
 # Entry i of a table is for a capacity of i / UNITS.

@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ..analysis.densities import preference_level
+from ..analysis.evolution import bit_error_probabilities
 from ..codec.code import Code
 from ..modulation.constellation import Points
 from ..modulation.labeling import Labeling
 from ..polar.shaper import can_shape, flip_savings
-from .densities import preference_level
-from .evolution import bit_error_probabilities
 from .frame import Frame, Shaping, best_positions
 
 # The counts that are tried are multiples of n over this.

@@ -12,10 +12,10 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .. import arguments
+from .._support import arguments
 from ..blocks.block import WORK_DONE, Block, Streams
 from ..blocks.frame_block import FrameBlock
-from ..modem import recording
+from ..formats import recording
 from ..modem.pulse import Samples
 
 LENGTH_TAG = "packet_len"

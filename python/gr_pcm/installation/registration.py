@@ -4,7 +4,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..whole_file import write_text
+from .._support.whole_file import write_text
 from .companion import Companion, find_companion
 from .shipped import PACKAGE, block_files, copy_whole
 

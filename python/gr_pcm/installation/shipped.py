@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ..whole_file import whole_file
+from .._support.whole_file import whole_file
 
 PACKAGE = Path(__file__).resolve().parent.parent
 

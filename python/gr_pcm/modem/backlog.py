@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from .._support.jit import kernel
 from .pulse import Samples
 
 # Larger samples are erased like NaN, which keeps sums of their squares within single precision.

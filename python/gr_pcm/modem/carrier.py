@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, kernel
+from .._support.jit import inlined, kernel
 from .layout import PILOT_SPACING, Symbols
 
 Phasors = NDArray[np.complex128]

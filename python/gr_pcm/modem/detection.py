@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from .._support.jit import kernel
 from ..simd.lowering import LANES
 from ..simd.primitives import splat, square_root
 from ..simd.rows import peek, rows_of, window

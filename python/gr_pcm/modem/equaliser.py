@@ -7,7 +7,7 @@ one tap, and costs nothing.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from .._support.jit import kernel
 from ..simd.lowering import LANES
 from ..simd.primitives import complex_total, splat, swap, total
 from ..simd.rows import rows_of

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hashed import hashed_bytes
+from .._support.hashed import hashed_bytes
 
 Symbols = NDArray[np.complex64]
 

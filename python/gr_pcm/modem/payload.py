@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support.hashed import hashed_bytes
 from ..codec.code import Code
-from ..hashed import hashed_bytes
 from ..modulation.iq import pack_iq, unpack_iq
 from .header import Header
 from .layout import Symbols

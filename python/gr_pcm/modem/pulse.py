@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
-from ..jit import kernel
+from .._support import arguments
+from .._support.jit import kernel
 from ..simd.lowering import LANES
 from ..simd.primitives import complex_total, splat
 from ..simd.rows import aligned, rows_of, window

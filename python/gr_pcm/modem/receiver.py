@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import arguments
+from .._support import arguments
 from ..codec.code import Code
 from ..codec.decoder import Decoder
 from ..codec.stored import preset, preset_name_of

@@ -5,7 +5,7 @@ import cmath
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from .._support.jit import kernel
 from .carrier import carrier, spin
 from .detection import Sighting
 from .equaliser import equalised

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import arguments
+from .._support import arguments
 from ..codec.code import Code, checked_code
 from ..codec.stored import PRESETS, preset, preset_name_of
 from .header import VERSION, Header, fingerprint

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
+from .._support import arguments
 from .points_file import load_points
 
 # float64, or complex128 for a constellation that takes both I and Q.

@@ -6,7 +6,7 @@ from itertools import combinations, product
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import arguments
+from .._support import arguments
 from .constellation import Points
 from .gray import gray_labeling
 from .set_partition import set_partition

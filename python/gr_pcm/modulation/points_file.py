@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..number_table import Cell, Row, Table, parse_table
-from ..text_file import naming, read_text
+from ..formats.number_table import Cell, Row, Table, parse_table
+from ..formats.text_file import prefixed_errors, read_text
 
 MAX_BYTES = 1 << 20
 _INDEX_HEADING = re.compile(r'"?(|#|no\.?|nr\.?|id|idx|index|label|symbol)"?\s*([,;\t]|\s\w)', re.I)
@@ -27,7 +27,7 @@ def load_points(path: str | os.PathLike[str]) -> NDArray[Any]:
 
     A list of complex numbers will do too. A ValueError names the cause and the line.
     """
-    with naming(path):
+    with prefixed_errors(path):
         lines: dict[float | complex, int] = {}
         for line, point in _points(parse_table(_without_other_columns(read_text(path, MAX_BYTES)))):
             if not cmath.isfinite(point):

@@ -7,7 +7,7 @@ leaves are the labels. Soft value i - 1 is the log-likelihood of node 2i + 1 les
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, kernel
+from .._support.jit import inlined, kernel
 from ..simd.log_add import log_add
 from ..simd.lowering import LANES
 from ..simd.primitives import Vector, erased, maximum, minimum, single, splat

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from .. import arguments
+from .._support import arguments
 from ..codec.code import Code
 from ..codec.decoder import LEAST_ADAPTIVE_CRC, LEAST_CHECKED_CRC, MAX_LIST_SIZE
 from ..construction.design import design_bler
@@ -14,7 +14,7 @@ from ..modulation.constellation import Constellation, constellation_points
 from ..polar import shaper
 from ..polar.crc import CRCS
 from ..simulation.results import Point
-from .judge import Judge, OutOfTimeError
+from .evaluator import Judge, OutOfTimeError
 from .recipe import Space
 from .search import SEEDS, Optimum, Search
 

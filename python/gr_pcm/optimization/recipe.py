@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
+from .._support.progress import no_progress
 from ..codec.code import Code
 from ..construction.frame import Frame, best_positions, ones_of_positions
 from ..construction.labeling_search import optimal_labeling
-from ..construction.progress import unseen
 from ..construction.shaping import best_shaping, most_shaping_bits, shaped
 from ..modulation.constellation import Points, constellation_points
 from ..modulation.labeling import Labeling
@@ -144,7 +144,7 @@ class Space:
         """For set partitioning and the best labeling for SC: its Eb/N0 under SC, and its recipe."""
         frame = self._frame
         crc = next(name for name in self._crcs if CRCS[name].width == frame.crc_bits)
-        best = optimal_labeling(points, frame, unseen)
+        best = optimal_labeling(points, frame, no_progress)
         for labeling in dict.fromkeys([tuple(set_partition(points).tolist()), best]):
             labelled, framed = points[list(labeling)], frame
             if self._shaping and can_shape(labelled):

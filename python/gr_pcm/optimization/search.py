@@ -13,9 +13,9 @@ from functools import cache
 
 from ..codec.code import Code
 from ..codec.code_file import with_origin
-from ..json_file import write_document
+from ..formats.json_file import write_document
 from ..simulation.results import Point
-from .judge import Judge
+from .evaluator import Judge
 from .recipe import Recipe, Space
 
 # The share of wrong frames that may pass as good.

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ..analysis.limits import polar_rate
 from ..codec.stored import preset
-from ..construction.limits import polar_rate
 from ..plots.code import draw_labels, draw_tree
 from ..plots.curves import plot_results
 from ..plots.saving import saved_figure

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.evolution import NEGLIGIBLE
+from ..analysis.prediction import bit_errors
 from ..codec.code import Code
-from ..construction.evolution import NEGLIGIBLE
-from ..construction.prediction import bit_errors
 from .saving import COLOURS, saved_figure
 
 _DEEPEST = 4

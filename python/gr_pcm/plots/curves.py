@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import arguments
+from .._support import arguments
+from ..analysis.limits import normal_approximation, shannon_limit
 from ..codec.code_file import points_from
-from ..construction.limits import normal_approximation, shannon_limit
 from ..modulation.constellation import Points, constellation_name, constellation_points
 from ..simulation.results import Results
 from .saving import COLOURS, saved_figure, verbatim

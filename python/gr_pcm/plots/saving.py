@@ -9,8 +9,8 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from .. import arguments
-from ..whole_file import whole_file
+from .._support import arguments
+from .._support.whole_file import whole_file
 
 # Without a date, the same figure gives the same file.
 _METADATA: dict[str, dict[str, None]] = {

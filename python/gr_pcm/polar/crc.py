@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
+from .._support import arguments
 
 
 class Crc(NamedTuple):
@@ -51,6 +51,6 @@ def crc_named(name: str | None) -> Crc:
     """The CRC of this name. None is a CRC of no bits, which every frame passes."""
     if name is None:
         return Crc(0, 0)
-    if (found := arguments.meant(name, CRCS)) is None:
+    if (found := arguments.matching_choice(name, CRCS)) is None:
         raise arguments.refusal("crc", f"one of {', '.join(CRCS)} or None", name)
     return CRCS[found]

@@ -10,7 +10,7 @@ from operator import xor
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hashed import hashed_bits
+from .._support.hashed import hashed_bits
 
 MAX_DEPENDENT = 256
 

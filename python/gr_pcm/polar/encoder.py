@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from .._support.jit import kernel
 from .dependent import packed_terms
 from .multilevel import MultilevelCode
 

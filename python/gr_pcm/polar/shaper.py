@@ -10,12 +10,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hashed import hashed_bits
+from .._support.hashed import hashed_bits
 from ..modulation.constellation import Points
 from .crc import crc_named
+from .decoders.vector.decoder import VectorDecoder
 from .encoder import Encoder
 from .multilevel import MultilevelCode
-from .vector.decoder import VectorDecoder
 
 LIST_SIZE = 32
 # Costs are rounded to this many steps, so that neither the points' scale nor the CPU matters.

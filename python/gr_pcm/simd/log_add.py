@@ -1,6 +1,6 @@
 """Adding probabilities that are held as logarithms."""
 
-from ..jit import inlined
+from .._support.jit import inlined
 from .primitives import Vector, magnitude, maximum
 
 

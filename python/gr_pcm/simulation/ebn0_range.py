@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import arguments
+from .._support import arguments
 
 MAX_POINTS = 1000
 _FORMS = "a number, a list with commas, or START:STOP:STEP"

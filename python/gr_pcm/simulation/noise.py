@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, kernel
+from .._support.jit import inlined, kernel
 from ..simd.lowering import LANES
 from ..simd.primitives import Vector, floated, maximum, reinterpreted, square_root
 from ..simd.rows import rows_of

@@ -5,9 +5,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from .. import arguments
-from ..json_file import read_document, write_document
-from ..text_file import naming
+from .._support import arguments
+from ..formats.json_file import read_document, write_document
+from ..formats.text_file import prefixed_errors
 from .results import Point, Results
 
 FORMAT = "gr-pcm result"
@@ -29,7 +29,7 @@ MAX_FRAMES = 1 << 50
 
 def load_results(path: str | os.PathLike[str]) -> Results:
     """What `simulate` saved. Any other file is a ValueError."""
-    with naming(path):
+    with prefixed_errors(path):
         document = read_document(path, FORMAT, VERSION)
         for name, kind in (_EXPERIMENT | _OTHERS).items():
             if not isinstance(document.get(name), kind):

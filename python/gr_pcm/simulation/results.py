@@ -8,8 +8,8 @@ from dataclasses import asdict, dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from .. import arguments
-from ..whole_file import write_text
+from .._support import arguments
+from .._support.whole_file import write_text
 
 
 @dataclass(frozen=True)

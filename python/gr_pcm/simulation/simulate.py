@@ -10,7 +10,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from .. import __version__, arguments
+from .. import __version__
+from .._support import arguments
 from ..codec.code import Code
 from .ebn0_range import ebn0_values
 from .result_file import MAX_FRAMES, save_merged

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import __version__
+from .._support.jit import kernel
 from ..codec.code import noise_var_at
-from ..jit import kernel
 from ..modulation.constellation import dimensions
 from .noise import normal_samples, words_for
 from .scheme import Scheme

@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
-from .. import arguments
+from .._support import arguments
 from .trial import Outcome, Trial
 
 MAX_WORKERS = 1024

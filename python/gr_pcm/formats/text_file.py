@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from . import arguments
+from .._support import arguments
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -18,7 +18,7 @@ _MARKS = {
 
 
 @contextmanager
-def naming(path: object) -> Iterator[None]:
+def prefixed_errors(path: object) -> Iterator[None]:
     """Put the file's name before the message of any ValueError."""
     try:
         yield

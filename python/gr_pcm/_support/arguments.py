@@ -93,12 +93,12 @@ def flag(name: str, value: Any) -> bool:
 
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
     """One of a few names, as it is spelt there."""
-    if (found := meant(value, choices)) is None:
+    if (found := matching_choice(value, choices)) is None:
         raise refusal(name, "one of " + ", ".join(map(repr, choices)), value)
     return found
 
 
-def meant(value: Any, choices: Collection[str]) -> str | None:
+def matching_choice(value: Any, choices: Collection[str]) -> str | None:
     """The choice that text stands for, whatever its case, hyphens and spaces."""
     bare = {re.sub(r"[-_\s]", "", one): one for one in choices}
     return bare.get(re.sub(r"[-_\s]", "", value.lower())) if isinstance(value, str) else None

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import __version__
-from ..json_file import read_json
-from ..text_file import naming
-from ..whole_file import whole_file, write_text
-from .pulse import Samples
+from .._support.whole_file import whole_file, write_text
+from .json_file import read_json
+from .text_file import prefixed_errors
+
+Samples = NDArray[np.complex64]
 
 _READ_SAMPLES = 1 << 17
 _MAX_METADATA_BYTES = 64 << 20
@@ -118,7 +120,7 @@ def _sigmf() -> Any:
 
 def _opened_sigmf(path: Path) -> Any:
     sigmf, meta_path = _sigmf(), files_of(path)[-1]
-    with naming(meta_path), warnings.catch_warnings():
+    with prefixed_errors(meta_path), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             if _suffix(path) == _ARCHIVE:

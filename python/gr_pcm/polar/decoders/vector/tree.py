@@ -4,10 +4,19 @@ No path is ever copied. A fork only permutes `origin`, `parities` and the word b
 Other rows follow their stage's origin when they are next read, if a fork has come between.
 """
 
-from ...jit import inlined
-from ...simd.permute import permuted
-from ...simd.primitives import LARGEST, Vector, lane_bits, magnitude, maximum, minimum, splat, where
-from ...simd.rows import Rows
+from ...._support.jit import inlined
+from ....simd.permute import permuted
+from ....simd.primitives import (
+    LARGEST,
+    Vector,
+    lane_bits,
+    magnitude,
+    maximum,
+    minimum,
+    splat,
+    where,
+)
+from ....simd.rows import Rows
 from .parities import add_dependent, tally
 from .plan import Plan
 from .schedule import COMBINE, DEPEND, DESCEND, FORK, LEFT, NORMALISE, PENALISE, RIGHT, SHORTCUT

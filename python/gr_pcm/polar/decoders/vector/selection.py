@@ -1,9 +1,9 @@
 """Which paths survive a fork, and moving rows after them."""
 
-from ...jit import inlined
-from ...simd.lowering import LANES
-from ...simd.permute import permuted
-from ...simd.primitives import (
+from ...._support.jit import inlined
+from ....simd.lowering import LANES
+from ....simd.permute import permuted
+from ....simd.primitives import (
     LARGEST,
     Vector,
     interleave,
@@ -19,7 +19,7 @@ from ...simd.primitives import (
     trailing_zeros,
     where,
 )
-from ...simd.rows import Rows, peek, poke
+from ....simd.rows import Rows, peek, poke
 from .workspace import STAGING_ROWS, LongList, Paths, row_width
 
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...jit import inlined
-from ...modulation.bit_reversal import bit_reversed
-from ...simd.lowering import LANES
-from ...simd.primitives import LARGEST
-from ...simd.rows import Rows, aligned, rows_of
+from ...._support.jit import inlined
+from ....modulation.bit_reversal import bit_reversed
+from ....simd.lowering import LANES
+from ....simd.primitives import LARGEST
+from ....simd.rows import Rows, aligned, rows_of
 
 # Codeword bits are packed, so that one lane of one row holds this many positions.
 WORD = 16

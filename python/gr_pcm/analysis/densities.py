@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from .._support.jit import kernel
 from ..modulation.constellation import Points, dimensions
 from ..modulation.labeling import each_bit_first
 from .outputs import fades, output_grid

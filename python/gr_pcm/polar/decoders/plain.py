@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .multilevel import MultilevelCode
-from .transform import polar_transform
+from ..multilevel import MultilevelCode
+from ..transform import polar_transform
 
 Floats = NDArray[np.float64]
 Bits = NDArray[np.uint8]

@@ -7,6 +7,6 @@ from typing import Any
 Progress = Callable[[Sequence[Any], str], Iterable[Any]]
 
 
-def unseen(items: Sequence[Any], _: str) -> Iterable[Any]:
+def no_progress(items: Sequence[Any], _: str) -> Iterable[Any]:
     """Show nothing."""
     return items

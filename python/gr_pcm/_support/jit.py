@@ -1,12 +1,12 @@
 """How this package compiles with numba."""
 
-import functools
-import hashlib
+import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numba
+
+from .source_digest import source_digest
 
 _OPTIONS = {
     "nogil": True,
@@ -16,20 +16,12 @@ _OPTIONS = {
 }
 
 
-@functools.cache
-def source_digest() -> str:
-    """A fingerprint of the package's source, for caches that must not outlive it."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
-
-
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    # numba watches only the function's own file, but names the cache after the function.
-    function.__qualname__ += f"_{source_digest()}"
-    # Its cache does not know whether bounds were checked either.
+    # numba watches only the function's own file, and would miss a change to what that imports.
+    # But it names the cache after the function, so the name can carry a digest of all of them.
+    function.__qualname__ += f"_{source_digest(inspect.getfile(function))}"
+    # The cache does not record whether bounds were checked, so checked code stays out of it.
     if not numba.config.BOUNDSCHECK:
         try:
             return numba.njit(cache=True, **_OPTIONS)(function)

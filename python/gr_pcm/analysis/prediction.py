@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
-from ..codec.code import Code, checked_code
+from .._support import arguments
+from ..codec.code import Code, checked_code, label_priors
 from .densities import Level, channel_of
 from .evolution import bit_error_probabilities
 from .threshold import rough_threshold, threshold
@@ -31,12 +31,12 @@ def required_ebn0_db(code: Code, bler: float = 1e-3, *, channel: str = "awgn") -
 def levels_of(code: Code, ebn0_db: float, channel: str = "awgn") -> list[Level]:
     """What the decoder of each level sees."""
     noise_var, channel = code.noise_var(ebn0_db), arguments.channel(channel)
-    return channel_of(code.labelled_points, noise_var, code._priors, channel).levels
+    return channel_of(code.labelled_points, noise_var, label_priors(code), channel).levels
 
 
 def bit_errors(code: Code, ebn0_db: float, channel: str = "awgn") -> NDArray[np.float64]:
     """The error probability of each bit channel, frozen or not, in the shape of `code.frozen`."""
-    pairs = zip(levels_of(code, ebn0_db, channel), code._multilevel.shortened)
+    pairs = zip(levels_of(code, ebn0_db, channel), code.shortened)
     return np.array([bit_error_probabilities(level, code.n, short) for level, short in pairs])
 
 

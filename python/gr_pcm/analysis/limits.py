@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import arguments
+from .._support import arguments
 from ..codec.code import noise_var_at
 from ..codec.roles import MAX_N
 from ..modulation.constellation import (

@@ -6,9 +6,9 @@ import re
 from itertools import accumulate
 from typing import Any
 
-from . import arguments
+from .._support import arguments
+from .._support.whole_file import write_text
 from .text_file import read_text
-from .whole_file import write_text
 
 # The largest code takes 2.4 MB.
 MAX_BYTES = 4 << 20

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...jit import inlined
-from ...simd.lowering import LANES
-from ...simd.primitives import LARGEST, splat, unpacked
-from ...simd.rows import Rows, peek, rows_of
+from ...._support.jit import inlined
+from ....simd.lowering import LANES
+from ....simd.primitives import LARGEST, splat, unpacked
+from ....simd.rows import Rows, peek, rows_of
 from .plan import Plan
 from .workspace import WORD, Paths
 

@@ -1,9 +1,9 @@
 """Soft values in: their scale in fixed point, and each path's LLRs at the start of a level."""
 
-from ...jit import inlined
-from ...simd.lowering import LANES
-from ...simd.permute import permuted
-from ...simd.primitives import (
+from ...._support.jit import inlined
+from ....simd.lowering import LANES
+from ....simd.permute import permuted
+from ....simd.primitives import (
     LARGEST,
     Vector,
     erased,
@@ -16,7 +16,7 @@ from ...simd.primitives import (
     total,
     where,
 )
-from ...simd.rows import Rows, prefetch, rows_of
+from ....simd.rows import Rows, prefetch, rows_of
 from .plan import Plan
 from .workspace import WORD, Paths
 

@@ -10,7 +10,7 @@ another. That stays so all the way down the tree, and the two share their step s
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, kernel
+from .._support.jit import inlined, kernel
 from ..polar.multilevel import transform_length
 from ..simd.lowering import LANES
 from ..simd.rows import peek, rows_of, window

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...jit import inlined
-from ...simd.primitives import Vector, where
-from ...simd.rows import Rows
+from ...._support.jit import inlined
+from ....simd.primitives import Vector, where
+from ....simd.rows import Rows
 from .workspace import WORD
 
 

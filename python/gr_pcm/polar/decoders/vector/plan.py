@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...simd.lowering import LANES
-from ...simd.primitives import LARGEST
-from ..dependent import packed_terms
-from ..multilevel import MultilevelCode
-from ..transform import polar_transform
+from ....simd.lowering import LANES
+from ....simd.primitives import LARGEST
+from ...dependent import packed_terms
+from ...multilevel import MultilevelCode
+from ...transform import polar_transform
 from .schedule import TALLY, schedule
 from .workspace import WORD, Lanes
 

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...jit import kernel
-from ...simd.lowering import LANES
-from ...simd.primitives import splat
-from ...simd.rows import aligned, peek, rows_of
-from ..multilevel import MultilevelCode
+from ...._support.jit import kernel
+from ....simd.lowering import LANES
+from ....simd.primitives import splat
+from ....simd.rows import aligned, peek, rows_of
+from ...multilevel import MultilevelCode
 from .levels import choose_scale, load_level, quantise
 from .plan import Plan, plan_for
 from .tree import walk

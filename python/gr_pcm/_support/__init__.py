@@ -1,0 +1,1 @@
+"""What every layer needs: argument checks, compiling, fixed patterns and whole writes."""

@@ -1,0 +1,1 @@
+"""What a channel and a code allow: capacities, density evolution and predicted error rates."""

@@ -1,0 +1,1 @@
+"""Filters and estimators. Nothing here knows of any burst format."""

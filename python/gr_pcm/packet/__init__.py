@@ -1,0 +1,1 @@
+"""Bytes to codewords and back. Nothing here knows of samples."""

@@ -1,0 +1,1 @@
+"""List decoders of a multilevel polar code."""

@@ -1,0 +1,1 @@
+"""Bursts on a single carrier, with a preamble and pilots."""
