@@ -19,9 +19,9 @@ from gnuradio import blocks, digital, filter, gr
 import gr_pcm
 import peers
 from gr_pcm.modem import Receiver, Transmitter
-from gr_pcm.modem.layout import burst_symbols
 from gr_pcm.simulation.noise import GaussianNoise
 from gr_pcm.simulation.results import Point, Results
+from gr_pcm.waveforms.single_carrier.layout import burst_symbols
 from tables import heading, row
 from workload import fastest
 

@@ -16,11 +16,11 @@ from hypothesis import strategies as st
 import gr_pcm
 from gr_pcm.formats.recording import reading
 from gr_pcm.modem import Receiver
-from gr_pcm.modem.file_packets import IncomingFile
-from gr_pcm.modem.header import Header, fingerprint
-from gr_pcm.modem.layout import layout_for
-from gr_pcm.modem.pulse import Pulse
-from gr_pcm.modem.reception import Reception
+from gr_pcm.modem import ReceiverStats as Reception
+from gr_pcm.packet.file_packets import IncomingFile
+from gr_pcm.packet.header import Header, fingerprint
+from gr_pcm.waveforms.single_carrier.layout import layout_for
+from gr_pcm.waveforms.single_carrier.pulse import Pulse
 from references import ROOT
 
 pytestmark = [pytest.mark.timeout(3000), pytest.mark.filterwarnings("error::RuntimeWarning")]

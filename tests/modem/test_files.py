@@ -8,7 +8,7 @@ import pytest
 import sigmf
 
 from gr_pcm.formats import recording
-from gr_pcm.modem.file_packets import IncomingFile, OutgoingFile
+from gr_pcm.packet.file_packets import IncomingFile, OutgoingFile
 
 CONTENT = np.random.default_rng(0).bytes(20_000)
 SAMPLES = np.array([0.5 - 0.25j, -1 + 0.75j, 0.125j], np.complex64)

@@ -3,7 +3,8 @@
 import numpy as np
 
 import gr_pcm
-from gr_pcm.modem import Receiver, Transmitter, transmitter
+from gr_pcm.modem import Receiver, Transmitter
+from gr_pcm.packet import header
 
 
 def heard(receiver, samples):
@@ -28,7 +29,7 @@ def test_a_receiver_with_its_own_code_keeps_to_it_and_names_the_other():
 
 
 def test_a_preset_of_a_later_release_is_reported(monkeypatch):
-    monkeypatch.setattr(transmitter, "PRESETS", [None] * 200 + ["paper"])
+    monkeypatch.setattr(header, "PRESETS", [None] * 200 + ["paper"])
     (burst,) = heard(Receiver(), [Transmitter(gr_pcm.design(100, 100)).burst(b"hello")])
     assert (burst.problem, "newer" in burst.reason) == ("code", True)
 

@@ -5,10 +5,10 @@ import pytest
 
 import gr_pcm
 import impairments
-from gr_pcm.modem import Receiver, Transmitter, header, transmitter
-from gr_pcm.modem.layout import burst_symbols
-from gr_pcm.modem.payload import payload_symbols
-from gr_pcm.modem.reception import Reception
+from gr_pcm.modem import Receiver, ReceiverStats, Transmitter, transmitter
+from gr_pcm.packet import header
+from gr_pcm.packet.payload import payload_symbols
+from gr_pcm.waveforms.single_carrier.layout import burst_symbols
 from impairments import impaired
 from references import is_plausible
 
@@ -125,7 +125,7 @@ def test_a_long_burst_cut_short_holds_up_no_other(random):
 
 
 def test_a_burst_that_is_reported_late_is_lost_only_once():
-    sender, reception = Transmitter(), Reception()
+    sender, reception = Transmitter(), ReceiverStats()
     bursts = [sender.burst(bytes(length))[:6000] for length in [1, 1500, *[1] * 20]]
     for burst in heard(np.concatenate(bursts)):
         reception.add(burst)

@@ -12,10 +12,9 @@ from numpy.typing import NDArray
 from .._support import arguments
 from ..codec.code import Code
 from ..codec.stored import preset
-from ..modem import Burst, Receiver, Transmitter
+from ..modem import Burst, Receiver, ReceiverStats, Transmitter
 from ..modem.receiver import warm_up
-from ..modem.reception import Reception
-from ..modem.transmitter import checked_packet
+from ..packet.payload import checked_packet
 from .block import WORK_DONE, Block, Streams, log
 from .frame_block import FrameBlock
 from .pdu import bytes_of, metadata_of, pdu_of, text_in
@@ -142,7 +141,7 @@ class burst_rx(FrameBlock):
         self._receiver = Receiver(code, samples_per_symbol, list_size=list_size, threads=threads)
         super().__init__([np.complex64], 1, [], 1)
         self._list_size, self._most_frames = list_size, _MOST_SAMPLES
-        self.reception = Reception()
+        self.reception = ReceiverStats()
         self._warned_of: set[str] = set()
         for port in _PDUS, _FAILED, _SYMBOLS:
             self.message_port_register_out(port)

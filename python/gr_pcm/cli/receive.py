@@ -10,8 +10,8 @@ from .options import check_outputs, require_gnuradio, stored_code
 from .radio_options import ENDPOINTS, add_radio_flags, endpoint
 
 if TYPE_CHECKING:
-    from ..modem.file_packets import IncomingFile
-    from ..modem.reception import Reception
+    from ..modem import ReceiverStats
+    from ..packet.file_packets import IncomingFile
 
 _LISTED_GAPS = 20
 
@@ -38,13 +38,13 @@ def run(options: argparse.Namespace) -> int:
     """Receive, and keep whatever arrived."""
     require_gnuradio("receive")
     from .._support.whole_file import Draft
-    from ..modem.file_packets import IncomingFile
-    from ..modem.reception import Reception
+    from ..modem import ReceiverStats
+    from ..packet.file_packets import IncomingFile
 
     source, output = endpoint(options.source, options), options.output
     check_outputs([output], [*source.files, options.code])
     with Draft(output) as draft:
-        file, reception = IncomingFile(draft.file), Reception()
+        file, reception = IncomingFile(draft.file), ReceiverStats()
         try:
             with suppress(KeyboardInterrupt):
                 _listen(source, file, reception, options)
@@ -72,7 +72,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _listen(
-    source: Any, file: "IncomingFile", reception: "Reception", options: argparse.Namespace
+    source: Any, file: "IncomingFile", reception: "ReceiverStats", options: argparse.Namespace
 ) -> None:
     from tqdm import tqdm
 

@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     from ..flowgraphs.send import send_file
     from ..formats.text_file import prefixed_errors
     from ..modem import Transmitter
-    from ..modem.file_packets import OutgoingFile
+    from ..packet.file_packets import OutgoingFile
 
     sink, times = (
         endpoint(options.to, options),

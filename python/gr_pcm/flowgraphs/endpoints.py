@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from .._support import arguments
 from ..blocks.block import WORK_DONE, Block, Streams
 from ..blocks.frame_block import FrameBlock
+from ..dsp.arrays import Samples
 from ..formats import recording
-from ..modem.pulse import Samples
 
 LENGTH_TAG = "packet_len"
 _MODULES = {"zmq": "zeromq", "soapy": "soapy", "uhd": "uhd"}

@@ -7,16 +7,15 @@ from gnuradio import gr
 
 from ..blocks.burst import burst_rx
 from ..codec.code import Code
-from ..modem import Burst
-from ..modem.file_packets import IncomingFile
-from ..modem.reception import Reception
+from ..modem import Burst, ReceiverStats
+from ..packet.file_packets import IncomingFile
 from .endpoints import Endpoint
 from .running import run
 
 
 class _file_receiver(burst_rx):
     def __init__(
-        self, code: Code, sps: int, list_size: int, file: IncomingFile, reception: Reception
+        self, code: Code, sps: int, list_size: int, file: IncomingFile, reception: ReceiverStats
     ) -> None:
         super().__init__(code, sps, list_size=list_size)
         self._file, self.reception = file, reception
@@ -36,7 +35,7 @@ class _file_receiver(burst_rx):
 def receive_file(
     endpoint: Endpoint,
     file: IncomingFile,
-    reception: Reception,
+    reception: ReceiverStats,
     *,
     code: Code,
     samples_per_symbol: int,

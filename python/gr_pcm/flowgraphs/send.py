@@ -9,7 +9,7 @@ from gnuradio import gr
 from ..blocks.burst import BurstSource
 from ..blocks.channel import awgn_channel
 from ..modem import Transmitter
-from ..modem.file_packets import OutgoingFile
+from ..packet.file_packets import OutgoingFile
 from .endpoints import LENGTH_TAG, Endpoint
 from .running import run
 

@@ -6,66 +6,114 @@ import numpy as np
 
 from .._support import arguments
 from ..codec.code import Code, checked_code
-from ..codec.stored import PRESETS, preset, preset_name_of
-from .header import VERSION, Header, fingerprint
-from .layout import MAX_PAYLOAD_SYMBOLS, layout_for
-from .payload import MAX_PACKET_BYTES, interleaved, payload_bits, payload_symbols
-from .pulse import Pulse, Samples
+from ..codec.stored import preset
+from ..dsp.arrays import Samples
+from ..packet.header import SEQUENCE_MODULUS, VERSION, Header, fingerprint, preset_number
+from ..packet.payload import checked_packet, encode_payload
+from ..waveforms.interface import Waveform
+from ..waveforms.single_carrier.waveform import SingleCarrier
+
+# This keeps rounding errors from lifting a sample above the peak.
+_HEADROOM = 1 - 1e-6
 
 
 class Transmitter:
-    """Bursts carry any `code`, by default the paper's. No sample's I or Q exceeds `peak`."""
+    """Turns packets of bytes into bursts of complex samples for a radio.
+
+    Args:
+        code: The code of the payloads. The default is the preset "paper".
+        samples_per_symbol: A whole number from 2 to 16.
+        peak: No sample's I or Q exceeds this, which may be from 1e-6 to 1e6. The mean power then
+            depends on the code's peak-to-average power ratio (PAPR).
+
+    Attributes:
+        sequence: The sequence number of the next burst. It wraps around at 65,536.
+
+    Raises:
+        ValueError: If an argument is of the wrong kind or out of range.
+
+    Examples:
+        >>> import gr_pcm
+        >>> from gr_pcm.modem import Transmitter
+        >>> transmitter = Transmitter(gr_pcm.preset("paper"), samples_per_symbol=2)
+        >>> samples = transmitter.burst(b"hello")
+        >>> samples.dtype.name, len(samples), transmitter.sequence
+        ('complex64', 1272, 1)
+    """
 
     def __init__(
         self, code: Code | None = None, samples_per_symbol: int = 4, *, peak: float = 0.7
     ) -> None:
-        self._pulse, self._peak = Pulse(samples_per_symbol), arguments.real("peak", peak, 1e-6, 1e6)
+        self._waveform: Waveform = SingleCarrier(samples_per_symbol)
+        self._peak = arguments.real("peak", peak, 1e-6, 1e6)
         self.code = preset("paper") if code is None else code
-        self.sequence = 0  # That of the next packet. It wraps around at 65,536.
+        self.sequence = 0
 
     @property
     def code(self) -> Code:
-        """That of the next packet. It may change, and a receiver follows it among the presets."""
+        """The code of the next burst. It may be set, and a receiver follows among the presets."""
         return self._code
 
     @code.setter
     def code(self, code: Code) -> None:
         self._code = checked_code(code)
         self._fingerprint = fingerprint(code)
-        self._preset = PRESETS.index(preset_name_of(code) or "paper")
-        largest = np.abs(code.points.view(float)).max() / (1 if code.is_complex else 2**0.5)
-        largest = max(largest, 0.5**0.5) * self._pulse.greatest_gain
-        self._scale = np.float32(self._peak / largest * (1 - 1e-6))  # Room for rounding.
+        self._preset_number = preset_number(code)
+
+        symbol_peak = np.abs(code.points.view(float)).max()
+        if not code.is_complex:
+            symbol_peak /= 2**0.5  # Two real symbols share the energy of a complex one.
+        sample_peak = self._waveform.peak_amplitude(symbol_peak)
+        # Samples are in single precision, and `noise_var` must see the scale that they get.
+        self._scale = float(np.float32(self._peak / sample_peak * _HEADROOM))
 
     def noise_var(self, esn0_db: float) -> float:
-        """The variance of noise on each sample that gives these bursts this Es/N0."""
-        ratio = 10 ** (arguments.real("esn0_db", esn0_db, -200, 200) / 10)
-        return float(self._scale) ** 2 * self._pulse.sps / ratio
+        """Find how much noise gives this transmitter's bursts a certain Es/N0.
+
+        Args:
+            esn0_db: The Es/N0 in dB, for a complex symbol, from -200 to 200.
+
+        Returns:
+            The mean squared magnitude of the complex noise to add to each sample.
+        """
+        esn0 = 10 ** (arguments.real("esn0_db", esn0_db, -200, 200) / 10)
+        return self._scale**2 * self._waveform.symbol_energy / esn0
 
     def burst(self, packet: Any) -> Samples:
-        """The samples for 1 to 65,535 bytes, with silence at the end to flush a radio's filters."""
+        """Make the burst for one packet, and advance `sequence`.
+
+        Args:
+            packet: 1 to 65,535 bytes, as bytes or an array of uint8.
+
+        Returns:
+            A flat array of complex64 samples. It ends in silence, to flush a radio's filters.
+
+        Raises:
+            ValueError: If a burst cannot carry the packet.
+        """
         data = self.checked(packet)
-        header = Header(VERSION, self._preset, len(data), self.sequence, self._fingerprint)
-        self.sequence = (self.sequence + 1) % (1 << 16)
-        payload = interleaved(self.code, self.code.modulate(payload_bits(self.code, header, data)))
-        symbols = layout_for(len(payload)).filled(np.concatenate([header.symbols(), payload]))
-        return self._pulse.shaped(np.pad(symbols * self._scale, (0, 20 + len(symbols) // 2048)))
+        header = Header(
+            version=VERSION,
+            preset=self._preset_number,
+            length=len(data),
+            sequence=self.sequence,
+            fingerprint=self._fingerprint,
+        )
+        self.sequence = (self.sequence + 1) % SEQUENCE_MODULUS
+        payload = encode_payload(self.code, header, data)
+        return self._waveform.modulate(header.symbols(), payload, self._scale)
 
     def checked(self, packet: Any) -> bytes:
-        """The packet's bytes, if a burst can carry them."""
+        """Check a packet without sending it.
+
+        Args:
+            packet: What might be given to `burst`.
+
+        Returns:
+            The packet as bytes.
+
+        Raises:
+            ValueError: If it is not 1 to 65,535 bytes, or would take more than 4,194,304 symbols
+                with this code.
+        """
         return checked_packet(self.code, packet)
-
-
-def checked_packet(code: Code, packet: Any) -> bytes:
-    """The packet's bytes, if a burst of this code can carry them."""
-    is_array = isinstance(packet, np.ndarray) and packet.dtype == np.uint8
-    if not is_array and not isinstance(packet, bytes | bytearray | memoryview):
-        raise arguments.refusal("a packet", "bytes or an array of uint8", packet)
-    data = bytes(packet)
-    arguments.integer("a packet's length in bytes", len(data), 1, MAX_PACKET_BYTES)
-    if payload_symbols(code, len(data)) > MAX_PAYLOAD_SYMBOLS:
-        raise ValueError(
-            f"a packet of {len(data):,} bytes takes more than {MAX_PAYLOAD_SYMBOLS:,} symbols "
-            "with this code: send shorter ones"
-        )
-    return data

@@ -1,1 +1,6 @@
-"""Bytes to codewords and back. Nothing here knows of samples."""
+"""Bytes to codewords and back. Nothing here knows of samples.
+
+`framing` adds the CRC-32 and whitens, `interleaving` orders the codewords' symbols, and `payload`
+joins the two to a code. `header` tells a receiver the length and the code, and `decoder_cache`
+finds that code's decoder. `file_packets` cuts a file into packets.
+"""

@@ -1,1 +1,5 @@
-"""Bursts on a single carrier, with a preamble and pilots."""
+"""Bursts on a single carrier, with a preamble and pilots. docs/burst-format.md gives the format.
+
+`layout` and `pulse` define a burst, `detection` finds one, and `demodulator` recovers its symbols.
+`waveform` offers them to the modem.
+"""

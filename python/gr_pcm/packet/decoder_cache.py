@@ -1,0 +1,53 @@
+"""Finding the decoder that a header asks for."""
+
+from ..codec.code import Code
+from ..codec.decoder import Decoder
+from ..codec.stored import PRESETS, preset, preset_name_of
+from .header import Header, fingerprint
+
+
+class DecoderCache:
+    """A receiver's decoders, by their codes' fingerprints.
+
+    It starts with a decoder for `code`. If that code is a preset, it also makes one for any other
+    preset, when a header first names it.
+    """
+
+    def __init__(self, code: Code, list_size: int, threads: int) -> None:
+        decoder = Decoder(code, list_size, threads=threads)
+        self._list_size = list_size
+        self._threads = threads
+        self._fingerprint = fingerprint(code)
+        self._follows_presets = preset_name_of(code) is not None
+        self._decoders = {self._fingerprint: decoder}
+
+    def decoder_for(self, header: Header) -> Decoder | None:
+        """The decoder for this header's payload, or None if the receiver lacks its code."""
+        if self._follows_presets and header.fingerprint not in self._decoders:
+            name = _preset_name(header)
+            if name is not None:
+                decoder = Decoder(preset(name), self._list_size, threads=self._threads)
+                self._decoders[header.fingerprint] = decoder
+        return self._decoders.get(header.fingerprint)
+
+    def explain_mismatch(self, header: Header) -> str:
+        """Say in words why there is no decoder for this header."""
+        name = _preset_name(header)
+        if name is not None:
+            other_code = f"another code, the preset {name}"
+        elif header.preset >= len(PRESETS):
+            other_code = "another code, a preset of a newer gr-pcm"
+        else:
+            other_code = "another code"
+        return (
+            f"the transmitter uses {other_code}: its fingerprint is "
+            f"{header.fingerprint.hex()} and the receiver's is {self._fingerprint.hex()}"
+        )
+
+
+def _preset_name(header: Header) -> str | None:
+    """The preset that has both the header's number and its fingerprint, if there is one."""
+    if header.preset >= len(PRESETS):
+        return None
+    name = PRESETS[header.preset]
+    return name if fingerprint(preset(name)) == header.fingerprint else None

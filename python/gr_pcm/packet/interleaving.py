@@ -1,0 +1,48 @@
+"""Codewords as one sequence of complex symbols, and back.
+
+The sequence has the first symbol of every codeword, then the second of each, and so on. So a short
+disturbance is shared among the codewords, and one that has been decoded gives pilots all along the
+burst. A real code's symbols go two to a complex symbol.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.integers import ceil_div
+from ..codec.code import Code
+from ..modulation.iq import pack_iq, unpack_iq
+
+Symbols = NDArray[np.complex64]
+# The variance of the noise: one number for all symbols, or an array with one for each.
+NoiseVar = float | NDArray[np.float32]
+
+
+def symbols_per_codeword(code: Code) -> int:
+    """How many complex symbols one codeword takes."""
+    return code.n if code.is_complex else ceil_div(code.n, 2)
+
+
+def interleave(code: Code, codewords: NDArray[Any]) -> Symbols:
+    """Turn a code's symbols of shape (codewords, n) into one sequence of complex symbols."""
+    rows = codewords.astype(np.complex64) if code.is_complex else pack_iq(codewords)
+    return rows.T.ravel()
+
+
+def deinterleave(code: Code, symbols: Symbols) -> NDArray[Any]:
+    """Turn a sequence of complex symbols into the code's own, of shape (codewords, n)."""
+    rows = _row_per_codeword(code, symbols)
+    return rows if code.is_complex else unpack_iq(rows, code.n)
+
+
+def deinterleave_noise_var(code: Code, noise_var: NoiseVar) -> NoiseVar:
+    """Turn a variance for each complex symbol into shape (codewords, n). A number stays one."""
+    if not isinstance(noise_var, np.ndarray):
+        return noise_var
+    rows = _row_per_codeword(code, noise_var)
+    return rows if code.is_complex else rows.repeat(2, axis=1)[:, : code.n]
+
+
+def _row_per_codeword(code: Code, sequence: NDArray[Any]) -> NDArray[Any]:
+    return np.ascontiguousarray(sequence.reshape(symbols_per_codeword(code), -1).T)

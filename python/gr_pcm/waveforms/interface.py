@@ -1,0 +1,106 @@
+"""What the modem asks of any waveform.
+
+A burst carries two sequences of complex symbols, each of mean energy 1: a header of a fixed
+length, and a payload whose length the header tells. A waveform adds whatever it needs to get them
+back, such as a preamble and pilots, and never learns what they mean.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..dsp.arrays import Samples, Symbols
+from ..dsp.sample_buffer import SampleBuffer
+
+
+class Detection(NamedTuple):
+    """A burst that has been found in a stream, with first estimates of its time and frequency.
+
+    Attributes:
+        start: The number in the stream of the first sample that demodulation needs.
+        instant: When the burst's first symbol arrives, in samples after `start`.
+        frequency: The carrier frequency offset (CFO), in cycles a symbol.
+    """
+
+    start: int
+    instant: float
+    frequency: float
+
+
+class SymbolEstimates(NamedTuple):
+    """Equalised symbols, and what was measured of their burst on the way.
+
+    Attributes:
+        symbols: An unbiased estimate of each symbol that was sent.
+        noise_var: The variance of each estimate's error. One number stands for all of them where
+            they are equal, which decodes faster than an array of the symbols' shape.
+        esn0_db: The Es/N0 of the burst as a whole, after equalisation.
+        position: The number in the stream of the burst's first sample.
+        frequency_offset: The CFO in cycles a sample.
+    """
+
+    symbols: Symbols
+    noise_var: float | NDArray[np.float32]
+    esn0_db: float
+    position: int
+    frequency_offset: float
+
+
+class Detector(Protocol):
+    """Searches one stream for bursts, and remembers how far it has come."""
+
+    @property
+    def oldest_needed(self) -> int:
+        """The number of the oldest sample that a later search, or a burst that it finds, needs."""
+
+    @property
+    def lookahead(self) -> int:
+        """How many samples must follow the start of a burst before it can be found."""
+
+    def search(self, buffer: SampleBuffer) -> list[Detection]:
+        """Find the bursts that the samples added since the last search reveal."""
+
+
+class Demodulator(Protocol):
+    """Recovers the symbols of one burst. It may keep what it learns from call to call."""
+
+    def header_estimates(self) -> Iterator[SymbolEstimates]:
+        """Estimate the header's symbols in one way after another, the cheapest first."""
+
+    def payload_estimates(self, header: Symbols, known_payload: Symbols) -> SymbolEstimates:
+        """Estimate the payload's symbols, with those that have been decoded as further pilots.
+
+        Args:
+            header: The header's symbols, as they were sent.
+            known_payload: One value for each symbol of the payload: the symbol as it was sent,
+                or 0 if that is not known.
+        """
+
+
+class Waveform(Protocol):
+    """A way to send symbols as a burst of samples. It holds no state, and so can be shared."""
+
+    @property
+    def symbol_energy(self) -> float:
+        """The sum of the samples' squared magnitudes for a symbol of energy 1, at a scale of 1."""
+
+    @property
+    def echo_window(self) -> int:
+        """A detection within this many samples after a burst's own is an echo of that burst."""
+
+    def peak_amplitude(self, symbol_peak: float) -> float:
+        """A bound on the samples' I and Q at a scale of 1, given one on those of the payload."""
+
+    def modulate(self, header: Symbols, payload: Symbols, scale: float) -> Samples:
+        """Make the samples of one burst, with their amplitude multiplied by `scale`."""
+
+    def detector(self) -> Detector:
+        """Make a detector for a new stream."""
+
+    def samples_needed(self, payload_symbols: int) -> int:
+        """How many samples from a detection's `start` hold the header and this much payload."""
+
+    def demodulator(self, samples: Samples, detection: Detection) -> Demodulator:
+        """Make a demodulator for a burst, given the samples from its detection's `start` on."""

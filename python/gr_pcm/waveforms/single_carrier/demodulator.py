@@ -1,0 +1,160 @@
+"""From one burst's samples to its symbols: timing, equalisation, carrier and gain.
+
+The code works where half of the raw decisions are wrong, so no loop here runs on decisions.
+Everything is fed forward from known symbols: the preamble, the pilots, and whatever has been
+decoded. An array called `known` is the burst as it was sent, with 0 for each unknown symbol.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...dsp.arrays import Positions, Samples, Symbols
+from ...dsp.carrier import CarrierEstimator
+from ...dsp.equaliser import equalise
+from ...dsp.frequency import frequency_shift
+from ...dsp.timing import EARLY_LATE_OFFSET, timing_correction
+from ..interface import Detection, SymbolEstimates
+from .layout import HEADER_SYMBOLS, PILOT_SPACING, layout_for
+from .pulse import FILTER_HALF_SPAN, Pulse
+
+# The equaliser's taps are half a symbol apart, from this many symbols back to this many ahead.
+EQUALISER_PAST = 9
+EQUALISER_FUTURE = 4
+# The equaliser draws on four signals: the matched filter's output on and between the symbols, the
+# radio's own DC, and the mirror image that its I/Q imbalance makes.
+_ON_TIME, _HALFWAY, _DC, _IMAGE = range(4)
+_TAP_COUNT = 2 * (EQUALISER_PAST + EQUALISER_FUTURE) + 1
+# Each term of the equaliser is one of those signals, read from some offset on.
+_TERMS = [(_HALFWAY if tap % 2 else _ON_TIME, tap // 2) for tap in range(_TAP_COUNT)]
+_TERMS += [(_DC, EQUALISER_PAST), (_IMAGE, EQUALISER_PAST)]
+_TERM_SIGNALS, _TERM_OFFSETS = np.array(_TERMS).T
+
+# The clock is fitted to this many symbols, and then to four times as many, and so on. Each fit
+# keeps the next within a fraction of a symbol.
+_FIRST_TIMING_SPAN = 1200
+_TIMING_SPAN_GROWTH = 4
+_EARLY_AND_LATE = np.array([[-EARLY_LATE_OFFSET], [EARLY_LATE_OFFSET]])
+
+# Each block holds a pilot. The preamble has given the frequency to well within this limit.
+_CARRIER = CarrierEstimator(block_length=PILOT_SPACING + 1, max_frequency=0.002)
+
+_MIN_GAIN = 1e-18
+_MIN_NOISE_VAR = 1e-6
+
+
+class SingleCarrierDemodulator:
+    """Recovers the symbols of one burst, and refines its symbol clock from call to call."""
+
+    def __init__(self, pulse: Pulse, samples: Samples, detection: Detection) -> None:
+        self._pulse = pulse
+        self._sps = pulse.samples_per_symbol
+        self._detection = detection
+        # Symbol i peaks at sample instant + i * period.
+        self._instant = detection.instant
+        self._period = float(self._sps)
+
+        # Most of the DC goes here, and the equaliser takes the rest. Its taps reach past the end.
+        decimated = samples[:: self._sps]
+        dc = np.complex64(decimated.sum() / len(decimated))
+        padding = (EQUALISER_FUTURE + 2 * FILTER_HALF_SPAN) * self._sps
+        self._samples = np.zeros(len(samples) + padding, np.complex64)
+        np.subtract(samples, dc, out=self._samples[: len(samples)])
+        frequency_shift(self._samples, -detection.frequency / self._sps)
+
+    def header_estimates(self) -> Iterator[SymbolEstimates]:
+        """Estimate the header's symbols without the equaliser, and if asked again, with it."""
+        layout = layout_for(0)
+        known = layout.training
+        unequalised = self._matched_filter(np.arange(len(known), dtype=np.float64))
+        burst = self._correct_carrier_and_gain(unequalised, known)
+        yield burst._replace(symbols=layout.extract_data(burst.symbols))
+
+        burst = self._correct_carrier_and_gain(self._equalise(known), known)
+        yield burst._replace(symbols=layout.extract_data(burst.symbols))
+
+    def payload_estimates(self, header: Symbols, known_payload: Symbols) -> SymbolEstimates:
+        """Estimate the payload's symbols, with the header and its nonzero known ones as pilots."""
+        layout = layout_for(len(known_payload))
+        known = layout.filled(np.concatenate([header, known_payload]))
+        self._recover_timing(known)
+        burst = self._correct_carrier_and_gain(self._equalise(known), known)
+        return burst._replace(symbols=layout.extract_data(burst.symbols)[HEADER_SYMBOLS:])
+
+    def _matched_filter(self, symbol_times: NDArray[np.float64]) -> Symbols:
+        """The matched filter's output at times that are counted in symbols from the first."""
+        instants = self._instant + self._period * symbol_times
+        return self._pulse.matched_filter(self._samples, instants)
+
+    def _recover_timing(self, known: Symbols) -> None:
+        """Fit the symbol clock to ever longer beginnings of the burst, and last to all of it."""
+        positions = _nonzero_positions(known)
+        span = _FIRST_TIMING_SPAN
+        while span < len(known):
+            self._fit_clock(known, positions[: positions.searchsorted(span)])
+            span *= _TIMING_SPAN_GROWTH
+        self._fit_clock(known, positions)
+
+    def _fit_clock(self, known: Symbols, positions: Positions) -> None:
+        """Correct the clock's instant and period by the known symbols at these positions."""
+        sent = known[positions]
+        early, late = self._matched_filter(positions + _EARLY_AND_LATE)
+        carrier = _CARRIER.phasors(positions, early + late, sent)
+        rate_error = self._period / self._sps - 1
+        delay, stretch = timing_correction(positions, sent, early, late, carrier, rate_error)
+        self._instant += self._period * delay
+        self._period *= 1 + stretch
+
+    def _equalise(self, known: Symbols) -> Symbols:
+        """All of the burst's symbols without echoes, DC or image, but still on their carrier."""
+        positions = _nonzero_positions(known)
+        sent = known[positions]
+        times = np.arange(-EQUALISER_PAST, len(known) + EQUALISER_FUTURE, dtype=np.float64)
+
+        signals = np.ones((4, len(times)), np.complex64)
+        signals[_ON_TIME] = self._matched_filter(times)
+        signals[_HALFWAY] = self._matched_filter(times + 0.5)
+        # Derotating the samples has set the DC turning, and the image twice as fast.
+        frequency_shift(signals[_DC], -self._detection.frequency * self._period / self._sps)
+        signals[_IMAGE] = signals[_ON_TIME].conj() * signals[_DC] * signals[_DC]
+
+        carrier = _CARRIER.phasors(positions, signals[_ON_TIME, EQUALISER_PAST:][positions], sent)
+        term_starts = _TERM_SIGNALS * len(times) + _TERM_OFFSETS
+        return equalise(signals.ravel(), term_starts, positions, sent * carrier[positions])
+
+    def _correct_carrier_and_gain(self, symbols: Symbols, known: Symbols) -> SymbolEstimates:
+        """Derotate and scale all of the burst's symbols in place, and measure the noise left."""
+        positions = _nonzero_positions(known)
+        sent = known[positions]
+
+        carrier = _CARRIER.phasors(positions, symbols[positions], sent)
+        symbols *= carrier.conj()
+        mean_phase_step = cmath.phase(np.vdot(carrier[:-1], carrier[1:]))
+        frequency = self._detection.frequency + mean_phase_step / (2 * np.pi)
+
+        gain = _inner_product(sent, symbols[positions]) / _inner_product(sent, sent)
+        symbols *= np.float32(1 / max(gain, _MIN_GAIN))
+
+        errors = symbols[positions] - sent
+        noise_var = max(_inner_product(errors, errors) / len(errors), _MIN_NOISE_VAR)
+        first_peak = self._detection.start + round(self._instant)
+        return SymbolEstimates(
+            symbols=symbols,
+            noise_var=noise_var,
+            esn0_db=-10 * math.log10(noise_var),
+            position=first_peak - FILTER_HALF_SPAN * self._sps,
+            frequency_offset=frequency / self._sps,
+        )
+
+
+def _nonzero_positions(known: Symbols) -> Positions:
+    # NumPy finds true values much faster than it finds nonzero complex ones.
+    return (known != 0).nonzero()[0]
+
+
+def _inner_product(a: Symbols, b: Symbols) -> float:
+    """The real part of the sum of a's conjugate times b."""
+    return float(np.vdot(a, b).real)

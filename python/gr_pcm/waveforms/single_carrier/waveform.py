@@ -1,0 +1,65 @@
+"""The single-carrier waveform, as the modem sees it."""
+
+import numpy as np
+
+from ...dsp.arrays import Samples, Symbols
+from ..interface import Detection
+from .demodulator import EQUALISER_PAST, SingleCarrierDemodulator
+from .detection import LEAD_SYMBOLS, PreambleDetector
+from .layout import burst_symbols, layout_for
+from .pulse import FILTER_HALF_SPAN, Pulse
+
+# The magnitude of I and of Q in the preamble, the pilots and the header.
+_TRAINING_PEAK = 0.5**0.5
+# Silence follows each burst, to flush a radio's filters: this many symbols, and one more for
+# every so many of the burst, so that a receiver with a slow clock is not left waiting.
+_TAIL_SYMBOLS = 20
+_SYMBOLS_PER_TAIL_SYMBOL = 2048
+# A receiver allows for a clock that loses one symbol in this many, which is 240 ppm.
+_SYMBOLS_PER_SLIP = 4096
+
+
+class SingleCarrier:
+    """A `Waveform` of root-raised-cosine pulses, with a preamble and a pilot every 17 symbols.
+
+    Args:
+        samples_per_symbol: A whole number from 2 to 16.
+    """
+
+    def __init__(self, samples_per_symbol: int) -> None:
+        self._pulse = Pulse(samples_per_symbol)
+        self._sps = self._pulse.samples_per_symbol
+
+    @property
+    def symbol_energy(self) -> float:
+        """The sum of the samples' squared magnitudes for a symbol of energy 1, at a scale of 1."""
+        return self._sps
+
+    @property
+    def echo_window(self) -> int:
+        """The samples after a preamble within which another is its echo: twice the equaliser's."""
+        return 2 * EQUALISER_PAST * self._sps
+
+    def peak_amplitude(self, symbol_peak: float) -> float:
+        """A bound on the samples' I and Q at a scale of 1, given one on those of the payload."""
+        return max(symbol_peak, _TRAINING_PEAK) * self._pulse.peak_gain
+
+    def modulate(self, header: Symbols, payload: Symbols, scale: float) -> Samples:
+        """Make the samples of one burst, times `scale`, with silence at the end."""
+        symbols = layout_for(len(payload)).filled(np.concatenate([header, payload]))
+        tail = _TAIL_SYMBOLS + len(symbols) // _SYMBOLS_PER_TAIL_SYMBOL
+        return self._pulse.shaped(np.pad(symbols * np.float32(scale), (0, tail)))
+
+    def detector(self) -> PreambleDetector:
+        """Make a detector for a new stream."""
+        return PreambleDetector(self._pulse)
+
+    def samples_needed(self, payload_symbols: int) -> int:
+        """How many samples there are from a detection's `start` to the end of the last pulse."""
+        symbols = burst_symbols(payload_symbols)
+        last_peak = LEAD_SYMBOLS + symbols - 1 + symbols // _SYMBOLS_PER_SLIP
+        return (last_peak + FILTER_HALF_SPAN) * self._sps
+
+    def demodulator(self, samples: Samples, detection: Detection) -> SingleCarrierDemodulator:
+        """Make a demodulator for a burst, given the samples from its detection's `start` on."""
+        return SingleCarrierDemodulator(self._pulse, samples, detection)
