@@ -67,19 +67,19 @@ templates:
   - set_noise_var(${ f"({code}).noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
 
 documentation: |-
-  Adds white Gaussian noise. Every sample is fresh, so error rates can be measured with it. The stock Channel Model and Fast Noise Source repeat a small pool of samples.
+  This block adds white Gaussian noise. Every noise sample is fresh, so error rates can be measured with it, whereas the stock Channel Model and Fast Noise Source repeat a small pool of samples.
 
   Input:
-      in: samples with a mean power of 1.
-      noise_var (optional): a new variance, as a number or as a pair of a name and a number. A pair named ebn0_db gives Eb/N0 in dB instead.
+      in: The samples should have a mean power of 1.
+      noise_var (optional): A message sets a new variance. It is a number, or a pair of a name and a number. A pair named ebn0_db gives Eb/N0 in dB instead.
 
   Output:
-      The samples with noise.
+      The same samples come out, with noise added.
 
   Parameters:
-      Type: real or complex samples.
-      Noise As: whether the noise is given as Eb/N0 or as its variance for a signal of power 1. Either can change while the flowgraph runs.
-      Code: the ID of a PCM Code block, whose rate turns Eb/N0 into a variance.
-      Seed: the same seed gives the same noise, 0 included.
+      Type: The samples are either floats or complex.
+      Noise As: The noise is given either as Eb/N0 in dB, or as its variance for a signal of power 1. Either can change while the flowgraph runs.
+      Code: This is the ID of a PCM Code block, whose rate turns Eb/N0 into a variance.
+      Seed: The same seed gives the same noise, even if it is 0.
 
 file_format: 1

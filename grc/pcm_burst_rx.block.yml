@@ -51,20 +51,20 @@ templates:
         ${code}, ${samples_per_symbol}, list_size=${list_size}, threads=${threads})
 
 documentation: |-
-  Finds the bursts of a PCM Burst Transmitter, and corrects their timing, clock drift, carrier, gain, DC, I/Q imbalance and short echoes. It needs no filter or AGC before it.
+  This block finds and decodes the bursts of a PCM Burst Transmitter. It corrects their timing, clock drift, carrier frequency offset (CFO), gain, DC, I/Q imbalance and short echoes, so it needs no filter or AGC before it.
 
   Input:
-      Complex samples at any level. The carrier may be off by 0.05 of the symbol rate, and the clock by 50 ppm.
+      The complex samples may have any level. The carrier may be off by 0.05 of the symbol rate, and the clock by 50 ppm.
 
   Output:
-      pdus: each packet that passes its CRC-32, with esn0_db, frequency_offset (in cycles a sample), position (of the burst's first sample), sequence and preset as metadata.
-      failed: each other burst, with the best guess at its bytes and a problem: header, payload, code (the transmitter has another) or format.
-      symbols: up to 4096 corrected symbols of each burst, for a QT GUI Constellation Sink of type Complex Message.
+      pdus: Each packet that passes its CRC-32 comes out here. Its metadata has esn0_db, frequency_offset (in cycles a sample), position (of the burst's first sample), sequence and preset.
+      failed: Each other burst comes out here, with the best guess at its bytes. Its metadata names the problem: a damaged header or payload, a different code, or a newer format.
+      symbols: Up to 4096 corrected symbols of each burst come out here, for a QT GUI Constellation Sink of type Complex Message.
 
   Parameters:
-      Code: the ID of a PCM Code block, with the transmitter's code. With any preset, it follows the transmitter to every other.
-      Samples/Symbol: 2 to 16.
-      List Size: 1 to 1024. A list of 1 is SC; a longer one corrects more and takes longer.
-      Threads: cores to decode on, which helps with long packets and long lists.
+      Code: This is the ID of a PCM Code block with the transmitter's code. If it is a preset, the receiver follows the transmitter to any other preset.
+      Samples/Symbol: The input has this many samples for each symbol, from 2 to 16.
+      List Size: The decoder keeps this many candidates, from 1 to 1024. A list of 1 is plain successive cancellation (SC). A longer list corrects more errors, and takes longer.
+      Threads: The decoder uses this many cores, which helps with long packets and long lists.
 
 file_format: 1

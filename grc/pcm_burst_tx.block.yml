@@ -53,21 +53,19 @@ templates:
   - set_code(${code})
 
 documentation: |-
-  Sends each packet as a burst with a preamble, a coded header, pilots and a CRC-32, in root-raised-cosine pulses. Between bursts it puts out nothing.
+  This block sends each packet as a burst of root-raised-cosine pulses, with a preamble, a coded header, pilots and a CRC-32. Its method noise_var(esn0_db) gives the variance that a PCM AWGN Channel needs for that Es/N0.
 
   Input:
-      PDUs of 1 to 65535 bytes. Any other message is dropped, counted and logged. A PDU with a preset's name as tx_preset in its metadata is sent with that code.
+      Each PDU is a packet of 1 to 65535 bytes. Any other message is dropped, counted and logged. If a PDU's metadata has a preset's name as tx_preset, it is sent with that code.
 
   Output:
-      Complex samples for a radio's sink. A burst has the tags tx_sob, tx_eob, and its length.
+      The complex samples are for a radio's sink, and there are none between bursts. Each burst has the tags tx_sob and tx_eob, and one that gives its length.
 
   Parameters:
-      Code: the ID of a PCM Code block. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name) with a QT GUI Chooser as the name.
-      Samples/Symbol: 2 to 16. The signal is 1.35 times as wide as the symbol rate.
-      Peak: no sample's I or Q exceeds this.
-      Length Tag: its name, as in a Soapy Sink's Length Tag Name. Leave it empty for none.
-      Queue: how many packets may wait. Any more are dropped, counted and logged.
-
-  The method noise_var(esn0_db) gives a PCM AWGN Channel its variance for an Es/N0.
+      Code: This is the ID of a PCM Code block. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name), where name is the ID of a QT GUI Chooser.
+      Samples/Symbol: The output has this many samples for each symbol, from 2 to 16. The signal is 1.35 times as wide as the symbol rate.
+      Peak: No sample's I or Q exceeds this.
+      Length Tag: This names the tag that gives a burst's length, and should match a Soapy Sink's Length Tag Name. Leave it empty for no such tag.
+      Queue: This many packets may wait. Any more are dropped, counted and logged.
 
 file_format: 1

@@ -47,18 +47,18 @@ templates:
         ${code}, list_size=${list_size}, adaptive=${adaptive}, threads=${threads})
 
 documentation: |-
-  Decodes by successive cancellation (SC), with a list that lives on across the bit levels. The CRC picks from the list.
+  This block decodes soft values into bits, by CRC-aided successive cancellation list decoding (CA-SCL). It keeps a list of likely candidates across all bit levels of a frame, and the CRC picks one of them.
 
   Input:
-      n vectors of soft values for each frame, from a PCM Demapper. For 2-PAM these are ordinary soft bits, with positive for 1.
+      Each frame is n vectors of log-likelihood ratios (LLRs) from a PCM Demapper. For 2-PAM these are ordinary soft bits, in which positive means 1.
 
   Output:
-      k bits for each frame, one to a byte. The first has a tag crc_ok, true or false. A failed frame keeps its place, with the best guess at its bits.
+      Each frame gives k bits, one to a byte. The first has a tag crc_ok, which says whether the frame passed its CRC. A failed frame keeps its place, and holds the best guess at its bits.
 
   Parameters:
-      Code: the ID of a PCM Code block.
-      List Size: 1 to 1024. A list of 1 is SC; a longer one corrects more and takes longer.
-      Adaptive: try SC first, and widen the list only for frames whose CRC fails. It needs a CRC of 16 bits or more; otherwise every frame gets the full list.
-      Threads: cores to decode on. The output does not depend on it.
+      Code: This is the ID of the PCM Code block that holds the code.
+      List Size: The decoder keeps this many candidates, from 1 to 1024. A list of 1 is plain successive cancellation (SC). A longer list corrects more errors, and takes longer.
+      Adaptive: The decoder tries SC first, and lengthens the list only for frames whose CRC fails. This needs a CRC of 13 bits or more, or of 12 for a shaped code with a list above 32. Otherwise every frame gets the full list.
+      Threads: The decoder uses this many cores. The output does not depend on it.
 
 file_format: 1

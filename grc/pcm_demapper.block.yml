@@ -69,19 +69,19 @@ templates:
   - set_noise_var(${ f"({code}).noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
 
 documentation: |-
-  Turns received samples into soft values for a PCM Decoder. Unless you need those, PCM Demapper and Decoder is faster.
+  This block turns received samples into soft values for a PCM Decoder. Unless you need those values, use the PCM Demapper and Decoder block, which is faster.
 
   Input:
-      in: samples, at the scale that the PCM Mapper sent. NaN, infinity and a wholly silent frame count as erasures.
-      var (optional): each sample's noise variance, as after an equaliser on a fading channel. When it is connected, the noise parameter has no effect.
-      noise_var (optional): a new variance, as a number or as a pair of a name and a number. A pair named ebn0_db gives Eb/N0 in dB instead.
+      in: The samples must have the scale at which the PCM Mapper sent them, and start at the beginning of a frame. NaN, infinity and a wholly silent frame count as erasures.
+      var (optional): This is the noise variance of each sample, as after an equaliser on a fading channel. When it is connected, the noise parameter has no effect.
+      noise_var (optional): A message sets a new variance. It is a number, or a pair of a name and a number. A pair named ebn0_db gives Eb/N0 in dB instead.
 
   Output:
-      For each symbol, a vector of 2^m - 1 log-likelihood ratios: of the first bit; of the second if the first is 0, and if it is 1; and so on. Positive means 1.
+      Each symbol of m bits gives a vector of 2^m - 1 log-likelihood ratios (LLRs), in which positive means 1. First comes that of the first bit, then those of the second bit if the first is 0 and if it is 1, and so on.
 
   Parameters:
-      Code: the ID of a PCM Code block.
-      Noise As: whether the noise is given as Eb/N0 or as its variance for a signal of power 1. Either can change while the flowgraph runs.
-      Samples: real, or two symbols to a complex sample, as the PCM Mapper sent them. A complex constellation always has one symbol to a complex sample.
+      Code: This is the ID of the PCM Code block that holds the code.
+      Noise As: The noise is given either as Eb/N0 in dB, or as its variance for a signal of power 1. Either can change while the flowgraph runs.
+      Samples: This must match the PCM Mapper: Real has one symbol in a float, and I/Q has two in a complex sample. A complex constellation always has one symbol in a complex sample.
 
 file_format: 1

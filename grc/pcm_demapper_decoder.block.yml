@@ -85,22 +85,22 @@ templates:
   - set_noise_var(${ f"({code}).noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
 
 documentation: |-
-  A PCM Demapper and a PCM Decoder in one. It gives the same bits, and is faster without the wide stream between them.
+  This block decodes received samples into bits. It gives the same bits as a PCM Demapper followed by a PCM Decoder, and is faster, since it has no wide stream between the two.
 
   Input:
-      in: samples, at the scale that the PCM Mapper sent, starting with a frame's first. NaN, infinity and a wholly silent frame count as erasures.
-      var (optional): each sample's noise variance, as after an equaliser on a fading channel. When it is connected, the noise parameter has no effect.
-      noise_var (optional): a new variance, as a number or as a pair of a name and a number. A pair named ebn0_db gives Eb/N0 in dB instead.
+      in: The samples must have the scale at which the PCM Mapper sent them, and start at the beginning of a frame. NaN, infinity and a wholly silent frame count as erasures.
+      var (optional): This is the noise variance of each sample, as after an equaliser on a fading channel. When it is connected, the noise parameter has no effect.
+      noise_var (optional): A message sets a new variance. It is a number, or a pair of a name and a number. A pair named ebn0_db gives Eb/N0 in dB instead.
 
   Output:
-      k bits for each frame, one to a byte. The first has a tag crc_ok, true or false. A failed frame keeps its place, with the best guess at its bits.
+      Each frame gives k bits, one to a byte. The first has a tag crc_ok, which says whether the frame passed its CRC. A failed frame keeps its place, and holds the best guess at its bits.
 
   Parameters:
-      Code: the ID of a PCM Code block.
-      Noise As: whether the noise is given as Eb/N0 or as its variance for a signal of power 1. Either can change while the flowgraph runs.
-      List Size: 1 to 1024. A list of 1 is SC; a longer one corrects more and takes longer.
-      Adaptive: try SC first, and widen the list only for frames whose CRC fails. It needs a CRC of 16 bits or more; otherwise every frame gets the full list.
-      Threads: cores to decode on. The output does not depend on it.
-      Samples: real, or two symbols to a complex sample, as the PCM Mapper sent them. A complex constellation always has one symbol to a complex sample.
+      Code: This is the ID of the PCM Code block that holds the code.
+      Noise As: The noise is given either as Eb/N0 in dB, or as its variance for a signal of power 1. Either can change while the flowgraph runs.
+      List Size: The decoder keeps this many candidates, from 1 to 1024. A list of 1 is plain successive cancellation (SC). A longer list corrects more errors, and takes longer.
+      Adaptive: The decoder tries SC first, and lengthens the list only for frames whose CRC fails. This needs a CRC of 13 bits or more, or of 12 for a shaped code with a list above 32. Otherwise every frame gets the full list.
+      Threads: The decoder uses this many cores. The output does not depend on it.
+      Samples: This must match the PCM Mapper: Real has one symbol in a float, and I/Q has two in a complex sample. A complex constellation always has one symbol in a complex sample.
 
 file_format: 1

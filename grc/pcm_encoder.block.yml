@@ -27,15 +27,15 @@ templates:
   make: gr_pcm.blocks.encoder(${code})
 
 documentation: |-
-  Adds the CRC to each frame of payload bits, and encodes it into the labels of its symbols.
+  This block adds a CRC to each frame of payload bits, and encodes the frame into labels. A label is the number that selects a point of the constellation.
 
   Input:
-      k bits for each frame, one to a byte. Put Unpack K Bits, with K = 8, after a source of packed bytes. An incomplete last frame gives no output.
+      Each frame is k bits, one to a byte. After a source of packed bytes, put an Unpack K Bits block with K = 8. An incomplete last frame gives no output.
 
   Output:
-      n labels for each frame, for a PCM Mapper.
+      Each frame gives n labels, one to a byte, for a PCM Mapper.
 
   Parameters:
-      Code: the ID of a PCM Code block.
+      Code: This is the ID of the PCM Code block that holds the code.
 
 file_format: 1

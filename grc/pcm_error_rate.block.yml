@@ -38,17 +38,18 @@ templates:
   make: gr_pcm.blocks.error_rate(${code}, window=${window})
 
 documentation: |-
-  Compares decoded bits with those that were sent.
+  This block measures error rates, by comparing the decoded bits with those that were sent.
 
   Input:
-      sent: the bits that went into the PCM Encoder.
-      decoded: the bits from the decoder.
+      sent: These are the bits that went into the PCM Encoder.
+      decoded: These are the bits that came out of the decoder.
 
   Output:
-      BER, BLER: the bit error rate and the block (frame) error rate, one value of each for every frame. Connect a QT GUI Number Sink.
+      BER: This is the bit error rate, with one value for every frame. Connect a QT GUI Number Sink to see it.
+      BLER: This is the block error rate, which is the share of frames with any wrong bit. It too has one value for every frame.
 
   Parameters:
-      Code: the ID of a PCM Code block.
-      Window: the rates cover this many of the latest frames, or with 0 all frames so far. Use a window if the noise changes.
+      Code: This is the ID of the PCM Code block that holds the code.
+      Window: The rates cover this many of the latest frames, or all frames so far if it is 0. Use a window if the noise changes.
 
 file_format: 1

@@ -36,16 +36,16 @@ templates:
   make: gr_pcm.blocks.mapper(${code}, iq=${iq})
 
 documentation: |-
-  Gives each label its point of the code's constellation.
+  This block turns each label into its point of the code's constellation.
 
   Input:
-      Labels from a PCM Encoder.
+      The labels come from a PCM Encoder, one to a byte.
 
   Output:
-      Samples with a mean power of 1.
+      The samples have a mean power of 1.
 
   Parameters:
-      Code: the ID of a PCM Code block.
-      Samples: real, or I/Q with two symbols to a complex sample, an odd frame being padded. A complex constellation always has one symbol to a complex sample.
+      Code: This is the ID of the PCM Code block that holds the code.
+      Samples: Real puts one symbol in a float. I/Q puts two in a complex sample, and pads a frame of odd length with a zero. A complex constellation always has one symbol in a complex sample.
 
 file_format: 1
