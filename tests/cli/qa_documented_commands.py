@@ -1,5 +1,8 @@
+"""Every `gr-pcm` line in the manual's shell examples runs, in the order of its page."""
+
 import os
 import re
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -10,17 +13,21 @@ from gr_pcm.cli import main
 from references import ROOT
 
 
-@pytest.mark.parametrize(
-    "page", ["first-link", "command", "choosing", "presets", "fading", "simulation", "radios"]
-)
+def documented_commands(page):
+    shell = "".join(re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL))
+    return re.findall(r"^gr-pcm (.*)", shell.replace("\\\n", " "), re.MULTILINE)
+
+
+PAGES = [page for page in sorted(ROOT.glob("docs/*.md")) if documented_commands(page)]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 @pytest.mark.usefixtures("grc_folder")
 def test_the_commands_in_the_docs_run(page, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join(filter(None, sys.path)))  # For `doctor`.
     shutil.copy(ROOT / "LICENSE", Path())
-    shell = "".join(
-        re.findall(r"```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)
-    )
-    lines = re.findall(r"^gr-pcm (.*)", shell, re.MULTILINE)
-    assert lines
-    assert not any(device in shell for device in ("soapy:", "uhd:", "zmq:"))
-    assert [line for line in lines if main(line.split())] == []
+    commands = documented_commands(page)
+    # No test may open a radio, or wait for a peer.
+    assert not re.search("soapy:|uhd:|zmq:", " ".join(commands))
+    failed = [command for command in commands if main(shlex.split(command, comments=True)) != 0]
+    assert failed == []
