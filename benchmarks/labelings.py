@@ -1,4 +1,6 @@
-"""Is set partitioning always best? The tables in docs/choosing.md. Takes about a quarter hour.
+"""Print what set partitioning loses against the best labeling, for docs/choosing.md.
+
+It takes about a quarter of an hour.
 
 scripts/run python benchmarks/labelings.py
 """
@@ -7,59 +9,94 @@ import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
 
 import gr_pcm
-from gr_pcm.construction.ranking import RankedLabeling
 from gr_pcm.modulation.constellation import constellation_points
-from tables import heading, row
+from tables import Row, print_table, wrong_frames
 
 N = 512
-CONSTELLATIONS = "4pam", "8pam", "16pam", "8psk", "16qam", "16apsk", "32apsk", "64qam"
-RATES = Fraction(1, 6), Fraction(1, 3), Fraction(1, 2), Fraction(3, 4)
+CONSTELLATIONS = ["4pam", "8pam", "16pam", "8psk", "16qam", "16apsk", "32apsk", "64qam"]
+CODE_RATES = [Fraction(1, 6), Fraction(1, 3), Fraction(1, 2), Fraction(3, 4)]
 # A smaller loss would take too many frames to confirm.
-TIE_DB = 0.015
-
-Pair = tuple[RankedLabeling, RankedLabeling]
-
-
-def payload(constellation: str, rate: Fraction) -> int:
-    return round(rate * N * math.log2(len(constellation_points(constellation))))
+MIN_SIMULATED_LOSS_DB = 0.015
+# A simulation is long enough for the predicted gap to be this many standard deviations.
+GAP_DEVIATIONS = 5
+MIN_ERRORS = 200
 
 
-def best_and_partition(constellation: str, rate: Fraction) -> Pair:
-    ranking = gr_pcm.rank_labelings(payload(constellation, rate), N, constellation)
-    return ranking[0], next(one for one in ranking if one.name == "set-partition")
+class Comparison(NamedTuple):
+    """The best labeling and set partitioning, for k bits in N symbols of one constellation."""
+
+    constellation: str
+    k: int
+    best: gr_pcm.RankedLabeling
+    set_partition: gr_pcm.RankedLabeling
+
+    @property
+    def loss_db(self) -> float:
+        """How much more Eb/N0 set partitioning is predicted to need, for an SC BLER of 1e-3."""
+        return self.set_partition.required_ebn0_db - self.best.required_ebn0_db
 
 
-def loss(pair: Pair) -> float:
-    return pair[1].required_ebn0_db - pair[0].required_ebn0_db
+def compare(constellation: str, code_rate: Fraction) -> Comparison:
+    """Rank the labelings at a code rate of k / (m N), and pick out the two."""
+    bits_per_symbol = math.log2(len(constellation_points(constellation)))
+    k = round(code_rate * N * bits_per_symbol)
+    ranking = gr_pcm.rank_labelings(k, N, constellation)
+    set_partition = next(entry for entry in ranking if entry.name == "set-partition")
+    return Comparison(constellation, k, best=ranking[0], set_partition=set_partition)
 
 
-def confirm(constellation: str, k: int, pair: Pair) -> None:
-    """Simulate both where the winner meets 1e-3, until the predicted gap is five deviations."""
-    at = round(pair[0].required_ebn0_db, 2)
-    errors = max(200, round(50 / math.log(pair[1].bler / pair[0].bler) ** 2))
-    codes = [gr_pcm.design(k, N, constellation, one.labeling, None, ebn0_db=at) for one in pair]
-    best, partition = (
-        gr_pcm.simulate(code, at, list_size=1, errors=errors, max_frames=10**8).points[0]
-        for code in codes
-    )
-    verdict = "yes" if best.interval[1] < partition.interval[0] else "no"
-    counts = (f"{p.bler:.2e} ({p.frame_errors:,} of {p.frames:,})" for p in (best, partition))
-    row(constellation, k, at, *counts, verdict)
+def simulated_row(comparison: Comparison) -> Row:
+    """Simulate both labelings under SC, where the best is predicted to have a BLER of 1e-3."""
+    ebn0_db = round(comparison.best.required_ebn0_db, 2)
+    # With E errors on each side, the logarithm of the ratio of two rates has a variance of 2 / E.
+    log_ratio = math.log(comparison.set_partition.bler / comparison.best.bler)
+    errors = max(MIN_ERRORS, round(2 * GAP_DEVIATIONS**2 / log_ratio**2))
+
+    def simulate(entry: gr_pcm.RankedLabeling) -> gr_pcm.Point:
+        code = gr_pcm.design(
+            comparison.k, N, comparison.constellation, entry.labeling, crc=None, ebn0_db=ebn0_db
+        )
+        results = gr_pcm.simulate(code, ebn0_db, list_size=1, errors=errors, max_frames=10**8)
+        return results.points[0]
+
+    best = simulate(comparison.best)
+    set_partition = simulate(comparison.set_partition)
+    _, best_upper = best.interval
+    set_partition_lower, _ = set_partition.interval
+    return [
+        comparison.constellation,
+        comparison.k,
+        ebn0_db,
+        f"{best.bler:.2e} ({wrong_frames(best)})",
+        f"{set_partition.bler:.2e} ({wrong_frames(set_partition)})",
+        "yes" if best_upper < set_partition_lower else "no",
+    ]
 
 
 def main() -> None:
-    cases = [(constellation, rate) for constellation in CONSTELLATIONS for rate in RATES]
+    """Print the predicted losses, and then simulate those that are large enough."""
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        pairs = dict(zip(cases, pool.map(lambda case: best_and_partition(*case), cases)))
-    heading("k / (m n)", *map(str, RATES))
-    for name in CONSTELLATIONS:
-        row(name, *(f"{loss(pairs[name, rate]):.2f}" for rate in RATES))
-    heading("points", "k", "Eb/N0", "BLER, best", "BLER, set partitioning", "intervals apart")
-    for (name, rate), pair in pairs.items():
-        if loss(pair) > TIE_DB:
-            confirm(name, payload(name, rate), pair)
+        futures = {
+            (constellation, rate): pool.submit(compare, constellation, rate)
+            for constellation, rate in product(CONSTELLATIONS, CODE_RATES)
+        }
+    comparisons = {case: future.result() for case, future in futures.items()}
+
+    loss_rows = []
+    for constellation in CONSTELLATIONS:
+        losses = [f"{comparisons[constellation, rate].loss_db:.2f}" for rate in CODE_RATES]
+        loss_rows.append([constellation, *losses])
+    print_table(["k / (m n)", *map(str, CODE_RATES)], loss_rows)
+
+    clear_losses = [case for case in comparisons.values() if case.loss_db > MIN_SIMULATED_LOSS_DB]
+    print_table(
+        ["points", "k", "Eb/N0", "BLER, best", "BLER, set partitioning", "intervals apart"],
+        [simulated_row(comparison) for comparison in clear_losses],
+    )
 
 
 if __name__ == "__main__":

@@ -1,65 +1,88 @@
-"""The decoders to compare with: GNU Radio's own gr-fec, and AFF3CT."""
+"""The decoders to compare with: GNU Radio's own gr-fec, and the AFF3CT simulator."""
 
 import subprocess
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, fec, gr
 
 import gr_pcm
-from workload import Workload
+from workload import Timer, Workload
 
+# How many frames gr-fec is timed on, at each list size.
 _GR_FEC_FRAMES = {1: 1000, 8: 100, 32: 30}
+_AFF3CT_PRECISIONS = (8, 16, 32)
+_CRC_BITS = 16
 
 
-def gr_fec(k: int, n: int, ebn0_db: float, list_size: int) -> Callable[[], float]:
-    """A timer of gr-fec's polar decoder in a flowgraph, in seconds a frame. It has no CRC."""
+def gr_fec_timer(k: int, n: int, ebn0_db: float, list_size: int) -> Timer:
+    """Make a timer of gr-fec's polar decoder in a flowgraph. Its binary code has no CRC."""
     code = gr_pcm.design(k, n, "2pam", crc=None, frozen_values="zeros", bit_reversal=True)
-    work = Workload.of(code, ebn0_db, _GR_FEC_FRAMES[list_size])
-    soft = gr_pcm.demap(code, work.received, work.noise_var).ravel()
-    frozen = np.flatnonzero(code.frozen).tolist()
-    shape = n, k, frozen, [0] * len(frozen)
+    work = Workload.draw(code, ebn0_db, _GR_FEC_FRAMES[list_size])
+    llrs = gr_pcm.demap(code, work.received, work.noise_var).ravel()
+    frozen_positions = np.flatnonzero(code.frozen).tolist()
+    frozen_values = [0] * len(frozen_positions)
 
-    def timed() -> float:
+    def seconds_per_frame() -> float:
         if list_size == 1:
-            kernel = fec.polar_decoder_sc.make(*shape)
+            kernel = fec.polar_decoder_sc.make(n, k, frozen_positions, frozen_values)
         else:
-            kernel = fec.polar_decoder_sc_list.make(list_size, *shape)
-        flowgraph, sink = gr.top_block(), blocks.vector_sink_b(reserve_items=work.bits.size)
+            kernel = fec.polar_decoder_sc_list.make(
+                list_size, n, k, frozen_positions, frozen_values
+            )
         decoder = fec.decoder(kernel, gr.sizeof_float, gr.sizeof_char)
-        flowgraph.connect(blocks.vector_source_f(soft), decoder, sink)
+        sink = blocks.vector_sink_b(reserve_items=work.bits.size)
+        flowgraph = gr.top_block()
+        flowgraph.connect(blocks.vector_source_f(llrs), decoder, sink)
         seconds = run_time(flowgraph)
-        if work.wrong_frames(np.array(sink.data())).mean() > 0.5:
+        if work.count_wrong(np.array(sink.data())) > work.frames / 2:
             raise RuntimeError("gr-fec did not decode its frames, so its time means nothing")
-        return seconds / len(work.bits)
+        return seconds / work.frames
 
-    return timed
+    return seconds_per_frame
 
 
 def run_time(flowgraph: gr.top_block) -> float:
-    """The seconds from when a flowgraph's blocks have started until it ends."""
+    """Run a flowgraph, and return the seconds from when its blocks have started until it ends."""
     flowgraph.start()
     started = time.perf_counter()
     flowgraph.wait()
     return time.perf_counter() - started
 
 
-def aff3ct(binary: Path, k: int, n: int, ebn0_db: float, list_size: int, adaptive: bool) -> float:
-    """AFF3CT's seconds a frame with crc16, at its fastest precision.
+def aff3ct_seconds(
+    executable: Path, *, k: int, n: int, ebn0_db: float, list_size: int, adaptive: bool
+) -> float:
+    """The seconds that AFF3CT takes for a frame with a 16-bit CRC, at its fastest precision.
 
     This is its own timing of its decoder alone, one frame at a time, on LLRs already quantised.
     """
-    kind = "SC" if list_size == 1 else "ASCL" if adaptive else "SCL"
-    # Its K counts the CRC.
-    command = f"-C POLAR -K {k + 16} -N {n} -m {ebn0_db} -M {ebn0_db} --crc-type 16-CCITT "
-    command += f"--dec-type {kind} --dec-implem FAST --dec-simd INTRA -L {list_size} "
-    command += f"-t 1 -e 1000000 -n {1000 if kind == 'SCL' else 10000} --sim-stats --ter-freq 0"
+    if list_size == 1:
+        decoder = "SC"
+    elif adaptive:
+        decoder = "ASCL"
+    else:
+        decoder = "SCL"
+    frames = 1000 if decoder == "SCL" else 10_000
+
+    # AFF3CT's K includes the CRC.
+    flags = (
+        f"-C POLAR -K {k + _CRC_BITS} -N {n} -m {ebn0_db} -M {ebn0_db} --crc-type 16-CCITT "
+        f"--dec-type {decoder} --dec-implem FAST --dec-simd INTRA -L {list_size} "
+        f"-t 1 -e 1000000 -n {frames} --sim-stats --ter-freq 0"
+    ).split()
     times = []
-    for precision in ("8", "16", "32"):
-        arguments = [binary, *command.split(), "-p", precision]
-        output = subprocess.run(arguments, capture_output=True, text=True, check=True).stdout
-        row = next(line for line in output.splitlines() if "decode_siho" in line)
-        times.append(1e-6 * float(row.split("||")[-1].split("|")[0]))
+    for precision in _AFF3CT_PRECISIONS:
+        command = [executable, *flags, "-p", str(precision)]
+        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        times.append(_decoder_seconds(output))
     return min(times)
+
+
+def _decoder_seconds(statistics: str) -> float:
+    """Read the decoder's mean latency from AFF3CT's table of statistics."""
+    decoder_row = next(line for line in statistics.splitlines() if "decode_siho" in line)
+    latency_columns = decoder_row.split("||")[-1]
+    mean_microseconds = float(latency_columns.split("|")[0])
+    return 1e-6 * mean_microseconds

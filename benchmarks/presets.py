@@ -1,124 +1,227 @@
-"""The figures of docs/presets.md. The curves carry on from the files in docs/presets.
+"""Make the figure and the tables of docs/presets.md, and the presets' table in docs/speed.md.
 
-scripts/run python benchmarks/presets.py [curves] [ingredients] [speed]
+scripts/run python benchmarks/presets.py [curves] [figure] [ingredients] [speed]
+
+`curves` carries on from the result files in docs/presets, and `figure` only draws what they hold.
+With no argument, all four parts run.
 """
 
 import sys
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import gr_pcm
 from gr_pcm.plots.curves import draw_curves
 from gr_pcm.plots.saving import saved_figure
 from gr_pcm.simulation.scheme import Pcm
-from tables import heading, row
-from workload import Workload, fastest, timer
+from tables import Row, print_table, wrong_frames
+from workload import Workload, fastest, megabits_per_second, timer
 
 DOCS = Path(__file__).parent.parent / "docs"
 # No search has drawn noise from this seed.
 SEED = 5000
-# Each preset's list size, the Eb/N0 that it is quoted at, and the even PAM to compare it with.
-HEADLINES = {
-    "k512-n512": (32, 3.5, "8pam"),
-    "k512-n512-list1024": (1024, 3.15, "8pam"),
-    "k1024-n512": (32, 7.3, "8pam"),
-    "k1536-n512": (32, 11.65, "16pam"),
+# The Eb/N0 at which the paper's code has a BLER of 1e-3.
+PAPER_EBN0_DB = 4.09
+
+
+class Headline(NamedTuple):
+    """How a code is quoted: its decoder's list, its Eb/N0, and the uniform points beside it."""
+
+    list_size: int
+    ebn0_db: float
+    uniform_points: str
+
+
+PRESETS = {
+    "k512-n512": Headline(list_size=32, ebn0_db=3.5, uniform_points="8pam"),
+    "k512-n512-list1024": Headline(list_size=1024, ebn0_db=3.15, uniform_points="8pam"),
+    "k1024-n512": Headline(list_size=32, ebn0_db=7.3, uniform_points="8pam"),
+    "k1536-n512": Headline(list_size=32, ebn0_db=11.65, uniform_points="16pam"),
+}
+# The codes that the paper's method gives for k bits in 512 symbols, which have no shaping.
+UNSHAPED = {
+    1024: Headline(list_size=32, ebn0_db=8.1, uniform_points="8pam"),
+    1536: Headline(list_size=32, ebn0_db=12.8, uniform_points="16pam"),
+}
+# For each panel's k, the legend's entries and their result files. The first sets the grey lines.
+PANELS = {
+    512: {
+        "the paper's code, list 32": "paper/pcm-ca-scl.json",
+        "k512-n512, shaped, list 32": "presets/k512-n512.json",
+        "k512-n512-list1024, shaped": "presets/k512-n512-list1024.json",
+        "WCDMA turbo code, log-MAP": "paper/turbo-log-map.json",
+    },
+    1024: {
+        "the paper's method, list 32": "presets/unshaped-k1024.json",
+        "k1024-n512, shaped, list 32": "presets/k1024-n512.json",
+    },
+    1536: {
+        "the paper's method, list 32": "presets/unshaped-k1536.json",
+        "k1536-n512, shaped, list 32": "presets/k1536-n512.json",
+    },
 }
 
 
-def curve(name: str, code: gr_pcm.Code, list_size: int, quoted_db: float) -> object:
-    settings = {"list_size": list_size, "seed": SEED, "output": DOCS / f"presets/{name}.json"}
-    settings["command"] = "benchmarks/presets.py"
-    gr_pcm.simulate(code, quoted_db, errors=1000, **settings)
-    return gr_pcm.simulate(code, f"{quoted_db - 0.6}:{quoted_db + 0.2}:0.2", errors=200, **settings)
+def measure_curve(name: str, code: gr_pcm.Code, headline: Headline) -> gr_pcm.Results:
+    """Measure the quoted Eb/N0 to 1,000 errors, and the curve around it to 200 a point."""
+    settings: dict[str, Any] = {
+        "list_size": headline.list_size,
+        "seed": SEED,
+        "output": DOCS / f"presets/{name}.json",
+        "command": "benchmarks/presets.py",
+    }
+    gr_pcm.simulate(code, headline.ebn0_db, errors=1000, **settings)
+    around = f"{headline.ebn0_db - 0.6}:{headline.ebn0_db + 0.2}:0.2"
+    return gr_pcm.simulate(code, around, errors=200, **settings)
+
+
+def curve_row(name: str, headline: Headline) -> Row:
+    """Measure a preset, and set the two normal approximations beside it."""
+    code = gr_pcm.preset(name)
+    results = measure_curve(name, code, headline)
+    point = results.at(headline.ebn0_db)
+    lower, upper = point.interval
+    return [
+        f"`{name}`",
+        headline.list_size,
+        headline.ebn0_db,
+        wrong_frames(point),
+        f"{point.bler:.2e}",
+        f"{lower:.1e} to {upper:.1e}",
+        point.undetected,
+        f"{results.required_ebn0_db(1e-3):.2f}",
+        f"{gr_pcm.normal_approximation(code.k, code.n, headline.uniform_points):.2f}",
+        f"{gr_pcm.normal_approximation(code.k, code.n, 'gaussian'):.2f}",
+    ]
 
 
 def print_curves() -> None:
-    heading(
-        *("preset", "list", "Eb/N0", "wrong frames", "BLER", "95% interval", "undetected"),
-        *("Eb/N0 for 1e-3", "limit, even points", "limit, any signal"),
-    )
-    curves = {}
-    for name, (list_size, at, even) in HEADLINES.items():
-        code = gr_pcm.preset(name)
-        curves[name] = measured = curve(name, code, list_size, at)
-        point = measured.at(at)
-        limits = (gr_pcm.normal_approximation(code.k, code.n, one) for one in (even, "gaussian"))
-        row(
-            *(f"`{name}`", list_size, at, f"{point.frame_errors:,} of {point.frames:,}"),
-            *(f"{point.bler:.2e}", "{:.1e} to {:.1e}".format(*point.interval), point.undetected),
-            *(f"{value:.2f}" for value in (measured.required_ebn0_db(), *limits)),
-        )
-    panels = {
-        512: {
-            "the paper's code, list 32": gr_pcm.load_results(DOCS / "paper/pcm-ca-scl.json"),
-            "k512-n512, list 32": curves["k512-n512"],
-            "k512-n512-list1024": curves["k512-n512-list1024"],
-            "WCDMA turbo code, log-MAP": gr_pcm.load_results(DOCS / "paper/turbo-log-map.json"),
-        }
-    }
-    for k, even, at in (1024, "8pam", 8.1), (1536, "16pam", 12.8):
-        plain = curve(f"unshaped-k{k}", gr_pcm.design(k, 512, even), 32, at)
-        name = f"k{k}-n512"
-        panels[k] = {"the paper's method, list 32": plain, f"{name}, list 32": curves[name]}
-    draw(panels)
+    """Complete the result files of the figure, and print the presets' table."""
+    headers = [
+        "preset",
+        "list",
+        "Eb/N0",
+        "wrong frames",
+        "BLER",
+        "95% interval",
+        "undetected",
+        "Eb/N0 for 1e-3",
+        "normal approximation, uniform points",
+        "normal approximation, Gaussian input",
+    ]
+    print_table(headers, [curve_row(name, headline) for name, headline in PRESETS.items()])
+    for k, headline in UNSHAPED.items():
+        measure_curve(f"unshaped-k{k}", gr_pcm.design(k, 512, headline.uniform_points), headline)
 
 
-def draw(panels: dict[int, dict[str, object]]) -> None:
-    with saved_figure(DOCS / "presets/bler.png", 11, 5.6) as figure:
-        row_of_axes = figure.subplots(1, 3, sharey=True, gridspec_kw={"width_ratios": [5, 3, 3]})
-        for axes, (k, named) in zip(row_of_axes, panels.items()):
+def draw_figure() -> None:
+    """Draw docs/presets/bler.png from the result files."""
+    with saved_figure(DOCS / "presets/bler.png", 11.5, 5.6) as figure:
+        panel_axes = figure.subplots(1, 3, sharey=True, gridspec_kw={"width_ratios": [4, 3, 3]})
+        for axes, (k, files) in zip(panel_axes, PANELS.items()):
+            curves = [gr_pcm.load_results(DOCS / file) for file in files.values()]
             axes.set(yscale="log", ylim=(1e-4, 0.3), title=f"{k:,} bits in 512 real symbols")
-            legend = draw_curves(axes, list(named.values()), list(named))
-            axes.legend(*legend, loc="upper center", bbox_to_anchor=(0.5, -0.14), frameon=False)
+            lines, labels = draw_curves(axes, curves, list(files))
+            axes.legend(
+                lines, labels, loc="upper center", bbox_to_anchor=(0.5, -0.14), frameon=False
+            )
             axes.label_outer()
 
 
-def changed(code: gr_pcm.Code, **changes: object) -> gr_pcm.Code:
-    names = "points", "labeling", "frozen", "crc", "shaping", "dependent"
-    return gr_pcm.Code(**{name: getattr(code, name) for name in names} | changes)
+def altered(code: gr_pcm.Code, **changes: Any) -> gr_pcm.Code:
+    """Build a preset again, with some of its arguments changed."""
+    arguments = {
+        "points": code.points,
+        "labeling": code.labeling,
+        "frozen": code.frozen,
+        "crc": code.crc,
+        "shaping": code.shaping,
+        "dependent": code.dependent,
+    }
+    return gr_pcm.Code(**(arguments | changes))
+
+
+def variants(code: gr_pcm.Code, list_size: int) -> dict[str, Pcm]:
+    """A preset as it is, and with one thing at a time taken away, by the name of the change."""
+
+    def scheme(variant: gr_pcm.Code) -> Pcm:
+        return Pcm(variant, list_size, adaptive=True)
+
+    plain_pam = f"{len(code.points)}pam"
+    schemes = {
+        "none": scheme(code),
+        "no dynamic frozen bits": scheme(altered(code, dependent=None)),
+        "evenly spaced points": scheme(altered(code, points=plain_pam)),
+    }
+    # Only a list above 32 checks the shaping bits by default.
+    if list_size > 32:
+        unchecked = scheme(code)
+        unchecked.decode = gr_pcm.Decoder(code, list_size, check_shaping=False).decode
+        schemes["shaping bits unchecked"] = unchecked
+    else:
+        unshaped = gr_pcm.design(code.k, code.n, plain_pam, crc=code.crc, dependent=64)
+        schemes["no shaping, designed anew"] = scheme(unshaped)
+    return schemes
 
 
 def print_ingredients() -> None:
-    """Each preset with one thing taken away, a little below its quoted Eb/N0."""
-    heading("preset", "Eb/N0", "change", "wrong frames", "BLER", "undetected")
+    """Print what each part of a preset is worth, a little below its quoted Eb/N0."""
+    rows = []
     for name in "k512-n512", "k1536-n512", "k512-n512-list1024":
-        code, (list_size, at, _) = gr_pcm.preset(name), HEADLINES[name]
-        even, at = f"{len(code.points)}pam", round(at - 0.1, 2)
-        schemes = {
-            "none": Pcm(code, list_size, True),
-            "no dependent bits": Pcm(changed(code, dependent=None), list_size, True),
-            "even points": Pcm(changed(code, points=even), list_size, True),
-        }
-        if list_size > 32:
-            schemes["shaping bits unchecked"] = unchecked = Pcm(code, list_size, True)
-            unchecked.decode = gr_pcm.Decoder(code, list_size, check_shaping=False).decode
-        else:
-            plain = gr_pcm.design(code.k, code.n, even, crc=code.crc, dependent=64)
-            schemes["no shaping, designed anew"] = Pcm(plain, list_size, True)
-        for change, scheme in schemes.items():
-            (point,) = gr_pcm.simulate(scheme, at, errors=1000, seed=SEED).points
-            counts = f"{point.frame_errors:,} of {point.frames:,}"
-            row(f"`{name}`", at, change, counts, f"{point.bler:.2e}", point.undetected)
+        headline = PRESETS[name]
+        ebn0_db = round(headline.ebn0_db - 0.1, 2)
+        for change, scheme in variants(gr_pcm.preset(name), headline.list_size).items():
+            (point,) = gr_pcm.simulate(scheme, ebn0_db, errors=1000, seed=SEED).points
+            bler = f"{point.bler:.2e}"
+            rows.append([f"`{name}`", ebn0_db, change, wrong_frames(point), bler, point.undetected])
+    print_table(["preset", "Eb/N0", "change", "wrong frames", "BLER", "undetected"], rows)
+
+
+def speed_row(name: str, headline: Headline, paper: Workload) -> Row:
+    """Time a preset's decoder in turns with the paper's code, and its encoder with a fixed list."""
+    code = gr_pcm.preset(name)
+    work = Workload.draw(code, headline.ebn0_db, paper.frames)
+    short_work = Workload.draw(code, headline.ebn0_db, frames=1024)
+    preset_seconds, paper_seconds, encoder_seconds, fixed_list_seconds = fastest(
+        work.decoding_timer(gr_pcm.Decoder(code, headline.list_size)),
+        paper.decoding_timer(gr_pcm.Decoder(paper.code)),
+        timer(lambda: code.modulate(short_work.bits), short_work.frames),
+        short_work.decoding_timer(gr_pcm.Decoder(code, 32, adaptive=False)),
+        rounds=7,
+    )
+    speed = megabits_per_second(code.k, preset_seconds)
+    paper_speed = megabits_per_second(paper.code.k, paper_seconds)
+    return [
+        f"`{name}`",
+        f"{speed:.0f}",
+        f"{speed / paper_speed:.2f}",
+        f"{fixed_list_seconds / encoder_seconds:.1f}",
+    ]
 
 
 def print_speed(frames: int = 16_384) -> None:
-    paper = Workload.of(gr_pcm.preset("paper"), 4.09, frames)
-    heading("preset", "Mb/s", "times the paper's code", "encoder, times the fixed list 32")
-    for name, (list_size, at, _) in HEADLINES.items():
-        code = gr_pcm.preset(name)
-        work, few = Workload.of(code, at, frames), Workload.of(code, at, 1024)
-        own, reference, encoding, fixed = fastest(
-            work.timer(gr_pcm.Decoder(code, list_size)),
-            paper.timer(gr_pcm.Decoder(paper.code)),
-            timer(lambda code=code, few=few: code.modulate(few.bits), 1024),
-            few.timer(gr_pcm.Decoder(code, 32, adaptive=False)),
-            rounds=7,
-        )
-        ratio = code.k / own / (paper.code.k / reference)
-        row(f"`{name}`", f"{code.k / own / 1e6:.0f}", f"{ratio:.2f}", f"{fixed / encoding:.1f}")
+    """Print the presets' speeds on one core."""
+    paper = Workload.draw(gr_pcm.preset("paper"), PAPER_EBN0_DB, frames)
+    print_table(
+        ["preset", "Mb/s", "times the paper's code", "encoder, times the fixed list 32"],
+        [speed_row(name, headline, paper) for name, headline in PRESETS.items()],
+    )
+
+
+def main() -> None:
+    """Run the parts that the command line names, or all of them."""
+    parts = {
+        "curves": print_curves,
+        "figure": draw_figure,
+        "ingredients": print_ingredients,
+        "speed": print_speed,
+    }
+    names = sys.argv[1:] or list(parts)
+    if not set(names) <= set(parts):
+        sys.exit(__doc__)
+    for name in names:
+        parts[name]()
 
 
 if __name__ == "__main__":
-    parts = {"curves": print_curves, "ingredients": print_ingredients, "speed": print_speed}
-    for part in sys.argv[1:] or parts:
-        parts[part]()
+    main()

@@ -1,4 +1,4 @@
-"""How time and memory grow with the frame and the list, and how long a cold start takes.
+"""Print how time and memory grow with the frame and the list, and how long a cold start takes.
 
 scripts/run python benchmarks/scaling.py
 """
@@ -10,11 +10,16 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from typing import NamedTuple
 
 import gr_pcm
-from tables import heading, row
+from tables import Row, print_table
 from workload import Workload, fastest
 
+# A timed batch has about this many symbols times paths, so that each case takes about as long.
+BATCH_PATH_SYMBOLS = 1 << 23
+MIN_BATCH_FRAMES = 4
+LIST_SIZES = [32, 128, 1024]
 COLD_STARTS = [
     "Decoder(preset('paper')).decode([1] * 512, 1)",
     "design()",
@@ -28,52 +33,114 @@ COLD_STARTS = [
 ]
 
 
-def print_growth(title: str, cases: list[tuple[gr_pcm.Code, int, float]]) -> None:
-    """Each case is a code, a fixed list size and an Eb/N0."""
-    timers, memories = [], []
-    for code, list_size, ebn0_db in cases:
-        work = Workload.of(code, ebn0_db, max(4, (1 << 23) // (code.n * list_size)))
-        decoder = gr_pcm.Decoder(code, list_size, adaptive=False)
-        timers.append(work.timer(decoder))
-        timers[-1]()
-        tracemalloc.start()
-        decoder.decode(work.received[0], work.noise_var)
-        memories.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
+class Case(NamedTuple):
+    """A code to decode with a fixed list of L paths."""
+
+    code: gr_pcm.Code
+    list_size: int
+
+    @property
+    def path_symbols(self) -> int:
+        """L n, to which the decoder's memory should be proportional."""
+        return self.list_size * self.code.n
+
+    @property
+    def operations(self) -> float:
+        """L n log n, to which the decoder's time should be proportional."""
+        return self.path_symbols * math.log2(self.code.n)
+
+
+class ProcessCost(NamedTuple):
+    """What a whole process took, from its start to its exit."""
+
+    seconds: float
+    peak_megabytes: float
+
+
+def peak_bytes(decoder: gr_pcm.Decoder, work: Workload) -> int:
+    """The most memory that decoding one frame has allocated at any moment."""
+    tracemalloc.start()
+    decoder.decode(work.received[0], work.noise_var)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
+
+
+def print_growth(title: str, cases: list[Case], ebn0_db: float) -> None:
+    """Print each case's time and memory. The time for an operation is relative to the first's."""
+    timers = []
+    memories = []
+    for case in cases:
+        frames = max(MIN_BATCH_FRAMES, BATCH_PATH_SYMBOLS // case.path_symbols)
+        work = Workload.draw(case.code, ebn0_db, frames)
+        decoder = gr_pcm.Decoder(case.code, case.list_size, adaptive=False)
+        decoder.decode(work.received, work.noise_var)  # Compiling must not count as memory.
+        timers.append(work.decoding_timer(decoder))
+        memories.append(peak_bytes(decoder, work))
     times = fastest(*timers)
-    sizes = [code.n * math.log2(code.n) * list_size for code, list_size, _ in cases]
-    print(f"\n{title}")
-    heading("n", "list", "µs a frame", "time over L n log n", "bytes over L n")
-    for (code, list_size, _), seconds, size, memory in zip(cases, times, sizes, memories):
-        growth = seconds / size / (times[0] / sizes[0])
-        figures = f"{seconds * 1e6:,.0f}", f"{growth:.2f}", f"{memory / (code.n * list_size):.1f}"
-        row(f"{code.n:,}", f"{list_size:,}", *figures)
+
+    first_operation_seconds = times[0] / cases[0].operations
+    rows = [
+        [
+            f"{case.code.n:,}",
+            f"{case.list_size:,}",
+            f"{seconds * 1e6:,.0f}",
+            f"{seconds / case.operations / first_operation_seconds:.2f}",
+            f"{memory / case.path_symbols:.1f}",
+        ]
+        for case, seconds, memory in zip(cases, times, memories)
+    ]
+    print(f"\n{title}, {ebn0_db:g} dB")
+    print_table(["n", "list", "µs a frame", "time over L n log n", "bytes over L n"], rows)
 
 
-def new_process(statement: str, kernel_cache: str) -> tuple[float, float]:
-    """Its seconds and its peak megabytes. No design is remembered."""
-    with tempfile.TemporaryDirectory() as empty:
-        environment = os.environ | {"NUMBA_CACHE_DIR": kernel_cache, "XDG_CACHE_HOME": empty}
-        names = "Decoder, design, preset, rank_labelings"
-        script = f"from gr_pcm import {names}; {statement}; print(open('/proc/self/status').read())"
+def run_in_new_process(statement: str, kernel_cache: str) -> ProcessCost:
+    """Run a statement with this folder of compiled kernels, and with no design remembered."""
+    script = (
+        "from gr_pcm import Decoder, design, preset, rank_labelings\n"
+        f"{statement}\n"
+        "print(open('/proc/self/status').read())"
+    )
+    with tempfile.TemporaryDirectory() as empty_cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": kernel_cache, "XDG_CACHE_HOME": empty_cache}
         started = time.perf_counter()
         status = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
-        return time.perf_counter() - started, int(status.split("VmHWM:")[1].split()[0]) / 1000
+        seconds = time.perf_counter() - started
+    # VmHWM is the peak of the resident memory, in kilobytes.
+    peak_kilobytes = int(status.split("VmHWM:")[1].split()[0])
+    return ProcessCost(seconds, peak_kilobytes / 1000)
+
+
+def cold_start_row(statement: str) -> Row:
+    """Run a statement twice: first with no compiled kernel, and then with those that it left."""
+    with tempfile.TemporaryDirectory() as kernel_cache:
+        cold = run_in_new_process(statement, kernel_cache)
+        warm = run_in_new_process(statement, kernel_cache)
+    return [
+        f"`{statement}`",
+        f"{cold.seconds:.1f}",
+        f"{warm.seconds:.1f}",
+        f"{cold.peak_megabytes:.0f}",
+    ]
+
+
+def half_rate_code(n: int) -> gr_pcm.Code:
+    """Design a binary code of rate 1/2."""
+    return gr_pcm.design(n // 2, n, "2pam")
 
 
 def main() -> None:
-    def binary(n: int) -> gr_pcm.Code:
-        return gr_pcm.design(n // 2, n, "2pam")
-
-    sizes = 32, 128, 1024
-    print_growth("Rate 1/2, 2 dB", [(binary(n), 32, 2.0) for n in (512, 4096, 65_536)])
-    print_growth("(1024,512), 2 dB", [(binary(1024), size, 2.0) for size in sizes])
-    print_growth("Paper's code, 4 dB", [(gr_pcm.preset("paper"), size, 4.0) for size in sizes])
-    heading("in a new process", "seconds, cold", "seconds, kernels cached", "peak MB")
-    for statement in COLD_STARTS:
-        with tempfile.TemporaryDirectory() as cache:
-            (cold, memory), (warm, _) = new_process(statement, cache), new_process(statement, cache)
-        row(f"`{statement}`", f"{cold:.1f}", f"{warm:.1f}", f"{memory:.0f}")
+    """Print the tables of growth, and then that of cold starts."""
+    by_length = [Case(half_rate_code(n), list_size=32) for n in (512, 4096, 65_536)]
+    binary_by_list = [Case(half_rate_code(1024), size) for size in LIST_SIZES]
+    paper_by_list = [Case(gr_pcm.preset("paper"), size) for size in LIST_SIZES]
+    print_growth("Rate 1/2", by_length, ebn0_db=2.0)
+    print_growth("(1024,512)", binary_by_list, ebn0_db=2.0)
+    print_growth("Paper's code", paper_by_list, ebn0_db=4.0)
+    print_table(
+        ["in a new process", "seconds, cold", "seconds, kernels cached", "peak MB"],
+        [cold_start_row(statement) for statement in COLD_STARTS],
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Decoding speed beside gr-fec's in the same run, and AFF3CT's if given.
+"""Print the decoder's speed beside gr-fec's in the same run, and beside AFF3CT's if it is given.
 
 scripts/run python benchmarks/speed.py [--aff3ct BINARY]
 """
@@ -7,7 +7,6 @@ import argparse
 import multiprocessing
 import os
 import platform
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -21,12 +20,19 @@ import peers
 from gr_pcm.modulation.soft_values import soft_planes
 from gr_pcm.simd.instruction_set import instruction_set
 from gr_pcm.simulation.noise import GaussianNoise
-from tables import heading, row
-from workload import Workload, fastest, timer
+from tables import Row, print_table
+from workload import Timer, Workload, fastest, megabits_per_second, timer
+
+PAPER_EBN0_DB = 4.25
+BATCH_FRAMES = 4096
 
 
 class Case(NamedTuple):
-    """A binary code with crc16 on top of k, or with `paper`, the paper's code."""
+    """One row of the comparison with the peers.
+
+    The peers decode a binary code with this k and n, at this Eb/N0. So do we, with a 16-bit CRC on
+    top of k, unless `paper` is set: we then decode the paper's code at `PAPER_EBN0_DB`.
+    """
 
     name: str
     list_size: int
@@ -39,36 +45,53 @@ class Case(NamedTuple):
     avx2_only: bool = False
 
 
+class Measurement(NamedTuple):
+    """Our seconds for a frame and gr-fec's, and how many frames we got wrong."""
+
+    seconds: float
+    gr_fec_seconds: float
+    frame_errors: int
+
+
 CASES = [
-    Case("(1024,512), 2 dB, fixed list 32", 32, 1024),
-    Case("(2048,1723), 4 dB, fixed list 32", 32, 512, k=1723, n=2048, ebn0_db=4.0),
-    Case("(1024,512), 2 dB, fixed list 8", 8, 4096),
-    Case("(1024,512), 2 dB, adaptive to 32", 32, 4096, adaptive=True),
-    Case("(1024,512), 2 dB, SC", 1, 4096),
-    Case("(1024,512), 2 dB, fixed list 32, AVX2 only", 32, 1024, avx2_only=True),
-    Case("paper's code, 4.25 dB, adaptive to 32", 32, 4096, adaptive=True, paper=True),
+    Case("(1024,512), 2 dB, fixed list 32", list_size=32, frames=1024),
+    Case("(2048,1723), 4 dB, fixed list 32", list_size=32, frames=512, k=1723, n=2048, ebn0_db=4.0),
+    Case("(1024,512), 2 dB, fixed list 8", list_size=8, frames=4096),
+    Case("(1024,512), 2 dB, adaptive to 32", list_size=32, frames=4096, adaptive=True),
+    Case("(1024,512), 2 dB, SC", list_size=1, frames=4096),
+    Case("(1024,512), 2 dB, fixed list 32, AVX2 only", list_size=32, frames=1024, avx2_only=True),
+    Case(
+        "paper's code, 4.25 dB, adaptive to 32",
+        list_size=32,
+        frames=4096,
+        adaptive=True,
+        paper=True,
+    ),
 ]
 
 
 def paper_workload(frames: int) -> Workload:
-    return Workload.of(gr_pcm.preset("paper"), 4.25, frames)
+    """Draw frames of the paper's code."""
+    return Workload.draw(gr_pcm.preset("paper"), PAPER_EBN0_DB, frames)
 
 
-def measure(case: Case) -> tuple[float, float, int]:
-    """Our seconds a frame, gr-fec's on the binary code, and the frames that we got wrong."""
+def measure(case: Case) -> Measurement:
+    """Time our decoder and gr-fec's in turns."""
     if case.paper:
         work = paper_workload(case.frames)
     else:
-        work = Workload.of(gr_pcm.design(case.k, case.n, "2pam"), case.ebn0_db, case.frames)
+        work = Workload.draw(gr_pcm.design(case.k, case.n, "2pam"), case.ebn0_db, case.frames)
     decoder = gr_pcm.Decoder(work.code, case.list_size, case.adaptive)
-    wrong = work.wrong_frames(decoder.decode(work.received, work.noise_var).bits)
-    peer = peers.gr_fec(case.k, case.n, case.ebn0_db, case.list_size)
-    ours, theirs = fastest(work.timer(decoder), peer)
-    return ours, theirs, int(wrong.sum())
+    frame_errors = work.frame_errors(decoder)
+    seconds, gr_fec_seconds = fastest(
+        work.decoding_timer(decoder),
+        peers.gr_fec_timer(case.k, case.n, case.ebn0_db, case.list_size),
+    )
+    return Measurement(seconds, gr_fec_seconds, frame_errors)
 
 
-def measure_with_avx2(case: Case) -> tuple[float, float, int]:
-    """numba chooses its CPU once, so this takes a new process."""
+def measure_with_avx2(case: Case) -> Measurement:
+    """Measure as on a CPU with no AVX-512. numba chooses its CPU once, so this takes a process."""
     with (
         mock.patch.dict(os.environ, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES=""),
         ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
@@ -76,98 +99,145 @@ def measure_with_avx2(case: Case) -> tuple[float, float, int]:
         return pool.submit(measure, case).result()
 
 
-def print_cases(aff3ct: Path | None) -> None:
-    heading("case", "Mb/s", "wrong frames", "gr-fec, Mb/s", "times gr-fec", "times AFF3CT")
-    for case in CASES:
-        if case.avx2_only and not instruction_set().startswith("avx"):
-            continue
-        ours, theirs, wrong = (measure_with_avx2 if case.avx2_only else measure)(case)
-        versus = ""
-        if aff3ct and not case.paper:
-            other = peers.aff3ct(
-                aff3ct, case.k, case.n, case.ebn0_db, case.list_size, case.adaptive
-            )
-            versus = f"{other / ours:.1f}"
-        own, peer = (f"{case.k / seconds / 1e6:.3g}" for seconds in (ours, theirs))
-        row(case.name, own, f"{wrong} of {case.frames}", peer, f"{theirs / ours:.0f}", versus)
+def peer_row(case: Case, aff3ct: Path | None) -> Row:
+    """Measure a case. Its last cell is empty if there is no AFF3CT, or it lacks the code."""
+    measured = measure_with_avx2(case) if case.avx2_only else measure(case)
+    times_aff3ct = ""
+    if aff3ct and not case.paper:
+        aff3ct_seconds = peers.aff3ct_seconds(
+            aff3ct,
+            k=case.k,
+            n=case.n,
+            ebn0_db=case.ebn0_db,
+            list_size=case.list_size,
+            adaptive=case.adaptive,
+        )
+        times_aff3ct = f"{aff3ct_seconds / measured.seconds:.1f}"
+    return [
+        case.name,
+        f"{megabits_per_second(case.k, measured.seconds):.3g}",
+        f"{measured.frame_errors} of {case.frames}",
+        f"{megabits_per_second(case.k, measured.gr_fec_seconds):.3g}",
+        f"{measured.gr_fec_seconds / measured.seconds:.0f}",
+        times_aff3ct,
+    ]
 
 
-def flowgraph_timer(work: Workload, passes: int = 8) -> Callable[[], float]:
-    """Seconds a frame for `demapper_decoder` between a stock source and sink."""
-    source = blocks.vector_source_f(work.received.ravel().tolist() * passes)
+def flowgraph_timer(work: Workload, repeats: int = 8) -> Timer:
+    """Make a timer of the `demapper_decoder` block, between a stock source and a stock sink."""
+    source = blocks.vector_source_f(work.received.ravel().tolist() * repeats)
 
-    def timed() -> float:
+    def seconds_per_frame() -> float:
         source.rewind()
-        flowgraph = gr.top_block()
         decoder = gr_pcm.blocks.demapper_decoder(work.code, work.noise_var)
+        flowgraph = gr.top_block()
         flowgraph.connect(source, decoder, blocks.null_sink(gr.sizeof_char))
         return peers.run_time(flowgraph) / decoder.frames
 
-    return timed
+    return seconds_per_frame
 
 
-def print_paper_figures() -> None:
-    work, few = paper_workload(4096), paper_workload(256)
-    code, noise = work.code, GaussianNoise(0)
-    fixed, paired = (gr_pcm.Decoder(code, adaptive=False, threads=threads) for threads in (1, 2))
-    parts = {
-        "`modulate`, with the CRC": lambda: code.modulate(few.bits),
-        "the channel's noise": lambda: noise.added_to(few.received, few.noise_var),
-        "the demapper inside `decode`": lambda: soft_planes(
-            code.labelled_points, few.received, few.noise_var
-        ),
+def link_rows() -> list[Row]:
+    """Time the paper's code in a flowgraph, on two threads and alone, and the rest of its link."""
+    work = paper_workload(BATCH_FRAMES)
+    short = paper_workload(256)
+    code = work.code
+    noise = GaussianNoise(0)
+    fixed_list = gr_pcm.Decoder(code, adaptive=False)
+
+    def decode_one_by_one() -> None:
+        for frame in short.received:
+            fixed_list.decode(frame, short.noise_var)
+
+    def demap() -> None:
+        soft_planes(code.labelled_points, short.received, short.noise_var)
+
+    timers = {
+        "library": work.decoding_timer(gr_pcm.Decoder(code)),
+        "flowgraph": flowgraph_timer(work),
+        "one thread": work.decoding_timer(fixed_list),
+        "two threads": work.decoding_timer(gr_pcm.Decoder(code, adaptive=False, threads=2)),
+        "one frame": timer(decode_one_by_one, short.frames),
+        "gr-fec": peers.gr_fec_timer(k=512, n=1024, ebn0_db=2.0, list_size=32),
+        "modulate": timer(lambda: code.modulate(short.bits), short.frames),
+        "noise": timer(lambda: noise.added_to(short.received, short.noise_var), short.frames),
+        "demap": timer(demap, short.frames),
     }
-    library, flowgraph, one, two, single, peer, *part_times = fastest(
-        work.timer(gr_pcm.Decoder(code)),
-        flowgraph_timer(work),
-        work.timer(fixed),
-        work.timer(paired),
-        timer(lambda: [fixed.decode(frame, few.noise_var) for frame in few.received], 256),
-        peers.gr_fec(512, 1024, 2.0, 32),
-        *(timer(part, 256) for part in parts.values()),
+    seconds = dict(zip(timers, fastest(*timers.values())))
+
+    def times_decoding(part: str) -> str:
+        return f"{seconds['library'] / seconds[part]:.1f} times adaptive decoding's speed"
+
+    flowgraph_share = seconds["library"] / seconds["flowgraph"]
+    thread_gain = seconds["one thread"] / seconds["two threads"]
+    latency = (
+        f"{seconds['one frame'] * 1e6:.0f} µs, "
+        f"1/{seconds['gr-fec'] / seconds['one frame']:.0f} of gr-fec's time for a (1024,512) frame"
     )
-    heading("paper's code, 4.25 dB", "measured")
-    row("`demapper_decoder` in a flowgraph", f"{library / flowgraph:.0%} of library speed")
-    row("two threads, fixed list 32", f"{one / two:.2f} times one")
-    versus = f"1/{peer / single:.0f} of gr-fec's time for a (1024,512) frame"
-    row("one frame alone, fixed list 32", f"{single * 1e6:.0f} µs, {versus}")
-    for name, seconds in zip(parts, part_times):
-        row(name, f"{library / seconds:.1f} times adaptive decoding's speed")
+    return [
+        ["`demapper_decoder` in a flowgraph", f"{flowgraph_share:.0%} of library speed"],
+        ["two threads, fixed list 32", f"{thread_gain:.2f} times one"],
+        ["one frame alone, fixed list 32", latency],
+        ["`modulate`, with the CRC", times_decoding("modulate")],
+        ["the channel's noise", times_decoding("noise")],
+        ["the demapper inside `decode`", times_decoding("demap")],
+    ]
 
 
-def print_simulator_figures(frames: int = 200_000) -> None:
-    work = paper_workload(4096)
-
-    def simulator(workers: int) -> Callable[[], float]:
-        settings = {"errors": frames, "max_frames": frames, "workers": workers}
-        return timer(lambda: gr_pcm.simulate(work.code, 4.25, **settings), frames)
-
+def simulator_rows(frames: int = 200_000) -> list[Row]:
+    """Time the simulator on one worker and on two, beside the decoder alone on as many frames."""
+    work = paper_workload(BATCH_FRAMES)
     decoder = gr_pcm.Decoder(work.code)
-    alone = timer(
-        lambda: [work.timer(decoder)() for _ in range(frames // 4096)], frames // 4096 * 4096
+    batches = frames // work.frames
+
+    def decode_batches() -> None:
+        for _ in range(batches):
+            decoder.decode(work.received, work.noise_var)
+
+    def simulate(workers: int) -> None:
+        gr_pcm.simulate(work.code, PAPER_EBN0_DB, errors=frames, max_frames=frames, workers=workers)
+
+    decoder_seconds, one_worker_seconds, two_worker_seconds = fastest(
+        timer(decode_batches, batches * work.frames),
+        timer(lambda: simulate(workers=1), frames),
+        timer(lambda: simulate(workers=2), frames),
+        rounds=4,
     )
-    library, one, two = fastest(alone, simulator(1), simulator(2), rounds=4)
-    row("the simulator, one worker", f"{library / one:.0%} of the decoder's speed")
-    row("the simulator, two workers", f"{one / two:.2f} times one")
+    share = decoder_seconds / one_worker_seconds
+    return [
+        ["the simulator, one worker", f"{share:.0%} of the decoder's speed"],
+        ["the simulator, two workers", f"{one_worker_seconds / two_worker_seconds:.2f} times one"],
+    ]
 
 
 def cpu_name() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    return names[0] if names else platform.machine()
+    """The CPU's model if Linux gives it, and otherwise its architecture."""
+    cpuinfo = Path("/proc/cpuinfo")
+    if cpuinfo.exists():
+        for line in cpuinfo.read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.machine()
 
 
 def main() -> None:
+    """Print the machine, and then the first two tables of docs/speed.md."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--aff3ct", type=Path, metavar="BINARY", help="an AFF3CT 3 executable")
-    options = parser.parse_args()
-    if options.aff3ct and not os.access(options.aff3ct, os.X_OK):
-        parser.error(f"{options.aff3ct} is not an executable")
+    aff3ct = parser.parse_args().aff3ct
+    if aff3ct:
+        if not os.access(aff3ct, os.X_OK):
+            parser.error(f"{aff3ct} is not an executable")
+        aff3ct = aff3ct.resolve()
+
     print(f"{cpu_name()}, {instruction_set()}, numba {numba.__version__}, GNU Radio {gr.version()}")
-    print_cases(options.aff3ct and options.aff3ct.resolve())
-    print_paper_figures()
-    print_simulator_figures()
+    has_avx2 = instruction_set().startswith("avx")
+    cases = [case for case in CASES if has_avx2 or not case.avx2_only]
+    print_table(
+        ["case", "Mb/s", "wrong frames", "gr-fec, Mb/s", "times gr-fec", "times AFF3CT"],
+        [peer_row(case, aff3ct) for case in cases],
+    )
+    print_table(["paper's code, 4.25 dB", "measured"], link_rows() + simulator_rows())
 
 
 if __name__ == "__main__":

@@ -1,11 +1,30 @@
-"""Tables as the docs have them, printed a row at a time."""
+"""Tables in Markdown, to paste into the manual."""
+
+from collections.abc import Iterable, Sequence
+
+from tabulate import tabulate
+
+import gr_pcm
+
+Row = Sequence[object]
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Row]) -> None:
+    """Print a blank line and a table. Each cell keeps the digits that it was given."""
+    print()
+    print(tabulate(list(rows), headers, tablefmt="github", disable_numparse=True), flush=True)
+
+
+def wrong_frames(point: gr_pcm.Point) -> str:
+    """The counts behind an error rate, such as "200 of 39,947"."""
+    return f"{point.frame_errors:,} of {point.frames:,}"
+
+
+def heading(*headers: str) -> None:
+    """Start a table whose rows are printed one at a time, by `row`."""
+    print_table(headers, [])
 
 
 def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def heading(*names: str) -> None:
-    print()
-    row(*names)
-    row(*["---"] * len(names))
+    """Print one row of the table that `heading` started."""
+    print(tabulate([cells], tablefmt="orgtbl", disable_numparse=True), flush=True)
