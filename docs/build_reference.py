@@ -1,9 +1,13 @@
 """Build the reference pages from the docstrings, with pdoc. scripts/reference runs this."""
 
 import argparse
+import ast
 import importlib
+import inspect
 import sys
+import textwrap
 import warnings
+from functools import cached_property
 from pathlib import Path
 
 import pdoc
@@ -13,6 +17,13 @@ import pdoc.render
 MODULES = ["gr_pcm", "gr_pcm.channels", "gr_pcm.modem", "gr_pcm.blocks"]
 
 
+class SourceText(str):
+    """An annotation that a signature prints without quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
 def load(module_name: str) -> pdoc.doc.Module:
     """Import a public module, and choose what its page shows."""
     module = importlib.import_module(module_name)
@@ -20,12 +31,45 @@ def load(module_name: str) -> pdoc.doc.Module:
     vars(module).update({name: getattr(module, name) for name in module.__all__})
 
     page = pdoc.doc.Module.from_name(module_name)
+    for function in page.functions:
+        annotate_as_written(function)
     for cls in page.classes:
         # pdoc would leave out what a class inherits from a base that has no page of its own.
         cls.own_members = [member for member in cls.members.values() if is_shown(member, cls.obj)]
         cls.inherited_members = {}
         cls.bases = [base for base in cls.bases if is_public(base_name=base[1])]
+        for member in cls.own_members:
+            if member.kind == "function":
+                annotate_as_written(member)
+            else:
+                descriptor = getattr(cls.obj, member.name)
+                getter = descriptor.fget if isinstance(descriptor, property) else descriptor.func
+                member.annotation = written_annotations(getter).get("return", pdoc.doc.empty)
     return page
+
+
+def written_annotations(function: object) -> dict[str, SourceText]:
+    """A function's annotations as its source has them. A generated constructor has no source."""
+    try:
+        source = inspect.getsource(function)
+    except (OSError, TypeError):
+        return {}
+    (definition,) = ast.parse(textwrap.dedent(source)).body
+    parameters = [node for node in ast.walk(definition.args) if isinstance(node, ast.arg)]
+    nodes = {parameter.arg: parameter.annotation for parameter in parameters}
+    nodes["return"] = definition.returns
+    return {name: SourceText(ast.unparse(node).strip("'")) for name, node in nodes.items() if node}
+
+
+def annotate_as_written(member: pdoc.doc.Function) -> None:
+    """Show an alias such as `ArrayLike` by its name. pdoc would spell it out, over many lines."""
+    annotations = written_annotations(member.obj)
+    parameters = [
+        parameter.replace(annotation=annotations.get(name, pdoc.doc.empty))
+        for name, parameter in member.signature.parameters.items()
+    ]
+    returned = pdoc.doc.empty if member.name == "__init__" else annotations.get("return")
+    member.signature = member.signature.replace(parameters=parameters, return_annotation=returned)
 
 
 def is_public(base_name: str) -> bool:
@@ -42,7 +86,7 @@ def is_shown(member: pdoc.doc.Doc, cls: type) -> bool:
         return True
     if member.kind == "variable":
         # Plain attributes are described in the class's docstring.
-        return isinstance(getattr(cls, member.name, None), property)
+        return isinstance(getattr(cls, member.name, None), property | cached_property)
     # A method such as `general_work` is there for GNU Radio to call.
     foreign_bases = [base for base in cls.__mro__ if base.__module__.startswith("gnuradio")]
     return not any(hasattr(base, member.name) for base in foreign_bases)
