@@ -6,8 +6,9 @@ from scipy.signal import lfilter
 from scipy.special import logsumexp
 
 import gr_pcm
-from gr_pcm.baselines.rate_matching import rate_matched
-from gr_pcm.baselines.turbo import TurboCode, _bcjr
+from gr_pcm.baselines.rate_matching import sent_positions
+from gr_pcm.baselines.trellis import bcjr
+from gr_pcm.baselines.turbo import TurboCode
 from gr_pcm.baselines.turbo_interleaver import turbo_interleaver
 from references import is_plausible
 
@@ -78,19 +79,19 @@ def test_bcjr_gives_what_summing_over_every_word_does(is_exact, merged):
     likelihood = words @ beliefs
     expected = [merged(likelihood[x == 1], 0) - merged(likelihood[x == 0], 0) for x in words.T[:9]]
     scratch = np.zeros((9, 32), np.float32), np.empty((11, 8, 32), np.float32)
-    _bcjr(np.arange(18).reshape(2, 9).T.copy(), beliefs, *scratch, is_exact)
+    bcjr(np.arange(18).reshape(2, 9).T.copy(), beliefs, *scratch, is_exact)
     np.testing.assert_allclose(beliefs[:9], expected, atol=3e-3)
 
 
 def test_the_papers_rate_matching_drops_six_of_each_parity():
-    dropped = np.setdiff1d(np.arange(1548), rate_matched(1548, 1536))
+    dropped = np.setdiff1d(np.arange(1548), sent_positions(1548, 1536))
     assert (dropped[dropped % 3 == 1] // 3 + 1).tolist() == list(range(43, 474, 86))
     assert (dropped[dropped % 3 == 2] // 3 + 1).tolist() == list(range(86, 517, 86))
 
 
 def test_rate_matching_sends_any_number_and_every_systematic_bit():
     for sent in range(44, 500):
-        copies = np.bincount(rate_matched(132, sent), minlength=132)
+        copies = np.bincount(sent_positions(132, sent), minlength=132)
         assert (copies.sum(), copies[::3].min() > 0, np.ptp(copies) <= 1) == (sent, True, True)
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import gr_pcm
 from gr_pcm.construction import design as design_module
-from gr_pcm.construction.frame import Frame
+from gr_pcm.construction.frame import FrameSpec
 from gr_pcm.modulation.labeling import labeling_classes
 from references import transmit, wrong_frames
 
@@ -18,13 +18,13 @@ def test_the_papers_code_is_set_partitioning_designed_at_4_db():
 @pytest.mark.parametrize("change", [{"crc": None}, {"list_size": 1}])
 def test_without_a_list_to_pick_from_the_design_point_is_sc_at_1e_3(change):
     code = gr_pcm.design(labeling="set-partition", **change)
-    frame = Frame(512, 16 if code.crc else 0, 512)
+    frame = FrameSpec(512, 16 if code.crc else 0, 512)
     ebn0_db = frame.threshold(code.labelled_points, 1e-3)
     assert gr_pcm.predict_bler(code, ebn0_db) == pytest.approx(1e-3, rel=0.01)
 
 
 def test_the_search_finds_the_best_of_all_classes_where_set_partitioning_is_not():
-    code, frame = gr_pcm.design(k=128, n=256, crc=None), Frame(128, 0, 256)
+    code, frame = gr_pcm.design(k=128, n=256, crc=None), FrameSpec(128, 0, 256)
     assert code.labeling.tolist() != [0, 4, 2, 6, 1, 5, 3, 7]
     ebn0_db = frame.threshold(code.labelled_points, 1e-3)
     others = [code.points[list(labeling)] for labeling in labeling_classes(tuple(range(8)))]

@@ -6,7 +6,7 @@ import pytest
 import gr_pcm
 from gr_pcm._support.progress import no_progress
 from gr_pcm.analysis.outputs import joint_probabilities
-from gr_pcm.construction.every_class import best_classes
+from gr_pcm.construction.exhaustive_search import best_classes
 from gr_pcm.construction.rate_table import UNITS
 from gr_pcm.modulation.constellation import constellation_points
 from gr_pcm.modulation.labeling import labeling_classes

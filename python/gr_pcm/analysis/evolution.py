@@ -1,70 +1,90 @@
-"""Density evolution of the min-sum SC decoder.
+"""Density evolution of the min-sum successive-cancellation (SC) decoder.
 
 Every sum here is of positive terms in a fixed order. Even a tiny probability is therefore right to
 many digits and the same on every machine, which convolution by FFT would not give.
 
-When only the first n positions are sent, a node's first positions have one density and the rest
-another. That stays so all the way down the tree, and the two share their step size.
+When only the first n positions are sent, a node's leading positions have one density and its
+trailing ones another. That stays so all the way down the tree, and the two share their step size.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support.integers import log2
 from .._support.jit import inlined, kernel
 from ..polar.multilevel import transform_length
 from ..simd.lowering import LANES
 from ..simd.rows import peek, rows_of, window
-from .densities import BINS, Level
+from .level import BINS, Level
 
-# Level.density's bins, and then the probability of an infinite LLR.
+# The bins of `Level.density`, with zero at BINS, and then the probability of an infinite LLR.
 Density = NDArray[np.float64]
-_CERTAIN = 2 * BINS + 1
+_FINITE_BINS = 2 * BINS + 1
+_INFINITE = _FINITE_BINS  # The index of that last probability.
 
 # An error probability below this counts as zero.
 NEGLIGIBLE = 1e-15
 # A sum's steps are doubled if this share of its errors would otherwise fall off the end.
-_CLIPPED_SHARE = 1e-7
-# Bins are passed over below this, which saves their work and keeps clear of denormal numbers.
+_MAX_CLIPPED_SHARE = 1e-7
+# A bin below this counts as empty, which saves its work and keeps clear of denormal numbers.
 _EMPTY = 1e-25
 
 
-def bit_error_probabilities(level: Level, n: int, is_shortened: bool) -> NDArray[np.float64]:
-    """For each position of u, the chance that SC gets it wrong when all earlier bits are right."""
-    errors = np.zeros(transform_length(n))
-    stack = np.zeros((len(errors).bit_length(), 2, _CERTAIN + 1))
-    stack[-1, 0, :_CERTAIN] = level.density()
-    stack[-1, 1, _CERTAIN if is_shortened else BINS] = 1
-    _evolve(stack, n, np.zeros((3, 4 * BINS + LANES)), errors)
+def bit_error_probabilities(level: Level, n: int, *, is_shortened: bool) -> NDArray[np.float64]:
+    """For each position of u, the chance that SC gets it wrong when all earlier bits are right.
+
+    The positions from n on are not sent. Their LLRs are infinite if the level is shortened, and
+    zero if it is punctured.
+    """
+    length = transform_length(n)
+    stack = np.zeros((log2(length) + 1, 2, _FINITE_BINS + 1))
+    sent, unsent = stack[-1]
+    sent[:_FINITE_BINS] = level.density()
+    unsent[_INFINITE if is_shortened else BINS] = 1
+
+    errors = np.zeros(length)
+    scratch = np.zeros((3, 4 * BINS + LANES))
+    _evolve(stack, n, scratch, errors)
     return np.where(errors < NEGLIGIBLE, 0.0, errors)
 
 
 @inlined
-def _error_probability(density: Density, zero: int) -> float:
-    error = density[zero] / 2
-    for i in range(zero):
+def _error_probability(density: Density, zero_bin: int) -> float:
+    """The probability below `zero_bin`, and half of that in it."""
+    error = density[zero_bin] / 2
+    for i in range(zero_bin):
         error += density[i]
     return error
 
 
 @inlined
-def _f(a: Density, b: Density, child: Density) -> None:
-    """The density of sign(a) sign(b) min(|a|, |b|)."""
-    child[_CERTAIN] = a[_CERTAIN] * b[_CERTAIN]
-    # The chances of a greater size: a's beyond this one, and b's from this one on.
-    a_right, a_wrong, b_right, b_wrong = a[_CERTAIN], 0.0, b[_CERTAIN], 0.0
-    for size in range(BINS, 0, -1):
-        right, wrong = BINS + size, BINS - size
-        b_right, b_wrong = b_right + b[right], b_wrong + b[wrong]
-        agree = a[right] * b_right + a[wrong] * b_wrong + b[right] * a_right + b[wrong] * a_wrong
-        differ = a[right] * b_wrong + a[wrong] * b_right + b[right] * a_wrong + b[wrong] * a_right
-        child[right], child[wrong] = agree * (agree > _EMPTY), differ * (differ > _EMPTY)
-        a_right, a_wrong = a_right + a[right], a_wrong + a[wrong]
-    child[BINS] = a[BINS] * (b[BINS] + b_right + b_wrong) + b[BINS] * (a_right + a_wrong)
+def _check_node(a: Density, b: Density, child: Density) -> None:
+    """Put the density of f = sign(a) sign(b) min(|a|, |b|) in `child`."""
+    child[_INFINITE] = a[_INFINITE] * b[_INFINITE]
+    # The tails on each side: a's beyond the current magnitude, and b's from that magnitude on.
+    a_above = a[_INFINITE]
+    b_above = b[_INFINITE]
+    a_below = 0.0
+    b_below = 0.0
+    for magnitude in range(BINS, 0, -1):
+        plus = BINS + magnitude
+        minus = BINS - magnitude
+        b_above += b[plus]
+        b_below += b[minus]
+        agree = a[plus] * b_above + a[minus] * b_below + b[plus] * a_above + b[minus] * a_below
+        differ = a[plus] * b_below + a[minus] * b_above + b[plus] * a_below + b[minus] * a_above
+        child[plus] = agree if agree > _EMPTY else 0.0
+        child[minus] = differ if differ > _EMPTY else 0.0
+        a_above += a[plus]
+        a_below += a[minus]
+    child[BINS] = a[BINS] * (b[BINS] + b_above + b_below) + b[BINS] * (a_above + a_below)
 
 
 @inlined
 def _support(density: Density) -> tuple[int, int]:
-    start, end = 0, _CERTAIN
+    """The start and the end of the finite bins that are not empty."""
+    start = 0
+    end = _FINITE_BINS
     while start < end and density[start] <= _EMPTY:
         start += 1
     while start < end and density[end - 1] <= _EMPTY:
@@ -73,85 +93,124 @@ def _support(density: Density) -> tuple[int, int]:
 
 
 @inlined
-def _g(a: Density, b: Density, padded: Density, sums: Density) -> bool:
-    """The density of a + b where it is finite, and whether it needs steps twice as long."""
-    (a_start, a_end), (b_start, b_end) = _support(a), _support(b)
-    for i in range(_CERTAIN):
-        padded[LANES + i] = b[i]
-    others, weights = rows_of(padded), rows_of(a)
+def _convolve(a: Density, b: Density, padded_b: Density, sums: Density) -> None:
+    """Put the finite part of the density of g = a + b in `sums`, which has zero at 2 BINS."""
+    a_start, a_end = _support(a)
+    b_start, b_end = _support(b)
+    for i in range(_FINITE_BINS):
+        padded_b[LANES + i] = b[i]
+    a_rows = rows_of(a)
+    b_rows = rows_of(padded_b)
     for first in range(0, len(sums), LANES):
-        block = others[0]  # Zeros.
+        block = b_rows[0]  # The padding, which is zeros.
         for i in range(max(a_start, first + 1 - b_end), min(a_end, first + LANES - b_start)):
-            block = block + window(others, LANES + first - i) * peek(weights, i)
+            block = block + window(b_rows, LANES + first - i) * peek(a_rows, i)
         rows_of(sums)[first // LANES] = block
-    return _error_probability(sums, BINS) > _CLIPPED_SHARE * _error_probability(sums, 2 * BINS)
 
 
 @inlined
-def _rebin(sums: Density, is_doubled: bool, certain: float, child: Density) -> None:
-    if is_doubled:
-        for i in range(_CERTAIN):
-            child[i] = sums[2 * i]
-        for i in range(_CERTAIN - 1):
-            child[i] += sums[2 * i + 1] / 2
-            child[i + 1] += sums[2 * i + 1] / 2
-    else:
-        below = above = 0.0
-        for i in range(_CERTAIN):
-            child[i] = sums[BINS + i]
-        for i in range(BINS):
-            below, above = below + sums[i], above + sums[3 * BINS + 1 + i]
-        child[0] += below
-        child[2 * BINS] += above
-    child[_CERTAIN] = certain
+def _needs_doubled_steps(sums: Density) -> bool:
+    """Whether clipping a convolution to BINS steps either way would lose too many of its errors."""
+    clipped_errors = _error_probability(sums, BINS)
+    return clipped_errors > _MAX_CLIPPED_SHARE * _error_probability(sums, 2 * BINS)
+
+
+@inlined
+def _rebin_to_doubled_steps(sums: Density, child: Density) -> None:
+    for i in range(_FINITE_BINS):
+        child[i] = sums[2 * i]
+    for i in range(_FINITE_BINS - 1):
+        child[i] += sums[2 * i + 1] / 2
+        child[i + 1] += sums[2 * i + 1] / 2
+
+
+@inlined
+def _rebin_by_clipping(sums: Density, child: Density) -> None:
+    for i in range(_FINITE_BINS):
+        child[i] = sums[BINS + i]
+    below = 0.0
+    above = 0.0
+    for i in range(BINS):
+        below += sums[i]
+        above += sums[3 * BINS + 1 + i]
+    child[0] += below
+    child[2 * BINS] += above
 
 
 @inlined
 def _sum_error_probability(a: Density, b: Density) -> float:
-    """That of a + b, without its density. Half of all sums are at leaves, and need no more."""
-    error = below = 0.0
-    for i in range(_CERTAIN):
-        error += a[2 * BINS - i] * (below + b[i] / 2)
-        below += b[i]
+    """The error probability of a + b. Half of all sums are at leaves, and need no density."""
+    error = 0.0
+    b_below = 0.0
+    for i in range(_FINITE_BINS):
+        error += a[2 * BINS - i] * (b_below + b[i] / 2)
+        b_below += b[i]
     return error
 
 
-@kernel
-def _evolve(stack: Density, n: int, sums: Density, errors: NDArray[np.float64]) -> None:
-    """Visit the tree depth first. `stack[s]` is the two densities of the current node of 2^s.
+@inlined
+def _left_child(node: Density, middle: int, kinds: int, child: Density) -> None:
+    """Apply f. `_evolve` says what `middle` and `kinds` are."""
+    for kind in range(kinds):
+        _check_node(node[min(kind, middle)], node[max(kind, middle)], child[kind])
 
-    In a node of 2^s positions, the first (n - 1) % 2^s + 1 have the first density. A child takes
-    its first density from the first and the middle one, and its second from that and the second.
+
+@inlined
+def _right_child(node: Density, middle: int, kinds: int, scratch: Density, child: Density) -> None:
+    """Apply g. Both kinds of position keep the same step size."""
+    is_doubled = False
+    for kind in range(kinds):
+        _convolve(node[min(kind, middle)], node[max(kind, middle)], scratch[2], scratch[kind])
+        is_doubled |= _needs_doubled_steps(scratch[kind])
+    for kind in range(kinds):
+        if is_doubled:
+            _rebin_to_doubled_steps(scratch[kind], child[kind])
+        else:
+            _rebin_by_clipping(scratch[kind], child[kind])
+        child[kind, _INFINITE] = node[max(kind, middle), _INFINITE]
+
+
+@kernel
+def _evolve(stack: Density, n: int, scratch: Density, errors: NDArray[np.float64]) -> None:
+    """Visit the decoding tree depth first, and put each leaf's error probability in `errors`.
+
+    `stack[s]` is the current node of 2^s positions. It has a density for each kind of position:
+    kind 0 for its (n - 1) % 2^s + 1 leading ones, and kind 1 for the trailing ones. A child pairs
+    the node's two halves. Its leading positions come of kind 0 and the kind in the `middle` of the
+    node, and its trailing ones, if it has two `kinds`, of that middle kind and kind 1.
     """
-    stage, position, is_right = len(stack) - 1, 0, False
+    stage = len(stack) - 1
+    position = 0
+    is_right_child = False
     while True:
-        node, child, half = stack[stage], stack[stage - 1], 1 << stage - 1
-        firsts = (n - 1) % (2 * half) + 1
-        middle, kinds = int(firsts <= half), 1 + (firsts % half > 0)
-        if not is_right:
-            for kind in range(kinds):
-                _f(node[kind & middle], node[kind | middle], child[kind])
-        elif stage > 1:
-            is_doubled = False
-            for kind in range(kinds):
-                is_doubled |= _g(node[kind & middle], node[kind | middle], sums[2], sums[kind])
-            for kind in range(kinds):
-                _rebin(sums[kind], is_doubled, node[kind | middle, _CERTAIN], child[kind])
+        node = stack[stage]
+        child = stack[stage - 1]
+        half = 1 << (stage - 1)
+        leading = (n - 1) % (2 * half) + 1
+        middle = 1 if leading <= half else 0
+        kinds = 2 if leading % half else 1
 
         error = 0.0
-        if is_right and stage == 1:
+        if is_right_child and stage == 1:
             error = _sum_error_probability(node[0], node[middle])
         else:
+            if is_right_child:
+                _right_child(node, middle, kinds, scratch, child)
+            else:
+                _left_child(node, middle, kinds, child)
             for kind in range(kinds):
                 error += _error_probability(child[kind], BINS)
         stage -= 1
+
         # A stage at most doubles the error probability, so a good enough node ends the descent.
-        is_right = stage == 0 or error * half < NEGLIGIBLE
-        if is_right:
+        is_finished = stage == 0 or error * half < NEGLIGIBLE
+        if is_finished:
             errors[position] = error
             position += half
             if position == len(errors):
                 return
-            while not position >> stage & 1:
+            # Climb to the ancestor whose right child begins at the new position.
+            while not (position >> stage) & 1:
                 stage += 1
             stage += 1
+        is_right_child = is_finished

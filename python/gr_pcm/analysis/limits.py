@@ -1,79 +1,25 @@
-"""What a channel allows: capacities, and the least Eb/N0 for a frame. The channel is Gaussian."""
+"""How little Eb/N0 a frame can need: the Shannon limit, and estimates for finite lengths."""
 
 import math
 from collections.abc import Callable
 from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._support import arguments
-from ..codec.code import noise_var_at
+from ..channels.channel import Channel
 from ..codec.roles import MAX_N
-from ..modulation.constellation import (
-    Constellation,
-    Points,
-    checked_probabilities,
-    constellation_points,
-    dimensions,
-    scaled,
-)
-from ..modulation.labeling import labeling_of
-from .densities import Channel, bit_levels, channel_of
+from ..modulation.constellation import Constellation, constellation_points
+from .densities import MultilevelChannel, multilevel_channel
 from .evolution import bit_error_probabilities
+from .fading import Fading, fading_of
+from .signals import Information, Signal, signal_of
 
-# These stand for a constellation: the best of all signals, with as many dimensions as the points.
-_GAUSSIAN = {"gaussian": np.zeros(0), "complex-gaussian": np.zeros(0, complex)}
-
-
-class _Signal(NamedTuple):
-    """No points stand for a Gaussian signal, and no probabilities for equal ones."""
-
-    points: Points
-    probabilities: NDArray[np.float64] | None = None
-
-    def ordered(self, order: NDArray[np.int64]) -> "_Signal":
-        shares = None if self.probabilities is None else self.probabilities[order]
-        return _Signal(self.points[order], shares)
-
-    def through(self, noise_var: float) -> Channel:
-        return channel_of(self.points, noise_var, self.probabilities)
-
-
-def capacity(
-    constellation: Constellation, noise_var: float, *, probabilities: ArrayLike | None = None
-) -> float:
-    """Bits a symbol, for some points or for "gaussian" or "complex-gaussian" input.
-
-    Here and below, the points are equally likely unless given `probabilities`, such as a shaped
-    code's. Either way they are scaled to a mean energy of 1.
-
-    >>> round(capacity("2pam", 1.0), 3), capacity("gaussian", 1.0)
-    (0.486, 0.5)
-    """
-    return _moments(_input(constellation, probabilities), _noise_var(noise_var))[0]
-
-
-def level_capacities(
-    constellation: Constellation,
-    labeling: str | ArrayLike,
-    noise_var: float,
-    *,
-    probabilities: ArrayLike | None = None,
-) -> tuple[float, ...]:
-    """That of each level given the earlier ones. Whatever the labeling, they sum to `capacity`."""
-    signal = _signal(constellation, probabilities)
-    channel = signal.ordered(labeling_of(signal.points, labeling)).through(_noise_var(noise_var))
-    return tuple(level.capacity for level in channel.levels)
-
-
-def bicm_capacity(
-    constellation: Constellation, labeling: str | ArrayLike, noise_var: float
-) -> float:
-    """The capacity left to bit-interleaved coded modulation, which demaps each bit on its own."""
-    points, variance = constellation_points(constellation), _noise_var(noise_var)
-    return sum(bit.capacity for bit in bit_levels(points[labeling_of(points, labeling)], variance))
+_MAX_SIZE = 1 << 40
+_MIN_EBN0_DB = -20
+_MAX_EBN0_DB = 200
+_CURVE_POINTS = 16
 
 
 def shannon_limit(
@@ -82,13 +28,32 @@ def shannon_limit(
     constellation: Constellation = "gaussian",
     *,
     probabilities: ArrayLike | None = None,
+    channel: Channel | str = "awgn",
 ) -> float:
-    """The Eb/N0 in dB at which `capacity` is k / n.
+    """Find the Shannon limit of a rate: the Eb/N0 at which `capacity` is k / n.
 
-    >>> round(shannon_limit(512, 512), 2), round(shannon_limit(512, 512, "8pam"), 2)
-    (1.76, 2.02)
+    Only the ratio of k to n matters. It takes an unlimited frame length to reach this limit.
+
+    Args:
+        k: The payload bits in a frame.
+        n: The symbols in a frame.
+        constellation: A name such as "8pam", a sequence of points or a file of them. "gaussian"
+            and "complex-gaussian" stand for the best of all real or complex signals.
+        probabilities: How often each point is sent. By default the points are equally likely.
+        channel: A channel from `gr_pcm.channels`, your own, or a name such as "rayleigh".
+
+    Returns:
+        Eb/N0 in dB, or infinity if the capacity never exceeds the rate.
+
+    Examples:
+        >>> import gr_pcm
+        >>> round(gr_pcm.shannon_limit(512, 512), 2)
+        1.76
+        >>> round(gr_pcm.shannon_limit(512, 512, "8pam"), 2)
+        2.02
     """
-    return _least_ebn0_db(k, n, _input(constellation, probabilities), lambda mean, _: n * mean)
+    signal = signal_of(constellation, probabilities)
+    return _least_ebn0_db(k, n, signal, fading_of(channel), lambda symbol: n * symbol.capacity)
 
 
 def normal_approximation(
@@ -98,77 +63,136 @@ def normal_approximation(
     bler: float = 1e-3,
     *,
     probabilities: ArrayLike | None = None,
+    channel: Channel | str = "awgn",
 ) -> float:
-    """About the least Eb/N0 in dB at which any code of k bits in n symbols has this error rate.
+    """Estimate the Eb/N0 that the best code of k bits in n symbols needs.
 
-    It solves k = n C - sqrt(n V) Qinv(bler) + log2(n) / 2, and is rough below n = 100 or so.
+    This solves k = n C - sqrt(n V) Qinv(bler) + log2(n) / 2, where C is the capacity and V the
+    dispersion. It is an approximation and no bound: a code may pass it. It is rough below about
+    100 symbols. With a constellation, it is for points that are drawn independently.
+
+    Args:
+        k: The payload bits in a frame.
+        n: The symbols in a frame.
+        constellation: A name such as "8pam", a sequence of points or a file of them. "gaussian"
+            and "complex-gaussian" stand for the best of all real or complex signals.
+        bler: The block error rate, from 1e-12 to 0.9.
+        probabilities: How often each point is sent. By default the points are equally likely.
+        channel: A channel from `gr_pcm.channels`, your own, or a name such as "rayleigh".
+
+    Returns:
+        Eb/N0 in dB, or infinity if none is enough.
+
+    Examples:
+        >>> import gr_pcm
+        >>> round(gr_pcm.normal_approximation(512, 512, bler=1e-3), 2)
+        2.76
+        >>> round(gr_pcm.normal_approximation(512, 512, "8pam", bler=1e-3), 2)
+        3.11
     """
     quantile = NormalDist().inv_cdf(arguments.bler(bler))
 
-    def carried(mean: float, dispersion: float) -> float:
-        return n * mean + math.sqrt(n * dispersion) * quantile + math.log2(n) / 2
+    def bits_carried(symbol: Information) -> float:
+        return n * symbol.capacity + math.sqrt(n * symbol.dispersion) * quantile + math.log2(n) / 2
 
-    return _least_ebn0_db(k, n, _input(constellation, probabilities), carried)
+    signal = signal_of(constellation, probabilities)
+    return _least_ebn0_db(k, n, signal, fading_of(channel), bits_carried)
+
+
+def normal_approximation_curve(
+    k: int,
+    n: int,
+    constellation: Constellation,
+    bler_range: tuple[float, float],
+    *,
+    probabilities: ArrayLike | None = None,
+    channel: Channel | str = "awgn",
+) -> tuple[list[float], list[float]]:
+    """Values of Eb/N0 in dB, and the normal approximation's error rates there, for a plot.
+
+    They span this range of rates. Both lists are empty if no Eb/N0 is enough.
+    """
+    ends_db = [
+        normal_approximation(
+            k, n, constellation, bler, probabilities=probabilities, channel=channel
+        )
+        for bler in bler_range
+    ]
+    if math.inf in ends_db:
+        return [], []
+    signal = signal_of(constellation, probabilities)
+    fading = fading_of(channel)
+
+    values_db = np.linspace(ends_db[0], ends_db[1], _CURVE_POINTS).tolist()
+    blers = []
+    for ebn0_db in values_db:  # Solving for the rate takes one evaluation, and for Eb/N0 many.
+        symbol = _information_at(ebn0_db, k, n, signal, fading)
+        shortfall = k - n * symbol.capacity - math.log2(n) / 2
+        blers.append(NormalDist().cdf(shortfall / math.sqrt(n * symbol.dispersion or 1e-300)))
+    return values_db, blers
 
 
 def polar_rate(n: int, capacity: float, bler: float = 1e-3) -> float:
-    """The greatest rate of a binary polar code under SC, on the 2-PAM channel of this capacity."""
-    n, wanted = arguments.power_of_two("n", n, MAX_N), arguments.real("capacity", capacity, 0, 1)
-    signal = _signal("2pam", None)
-    noise_db = _crossing(lambda db: _moments(signal, 10 ** (-db / 10))[0] - wanted, -100, 20)
-    level = signal.through(10 ** (-noise_db / 10)).levels[0]
-    survival = np.cumsum(np.log1p(-np.sort(bit_error_probabilities(level, n, True))))
-    return int(np.count_nonzero(survival >= math.log1p(-arguments.bler(bler)))) / n
+    """Find the greatest rate of a binary polar code under SC decoding, on a Gaussian channel.
 
+    Args:
+        n: The code's length, a power of two up to 65,536.
+        capacity: The capacity of the 2-PAM channel, from 0 to 1 bit a symbol.
+        bler: The block error rate that the code must meet, from 1e-12 to 0.9.
 
-def _input(constellation: Constellation, probabilities: ArrayLike | None) -> _Signal:
-    if not isinstance(constellation, str) or constellation.lower() not in _GAUSSIAN:
-        return _signal(constellation, probabilities)
-    if probabilities is not None:
-        raise ValueError("probabilities are for points, and not for a Gaussian signal")
-    return _Signal(_GAUSSIAN[constellation.lower()])
+    Returns:
+        The rate k / n.
 
+    Examples:
+        >>> import gr_pcm
+        >>> [round(gr_pcm.polar_rate(n, capacity=0.5), 2) for n in (128, 2048)]
+        [0.21, 0.34]
+    """
+    n = arguments.power_of_two("n", n, MAX_N)
+    capacity = arguments.real("capacity", capacity, 0, 1)
+    points = constellation_points("2pam")
 
-def _signal(constellation: Constellation, probabilities: ArrayLike | None) -> _Signal:
-    points = constellation_points(constellation)
-    if probabilities is None:
-        return _Signal(points)
-    shares = checked_probabilities(probabilities, len(points))
-    return _Signal(scaled(points, shares), shares)
+    def channel_at(esn0_db: float) -> MultilevelChannel:
+        return multilevel_channel(points, noise_var=10 ** (-esn0_db / 10))
 
-
-def _noise_var(value: float) -> float:
-    return max(arguments.noise_var(value), 1e-24)
-
-
-def _moments(signal: _Signal, noise_var: float) -> tuple[float, float]:
-    """The capacity and the dispersion."""
-    if len(signal.points):
-        return signal.through(noise_var)[1:]
-    parts, snr = dimensions(signal.points), 1 / noise_var
-    dispersion = snr * (snr + 2) / (2 * (snr + 1) ** 2 * math.log(2) ** 2)
-    return parts * math.log1p(snr) / math.log(4), parts * dispersion
+    esn0_db = _zero_crossing(lambda db: channel_at(db).capacity - capacity, -100, 20)
+    errors = bit_error_probabilities(channel_at(esn0_db).levels[0], n, is_shortened=True)
+    # Entry i is the log of the chance that the best i + 1 bit channels are all decoded correctly.
+    log_success = np.cumsum(np.log1p(-np.sort(errors)))
+    k = np.count_nonzero(log_success >= math.log1p(-arguments.bler(bler)))
+    return int(k) / n
 
 
 def _least_ebn0_db(
-    k: int, n: int, signal: _Signal, carried: Callable[[float, float], float]
+    k: int, n: int, signal: Signal, fading: Fading, bits_carried: Callable[[Information], float]
 ) -> float:
-    k, n = arguments.integer("k", k, 1, 1 << 40), arguments.integer("n", n, 1, 1 << 40)
-    points = signal.points
-    most = n * (len(points).bit_length() - 1 if len(points) else 30 * dimensions(points))
-    if k > most:
-        raise ValueError(f"k = {k} bits do not fit: n = {n} symbols hold {most} bits")
+    """The Eb/N0 at which a frame carries k bits, by a formula in its symbols' information."""
+    k = arguments.integer("k", k, 1, _MAX_SIZE)
+    n = arguments.integer("n", n, 1, _MAX_SIZE)
+    if k > n * signal.max_bits:
+        raise ValueError(
+            f"k = {k} bits do not fit: n = {n} symbols hold {n * signal.max_bits} bits"
+        )
 
-    def spare(ebn0_db: float) -> float:
-        return carried(*_moments(signal, noise_var_at(ebn0_db, k, n, points))) - k
+    def spare_bits(ebn0_db: float) -> float:
+        return bits_carried(_information_at(ebn0_db, k, n, signal, fading)) - k
 
-    return _crossing(spare, -20, 200) if spare(200) > 1e-6 else math.inf
+    if spare_bits(_MAX_EBN0_DB) <= 1e-6:
+        return math.inf
+    return _zero_crossing(spare_bits, _MIN_EBN0_DB, _MAX_EBN0_DB)
 
 
-def _crossing(rising: Callable[[float], float], low: float, high: float) -> float:
-    """Where a function passes zero, or the bound that it comes closest at."""
+def _information_at(ebn0_db: float, k: int, n: int, signal: Signal, fading: Fading) -> Information:
+    noise_var = signal.dimension * n / (2 * k * 10 ** (ebn0_db / 10))
+    return signal.information(noise_var, fading)
+
+
+def _zero_crossing(rising: Callable[[float], float], low: float, high: float) -> float:
+    """Where a rising function passes zero, or the bound at which it comes closest."""
     from scipy.optimize import brentq  # It takes long to import.
 
     if rising(low) >= 0:
         return low
-    return float(brentq(rising, low, high, xtol=1e-6)) if rising(high) > 0 else high
+    if rising(high) <= 0:
+        return high
+    return float(brentq(rising, low, high, xtol=1e-6))

@@ -1,4 +1,4 @@
-"""The Eb/N0 at which a predicted block error rate meets a target."""
+"""The threshold of a code: the Eb/N0 at which its predicted block error rate meets a target."""
 
 import math
 from collections.abc import Callable
@@ -7,41 +7,64 @@ from ..modulation.constellation import Points, dimensions
 
 # Thresholds are sought on a grid of Eb/N0, so that they do not depend on how the search went.
 _STEPS_PER_DB = 100
-_LOWEST, _HIGHEST = -20 * _STEPS_PER_DB, 200 * _STEPS_PER_DB
+_LOWEST_STEP = -20 * _STEPS_PER_DB
+_HIGHEST_STEP = 200 * _STEPS_PER_DB
+# Until there are two points for a secant, the curve is taken to fall by this much in a step.
+_TYPICAL_SLOPE = -4 / _STEPS_PER_DB
+# After this many evaluations the search falls back on bisection, which always ends.
+_MAX_SECANT_STEPS = 12
+_TYPICAL_GAP_TO_CAPACITY_DB = 3
 
 
 def threshold(bler_at: Callable[[float], float], target: float, guess_db: float) -> float:
-    """Interpolated between the two steps of the grid that enclose it."""
-    excess: dict[int, float] = {}  # By grid step: how far the BLER is above the target.
-    step, low, high = round(_STEPS_PER_DB * guess_db), _LOWEST, _HIGHEST
+    """The Eb/N0 in dB at which `bler_at`, a falling function of it, passes `target`.
+
+    The result is interpolated between the two steps of the grid that enclose it.
+    """
+    # For each step that was tried, how far the linearised BLER lies above the target.
+    excess: dict[int, float] = {}
+    low = _LOWEST_STEP
+    high = _HIGHEST_STEP
+    step = round(_STEPS_PER_DB * guess_db)
     while high - low > 1:
         step = min(max(step, low + 1), high - 1)
-        excess[step] = _straightened(bler_at(step / _STEPS_PER_DB)) - _straightened(target)
-        low, high = (step, high) if excess[step] > 0 else (low, step)
-        step = _next_step(excess, low, high)
-    above, below = excess.get(low, 0.0), excess.get(high, -1.0)
+        excess[step] = _linearised(bler_at(step / _STEPS_PER_DB)) - _linearised(target)
+        if excess[step] > 0:
+            low = step
+        else:
+            high = step
+        step = _secant_step(excess)
+        if not low <= step <= high or len(excess) >= _MAX_SECANT_STEPS:
+            step = (low + high) // 2
+
+    above = excess.get(low, 0.0)
+    below = excess.get(high, -1.0)
     return (low + above / (above - below)) / _STEPS_PER_DB
 
 
 def rough_threshold(k: int, n: int, points: Points) -> float:
-    """Shannon's limit, and a typical gap to it."""
+    """A first guess in dB for k bits in n symbols: the Shannon limit, and a typical gap to it."""
     rate = k / (n * dimensions(points))
-    return 10 * math.log10((4**rate - 1) / (2 * rate)) + 3
+    shannon_limit_db = 10 * math.log10((4**rate - 1) / (2 * rate))
+    return shannon_limit_db + _TYPICAL_GAP_TO_CAPACITY_DB
 
 
-def _straightened(bler: float) -> float:
+def _linearised(bler: float) -> float:
     """The log of the expected number of first errors, which is nearly straight in decibels."""
-    return math.log(-math.log1p(-min(max(bler, 1e-16), 1 - 1e-16)))
+    bounded = min(max(bler, 1e-16), 1 - 1e-16)
+    return math.log(-math.log1p(-bounded))
 
 
-def _next_step(excess: dict[int, float], low: int, high: int) -> int:
-    """Where to look next: along the secant of the last two looks, or else between the bounds."""
+def _secant_step(excess: dict[int, float]) -> int:
+    """The step at which the secant through the last two tries reaches zero."""
     *earlier, last = excess
-    slope = -4 / _STEPS_PER_DB
+    slope = _TYPICAL_SLOPE
+    longest_move = 3 * _STEPS_PER_DB
     if earlier:
-        slope = (excess[last] - excess[earlier[-1]]) / (last - earlier[-1])
-    # Where the curve is flat, go twice as far as before.
-    reach = max(3 * _STEPS_PER_DB, 2 * abs(last - earlier[-1]) if earlier else 0)
-    move = -excess[last] / slope if slope < 0 else math.copysign(reach, excess[last])
-    step = round(last + min(max(move, -reach), reach))
-    return step if low <= step <= high and len(excess) < 12 else (low + high) // 2
+        previous = earlier[-1]
+        slope = (excess[last] - excess[previous]) / (last - previous)
+        # Where the curve is flat, go twice as far as before.
+        longest_move = max(longest_move, 2 * abs(last - previous))
+
+    move = -excess[last] / slope if slope < 0 else math.copysign(longest_move, excess[last])
+    return round(last + min(max(move, -longest_move), longest_move))

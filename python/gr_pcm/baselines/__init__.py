@@ -1,1 +1,1 @@
-"""The paper's rivals: polar and turbo codes, bit-interleaved on a Gray constellation."""
+"""The rivals of multilevel coding: binary codes, bit-interleaved on a Gray constellation."""

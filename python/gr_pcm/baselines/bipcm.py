@@ -1,31 +1,48 @@
-"""Bit-interleaved polar coded modulation."""
+"""Bit-interleaved polar coded modulation (BIPCM)."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from .._support import arguments
-from .._support.jit import kernel
+from ..channels.channel import Channel
 from ..codec.code import Code
-from ..codec.decoder import MAX_LIST_SIZE, Decoder, DecodeResult
-from ..construction.design import design_bler
-from ..construction.frame import Frame
-from ..modulation.constellation import Constellation, constellation_name
-from ..simd.log_add import log_add
-from ..simd.lowering import LANES
-from ..simd.primitives import splat
-from ..simd.rows import rows_of
+from ..codec.code_file import listed_points
+from ..codec.decoder import Decoder
+from ..construction.design_point import DesignPoint
+from ..construction.frame import FrameSpec
+from ..modulation.constellation import Constellation, constellation_points
+from .bicm import Bicm, fixed_permutation, gray_labelled
 from .bipcm_design import design_bipcm
-from .bit_interleaved import BitInterleaved, shuffled
+from .mixed_kernel import MixedKernelCode
 
 
-class Bipcm(BitInterleaved):
-    """One polar code across all m n bits of a Gray constellation. Arguments are as for `design`.
+class Bipcm(Bicm):
+    """Bit-interleaved polar coded modulation: `Bicm` with one polar code across all m n bits.
 
-    Its transform is an m x m kernel times the binary one. The kernel is the top left corner of the
-    binary transform: for m = 3, [[1,0,0],[1,1,0],[1,0,1]]. Output j of every kernel goes to bit
-    `assignment[j]` of a label, through an interleaver that makes a kernel's outputs independent.
+    The code's transform is an m x m kernel times the binary one. Output j of every kernel goes to
+    the same bit of a label, through an interleaver that makes a kernel's outputs independent.
+    Density evolution chooses those bits and the frozen set.
+
+    Args:
+        k: The payload bits in a frame. With the CRC's, they must fit in the n labels.
+        n: The symbols in a frame, from 2 to 65,536.
+        constellation: A name such as "8pam", or other points that have a Gray labeling.
+        crc: The name of a CRC, such as "crc16", or None.
+        list_size: The decoder's list size, from 1 to 1,024. It sets the design point too.
+        ebn0_db: The design point in dB, if it is not to follow from the list size.
+        adaptive: Whether the decoder starts with SC, and widens the list only when the CRC fails.
+        channel: The channel to design for: one from `gr_pcm.channels`, your own, or a name.
+
+    Attributes:
+        assignment: For each output of the kernel, the bit of the label that it is sent on.
+
+    Examples:
+        >>> import numpy as np, gr_pcm
+        >>> scheme = gr_pcm.Bipcm(k=48, n=32, constellation="8pam", list_size=8)
+        >>> bits = np.random.default_rng(0).integers(0, 2, scheme.k)
+        >>> result = scheme.decode(scheme.modulate(bits), scheme.noise_var(ebn0_db=15))
+        >>> bool(result.ok), np.array_equal(result.bits, bits)
+        (True, True)
     """
 
     def __init__(
@@ -38,73 +55,29 @@ class Bipcm(BitInterleaved):
         list_size: int = 32,
         ebn0_db: float | None = None,
         adaptive: bool = True,
-        channel: str = "awgn",
+        channel: Channel | str = "awgn",
     ) -> None:
-        super().__init__(k, n, constellation)
-        frame = Frame.checked(k, n, crc, self.points, channel)
-        list_size = arguments.integer("list_size", list_size, 1, MAX_LIST_SIZE)
-        design_point = None if ebn0_db is None else arguments.ebn0_db(ebn0_db)
-        target = design_bler(list_size if crc else 1)
-        self.assignment, frozen = design_bipcm(self.labelled_points, frame, target, design_point)
-        # The kernel's inputs are the levels of a multilevel code, whose points play no part.
-        self._inner = Code(self.points, "gray", frozen, crc=crc, n=self.n)
-        self._decoder = Decoder(self._inner, list_size, adaptive)
+        points = constellation_points(constellation)
+        frame = FrameSpec.checked(k, n, crc, points, channel)
+        design_point = DesignPoint.checked(list_size, ebn0_db, has_crc=bool(crc))
+        self.assignment, frozen = design_bipcm(gray_labelled(points), frame, design_point)
 
-        levels = np.arange(self.m)
-        inputs = np.arange(1 << self.m)[:, None] >> levels[::-1] & 1
-        # For each of the inner code's labels, the kernel's outputs.
-        self._outputs = (inputs @ (levels[:, None] & levels == levels) % 2).astype(np.uint8)
-        # For each output of each kernel, its place among the labels' bits.
-        self._places = np.array([bit * n + shuffled(n, f"bit {bit}") for bit in self.assignment])
-        self._padded_places = np.pad(self._places, ((0, 0), (0, -self.n % LANES)))
-        self._sent = np.argsort(self._places, axis=None)
-
-    def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
-        """As `Decoder.decode`."""
-        llrs, batch = self._bit_llrs(received, noise_var)
-        bits, ok = np.empty((len(llrs), self.k), np.uint8), np.empty(len(llrs), bool)
-        step, size = max(LANES, (1 << 21) // (self.n << self.m)), len(self.points)
-        for some in (slice(first, first + step) for first in range(0, len(llrs), step)):
-            outputs = llrs[some].take(self._padded_places, axis=1)
-            soft = np.empty((len(outputs), size - 1, outputs.shape[2]), np.float32)
-            _through_kernel(outputs, self._outputs, np.empty((2 * size, LANES), np.float32), soft)
-            bits[some], ok[some] = self._decoder.decode_soft(soft[..., : self.n].swapaxes(1, 2))
-        return DecodeResult(bits.reshape(*batch, self.k), ok.reshape(batch))
-
-    @property
-    def label(self) -> str:
-        return f"BIPCM, {constellation_name(self.points)}, {self._decoder.name}"
+        kernel_inputs = Code(points, "gray", frozen, crc=crc, n=frame.n)
+        self._decoder = Decoder(kernel_inputs, list_size, adaptive)
+        # For each output of each kernel, its place among the bits that are sent.
+        places = [
+            bit * frame.n + fixed_permutation(frame.n, f"bit {bit}") for bit in self.assignment
+        ]
+        interleaver = np.argsort(np.concatenate(places))
+        super().__init__(MixedKernelCode(self._decoder), points, interleaver=interleaver)
 
     def description(self) -> dict[str, Any]:
-        """What a result file says of this scheme."""
-        inner = self._inner.document()
-        code = {name: inner[name] for name in ("crc", "frozen", "frozen_values")}
-        code |= self._document() | {"assignment": list(self.assignment)}
+        """Give the fields of a result file that tell this scheme from any other."""
+        code = self._code.description()
+        code["points"] = listed_points(self.points)
+        code["assignment"] = list(self.assignment)
         return {"scheme": "bipcm", "code": code, "decoder": self._decoder.description()}
 
-    def _label_bits(self, payload: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        labels = self._inner.encode(payload)
-        outputs = np.concatenate([output.take(labels) for output in self._outputs.T], axis=1)
-        return outputs.take(self._sent, axis=1)
-
-
-@kernel
-def _through_kernel(
-    llrs: NDArray[np.float32],
-    outputs: NDArray[np.uint8],
-    scratch: NDArray[np.float32],
-    soft: NDArray[np.float32],
-) -> None:
-    """The outputs' (frames, m, n) LLRs -> the inputs' soft values, as `soft_planes` has them."""
-    size, m, blocks, tree = len(outputs), llrs.shape[1], llrs.shape[2] // LANES, rows_of(scratch)
-    for frame in range(len(llrs)):
-        given, planes = rows_of(llrs[frame]), rows_of(soft[frame])
-        for block in range(blocks):
-            for label in range(size):
-                likelihood = splat(0.0)
-                for j in range(m):
-                    likelihood = likelihood + given[j * blocks + block] * outputs[label, j]
-                tree[size + label] = likelihood
-            for node in range(size - 1, 0, -1):
-                planes[(node - 1) * blocks + block] = tree[2 * node + 1] - tree[2 * node]
-                tree[node] = log_add(tree[2 * node], tree[2 * node + 1])
+    @property
+    def _family(self) -> str:
+        return "BIPCM"

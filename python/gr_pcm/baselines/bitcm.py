@@ -1,25 +1,38 @@
-"""Bit-interleaved turbo coded modulation."""
+"""Bit-interleaved turbo coded modulation (BITCM)."""
 
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
 from .._support import arguments
-from ..codec.decoder import DecodeResult
-from ..modulation.constellation import Constellation, constellation_name
-from .bit_interleaved import BitInterleaved, shuffled
-from .rate_matching import rate_matched
-from .turbo import TurboCode
-from .turbo_interleaver import LONGEST, SHORTEST
+from .._support.integers import log2
+from ..codec.code_file import listed_points
+from ..codec.roles import MAX_N
+from ..modulation.constellation import Constellation, constellation_points
+from .bicm import Bicm
+from .rate_matching import RateMatched, sent_positions
+from .turbo import ALGORITHMS, TurboCode
+from .turbo_interleaver import MAX_K, MIN_K
 
-ALGORITHMS = {"log-map": "log-MAP", "max-log-map": "max-log-MAP"}
 
+class Bitcm(Bicm):
+    """Bit-interleaved turbo coded modulation: `Bicm` with the WCDMA turbo code.
 
-class Bitcm(BitInterleaved):
-    """The WCDMA turbo code, rate-matched and bit-interleaved onto n Gray-labelled symbols.
+    The code is that of 3GPP TS 25.212, with its termination and the downlink's rate matching. It
+    has no CRC, so every frame that is not wholly erased passes as good.
 
-    k is from 40 to 5,114. `algorithm` is "log-map", or "max-log-map" with unscaled extrinsic LLRs.
+    Args:
+        k: The payload bits in a frame, from 40 to 5,114.
+        n: The symbols in a frame, from 2 to 65,536. They must hold at least k + 4 bits.
+        constellation: A name such as "8pam", or other points that have a Gray labeling.
+        algorithm: "log-map", or "max-log-map", which leaves its extrinsic values unscaled.
+        iterations: The decoder's iterations, from 1 to 100. It never stops early.
+
+    Examples:
+        >>> import numpy as np, gr_pcm
+        >>> scheme = gr_pcm.Bitcm(k=64, n=64, constellation="8pam")
+        >>> bits = np.random.default_rng(0).integers(0, 2, scheme.k)
+        >>> result = scheme.decode(scheme.modulate(bits), scheme.noise_var(ebn0_db=10))
+        >>> np.array_equal(result.bits, bits)
+        True
     """
 
     def __init__(
@@ -31,36 +44,26 @@ class Bitcm(BitInterleaved):
         algorithm: str = "log-map",
         iterations: int = 8,
     ) -> None:
-        super().__init__(k, n, constellation)
+        k = arguments.integer("the turbo code's k", k, MIN_K, MAX_K)
+        n = arguments.integer("n", n, 2, MAX_N)
+        points = constellation_points(constellation)
         self.algorithm = arguments.choice("algorithm", algorithm, ALGORITHMS)
         self.iterations = arguments.integer("iterations", iterations, 1, 100)
-        self._turbo = TurboCode(arguments.integer("the turbo code's k", k, SHORTEST, LONGEST))
-        length, sent = self._turbo.length, self.m * self.n
-        if sent < length // 3:
+
+        turbo = TurboCode(k, algorithm=self.algorithm, iterations=self.iterations)
+        sent_bits = log2(len(points)) * n
+        if sent_bits < turbo.length // 3:
             raise ValueError(
                 f"k = {k} payload bits and 4 of the tail do not fit: "
-                f"n = {n} symbols of {len(self.points)} points hold {sent} bits"
+                f"n = {n} symbols of {len(points)} points hold {sent_bits} bits"
             )
-        # For each bit that is sent, its position in the codeword.
-        self._sent = rate_matched(length, sent)[shuffled(sent, "bit interleaver")]
-
-    def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
-        """As `Decoder.decode`. There is no CRC, so only an erased frame is not ok."""
-        llrs, batch = self._bit_llrs(received, noise_var)
-        summed = np.empty((len(llrs), self._turbo.length), np.float32)
-        for row, own in zip(summed, llrs):
-            row[:] = np.bincount(self._sent, own, len(row))
-        bits = self._turbo.decode(summed, self.iterations, self.algorithm == "log-map")
-        return DecodeResult(bits.reshape(*batch, self.k), np.reshape(llrs.any(axis=1), batch))
-
-    @property
-    def label(self) -> str:
-        return f"BITCM, {constellation_name(self.points)}, {ALGORITHMS[self.algorithm]}"
+        super().__init__(RateMatched(turbo, sent_positions(turbo.length, sent_bits)), points)
 
     def description(self) -> dict[str, Any]:
-        """What a result file says of this scheme."""
-        decoder = {"algorithm": self.algorithm, "iterations": self.iterations}
-        return {"scheme": "turbo", "code": self._document(), "decoder": decoder}
+        """Give the fields of a result file that tell this scheme from any other."""
+        code = {"points": listed_points(self.points)}
+        return {"scheme": "turbo", "code": code, "decoder": self._code.description()}
 
-    def _label_bits(self, payload: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        return self._turbo.encode(payload).take(self._sent, axis=1)
+    @property
+    def _family(self) -> str:
+        return "BITCM"

@@ -1,6 +1,7 @@
 """From the name of a built-in channel to the channel."""
 
 from dataclasses import fields
+from typing import TypeGuard
 
 from .._support import arguments
 from . import models
@@ -40,7 +41,7 @@ def checked_channel(channel: object) -> Channel:
     return model(*numbers)
 
 
-def is_built_in(channel: Channel) -> bool:
+def is_built_in(channel: Channel) -> TypeGuard[BuiltInChannel]:
     """Whether `channel.name` says all about the channel. It does not for a user's subclass."""
     return type(channel) in BUILT_IN.values()
 

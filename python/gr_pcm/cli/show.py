@@ -102,7 +102,7 @@ def _print_choices(code: "Code") -> None:
 
 
 def _print_levels(code: "Code", ebn0_db: float, channel: str) -> None:
-    from ..analysis.limits import bicm_capacity
+    from ..analysis.capacities import bicm_capacity
     from ..analysis.prediction import levels_of, predict_bler
 
     n, bler = code.n, predict_bler(code, ebn0_db, channel=channel)

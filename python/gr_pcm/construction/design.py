@@ -1,27 +1,38 @@
-"""Designing a code for a frame size, a constellation and a decoder."""
+"""Designing a code for a frame size, a constellation, a decoder and a channel."""
 
-import math
-from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import arguments
 from .._support.progress import Progress, no_progress
+from .._support.source_digest import source_digest
+from ..channels.channel import Channel
 from ..codec.code import Code, check_bit_reversal
-from ..codec.decoder import MAX_LIST_SIZE
 from ..modulation.constellation import Constellation, Points, constellation_points
-from ..modulation.labeling import labeling_of
+from ..modulation.labeling import Labeling, labeling_of
 from ..modulation.set_partition import set_partition
 from ..polar.dependent import MAX_DEPENDENT
-from .design_cache import remembered
-from .frame import Frame
-from .labeling_search import TARGET_BLER, optimal_labeling
-from .shaping import best_shaping, most_shaping_bits
+from .design_cache import cached_design
+from .design_point import DesignPoint
+from .frame import FrameSpec
+from .labeling_search import optimal_labeling
+from .shaping import best_shaping, max_shaping_bits
 
 LABELINGS = ("optimal", "set-partition", "gray")
-# A list of 32 works best with the code designed where SC would lose this share of frames.
-_LIST_32_TARGET = 0.27
+
+
+class _Request(NamedTuple):
+    """All that decides a design. Its repr is the key of the cache, so it holds no arrays."""
+
+    points: list[complex]
+    labeling: Labeling | None  # None asks for the optimal one.
+    frame: FrameSpec
+    crc: str | None
+    design_point: DesignPoint
+    shaping: bool | int
+    dependent_bits: int
 
 
 def design(
@@ -38,78 +49,130 @@ def design(
     bit_reversal: bool = False,
     shaping: bool | int = False,
     dependent: int = 0,
-    channel: str = "awgn",
+    channel: Channel | str = "awgn",
     progress: Progress = no_progress,
 ) -> Code:
-    """The code that puts k payload bits and a CRC on the most reliable bit channels of n symbols.
+    """Design the code that puts k payload bits and a CRC on the most reliable bit channels.
 
-    n: 2 to 65,536. If it is no power of two, each level is shortened or punctured.
-    constellation: a name such as "8pam", "8psk", "16qam" or "32apsk"; a sequence of real or complex
-        points; a file of them; or a GNU Radio constellation object.
-    labeling: "optimal", the class that needs the least Eb/N0 for an SC block error rate of 1e-3,
-        or above 8 points the best that a quick search finds; "set-partition"; "gray"; or a
-        sequence.
-    crc: "crc6", "crc8", "crc11", "crc12", "crc13", "crc14", "crc16", "crc24", "crc32" or None.
-    list_size: that of the decoder, which sets the design point if ebn0_db is None.
-    ebn0_db: the design point, at which the bit channels are ranked.
-    construction: the method's number. The same arguments give the same code in every release.
-    frozen_values, bit_reversal: as for `Code`.
-    shaping: True gives up as many bits of the last level as pays, for the encoder to save energy
-        with. An integer is their number.
-    dependent: how many frozen bits, up to 256, depend on earlier data. 64 serves a list well.
-    channel: "awgn" or "rayleigh", as for `simulate`.
-    progress: a wrapper for the long loops, such as `tqdm`.
+    The bit channels are ranked by density evolution. A design takes a few seconds, and is then
+    kept in the user's cache. The same arguments give the same code on every machine and in every
+    release.
 
-    >>> design(k=32, n=32, constellation="4pam", crc=None).labeling.tolist()
-    [0, 2, 1, 3]
+    Args:
+        k: The payload bits in a frame. With the CRC's, they must fit in the n labels.
+        n: The symbols in a frame, from 2 to 65,536. If that is no power of two, each level is
+            shortened or punctured.
+        constellation: A name such as "8pam", "8psk", "16qam" or "32apsk", a sequence of real or
+            complex points, a file of them, or a GNU Radio constellation object.
+        labeling: "optimal", "set-partition", "gray", or the index of each label's point. The
+            optimal labeling needs the least Eb/N0 for a block error rate of 1e-3 under SC. Above
+            8 points it is the best that a quick search finds.
+        crc: "crc6", "crc8", "crc11", "crc12", "crc13", "crc14", "crc16", "crc24", "crc32" or None.
+        list_size: The decoder's list size, which sets the design point if `ebn0_db` is None.
+        ebn0_db: The design point: the Eb/N0 in dB at which the bit channels are ranked.
+        construction: The number of the method. A better method gets a new number.
+        frozen_values: "random" for a fixed pseudo-random pattern, "zeros", or an array of bits
+            with a row for each level. Zeros cost error rate on more than 2 points.
+        bit_reversal: Whether to send the symbols in bit-reversed order, as gr-fec does.
+        shaping: Probabilistic shaping. True gives up as many bits of the last level as pays, for
+            the encoder to save energy with. An integer is the number of those bits.
+        dependent: The number of dynamic frozen bits, which depend on earlier data, up to 256.
+            64 serves a list decoder well.
+        channel: A channel from `gr_pcm.channels`, your own, or a name such as "rayleigh".
+        progress: A wrapper for the long loops, such as `tqdm`. It is given the items and a few
+            words on them.
+
+    Returns:
+        The code.
+
+    Raises:
+        ValueError: An argument is out of range, or the bits do not fit. The message names it.
+
+    Examples:
+        >>> import gr_pcm
+        >>> code = gr_pcm.design(k=32, n=32, constellation="4pam", crc="crc8", list_size=8)
+        >>> code.labeling.tolist()
+        [0, 2, 1, 3]
+        >>> code.data.sum(axis=1).tolist()  # The payload and CRC bits on each level.
+        [11, 29]
     """
     points = constellation_points(constellation)
-    frame = Frame.checked(k, n, crc, points, channel)
+    frame = FrameSpec.checked(k, n, crc, points, channel)
     check_bit_reversal(arguments.flag("bit_reversal", bit_reversal), frame.n)
-    list_size = arguments.integer("list_size", list_size, 1, MAX_LIST_SIZE)
-    design_point = None if ebn0_db is None else arguments.ebn0_db(ebn0_db)
+    design_point = DesignPoint.checked(list_size, ebn0_db, has_crc=bool(crc))
     if arguments.integer("construction", construction, 1) != 1:
         raise arguments.refusal("construction", "1, the only method in this release", construction)
-    is_searched = (
-        isinstance(labeling, str) and arguments.choice("labeling", labeling, LABELINGS) == "optimal"
+    request = _Request(
+        points=points.tolist(),
+        labeling=_fixed_labeling(labeling, points),
+        frame=frame,
+        crc=crc,
+        design_point=design_point,
+        shaping=_checked_shaping(shaping, frame, points),
+        dependent_bits=arguments.integer("dependent", dependent, 0, MAX_DEPENDENT),
     )
-    given = None if is_searched else tuple(labeling_of(points, labeling).tolist())
-    target = design_bler(list_size if crc else 1)
 
-    shaping = _shaping_bits(shaping, frame, points)
-    dependent = arguments.integer("dependent", dependent, 0, MAX_DEPENDENT)
-
-    def construct() -> Code:
-        chosen, framed = given or optimal_labeling(points, frame, progress), frame
-        if shaping:
-            options = [given] if given else [tuple(set_partition(points).tolist()), chosen]
-            chosen, framed = best_shaping(frame, points, options, shaping, target)
-        labelled, at = points[list(chosen)], design_point
-        if at is None:
-            at = round(framed.threshold(labelled, target), 2)
-        return framed.code(points, chosen, crc, framed.bit_errors(labelled, at), dependent)
-
-    request = points.tolist(), given, frame, target, design_point, shaping, dependent
-    fields = remembered(request, construct)._arguments()
-    if not (isinstance(frozen_values, str) and frozen_values == "random"):
-        fields.pop("probabilities", None)
-    fields.update(frozen_values=frozen_values, bit_reversal=bit_reversal)
-    return Code(**fields)
+    cache_key = (source_digest(__file__), request)
+    code = cached_design(cache_key, lambda: _construct(request, progress))
+    return _with_transmit_options(code, frozen_values, bit_reversal)
 
 
-def _shaping_bits(shaping: bool | int, frame: Frame, points: Points) -> bool | int:
+def _fixed_labeling(labeling: str | ArrayLike, points: Points) -> Labeling | None:
+    """The labeling that the argument stands for, or None if it is to be searched for."""
+    if isinstance(labeling, str) and arguments.choice("labeling", labeling, LABELINGS) == "optimal":
+        return None
+    return tuple(labeling_of(points, labeling).tolist())
+
+
+def _checked_shaping(shaping: bool | int, frame: FrameSpec, points: Points) -> bool | int:
     if isinstance(shaping, bool | np.bool_):
         return bool(shaping)
-    most = most_shaping_bits(frame, len(points))
+    most = max_shaping_bits(frame, len(points))
     return arguments.integer("shaping, if it is not True or False,", shaping, 0, most)
 
 
-def design_bler(list_size: int) -> float:
-    """The predicted SC BLER at the design point.
+def _construct(request: _Request, progress: Progress) -> Code:
+    """Choose the labeling, then the shaping bits, and then the data positions."""
+    points = np.array(request.points)
+    frame = request.frame
+    sc_bler = request.design_point.sc_bler
+    labeling = request.labeling or optimal_labeling(points, frame, progress)
 
-    A list works at a lower Eb/N0 than SC, and its code should be designed there. Its gain grows
-    about as the root of log2(list_size), and the BLER's normal quantile is about linear in dB.
-    """
-    normal = NormalDist()
-    single, list_32 = normal.inv_cdf(TARGET_BLER), normal.inv_cdf(_LIST_32_TARGET)
-    return round(normal.cdf(single + (list_32 - single) * math.sqrt(math.log2(list_size) / 5)), 6)
+    if request.shaping:
+        candidates = [labeling]
+        if request.labeling is None:  # The best labeling without shaping may not be the best with.
+            candidates.insert(0, tuple(set_partition(points).tolist()))
+        labeling, frame = best_shaping(frame, points, candidates, request.shaping, sc_bler)
+
+    labelled_points = points[list(labeling)]
+    ebn0_db = request.design_point.ebn0_db
+    if ebn0_db is None:
+        ebn0_db = round(frame.threshold(labelled_points, sc_bler), 2)
+    errors = frame.bit_errors(labelled_points, ebn0_db)
+    return frame.code(
+        points,
+        labeling,
+        crc=request.crc,
+        data=frame.data_positions(errors),
+        errors=errors,
+        dependent_bits=request.dependent_bits,
+    )
+
+
+def _with_transmit_options(code: Code, frozen_values: str | ArrayLike, bit_reversal: bool) -> Code:
+    """The designed code with these frozen values and this symbol order, which no design weighs."""
+    # A shaped code's probabilities were measured with random frozen values.
+    has_random_values = isinstance(frozen_values, str) and frozen_values == "random"
+    keeps_probabilities = has_random_values and code.shaping.any()
+    return Code(
+        code.points,
+        code.labeling,
+        code.frozen,
+        frozen_values,
+        code.crc,
+        bit_reversal,
+        n=code.n,
+        shaping=code.shaping,
+        probabilities=code.probabilities if keeps_probabilities else None,
+        dependent=code.dependent,
+    )

@@ -1,41 +1,44 @@
 """Designs kept on disk. GRC evaluates a code on every edit, and again in the program it runs."""
 
 import hashlib
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from .._support.source_digest import source_digest
+import platformdirs
+
 from ..codec.code import Code
 from ..codec.stored import load
 
-# Designs made here, for when no directory is writable. The oldest make way.
-_recent: dict[str, Code] = {}
-_MOST_RECENT = 32
+# Designs that could not be written to disk. The oldest make way.
+_in_memory: dict[str, Code] = {}
+_MAX_IN_MEMORY = 32
 
 
 def cache_file(request: tuple[object, ...]) -> Path:
-    """Where the answer to a request with this repr is kept. Its folder may not exist yet."""
-    name = hashlib.sha256(
-        f"{source_digest(str(Path(__file__).with_name('design.py')))} {request!r}".encode()
-    ).hexdigest()[:32]
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(home, "gr-pcm", f"{name}.json")
+    """Where the answer to a request is kept, in a folder that may not exist yet.
+
+    Requests with the same repr share a file. So a request must hold all that decides its answer,
+    the digest of the source that computes it included.
+    """
+    name = hashlib.sha256(repr(request).encode()).hexdigest()[:32]
+    return platformdirs.user_cache_path("gr-pcm", appauthor=False) / f"{name}.json"
 
 
-def remembered(request: tuple[object, ...], construct: Callable[[], Code]) -> Code:
-    """The code that `construct` gave for a request with the same repr, or else gives now."""
+def cached_design(request: tuple[object, ...], construct: Callable[[], Code]) -> Code:
+    """The code that `construct` once gave for this request, or else the one that it gives now."""
     path = cache_file(request)
-    name = path.name
+    if path.name in _in_memory:
+        return _in_memory[path.name]
     with suppress(OSError, ValueError):
-        return _recent.get(name) or load(path)
+        return load(path)
+
     code = construct()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         code.save(path)
     except OSError:
-        _recent[name] = code
-        for old in list(_recent)[:-_MOST_RECENT]:
-            _recent.pop(old, None)
+        _in_memory[path.name] = code
+        for oldest in list(_in_memory)[:-_MAX_IN_MEMORY]:
+            _in_memory.pop(oldest, None)
     return code

@@ -1,4 +1,4 @@
-"""The best code for a frame on a labelled constellation, and the Eb/N0 that it needs."""
+"""What a design has to carry, and how well the best code for it does on a constellation."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -10,171 +10,170 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import arguments
-from ..analysis.densities import Level, channel_of
+from .._support.integers import log2
+from ..analysis.densities import multilevel_channel
 from ..analysis.evolution import NEGLIGIBLE, bit_error_probabilities
+from ..analysis.fading import NO_FADING, Fading, fading_of
+from ..analysis.level import Level
 from ..analysis.prediction import bler_of
 from ..analysis.threshold import rough_threshold, threshold
+from ..channels.channel import Channel
 from ..codec.code import Code, noise_var_at
 from ..codec.roles import MAX_N
 from ..modulation.constellation import Points, scaled
 from ..modulation.labeling import Labeling
 from ..polar.crc import crc_named
 from ..polar.multilevel import transform_length
+from .positions import Errors, best_positions, net_bits, rounded_log
 
-Errors = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
-# Beyond this length, a level takes long enough to be worth a thread.
-_THREADED_N = 1024
+# Beyond this length, evolving a level takes long enough to be worth a thread.
+_MAX_UNTHREADED_N = 1024
+
+score = rounded_log
 
 
 class Shaping(NamedTuple):
-    """The last level's shaping bits, and the labels' probabilities that come of them."""
+    """The mask of the last level's shaping bits, and the labels' probabilities that they give."""
 
-    positions: NDArray[np.bool_]
+    positions: Mask
     priors: NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Frame:
-    """What is to be carried: k payload bits and a CRC's, in n symbols, over a channel."""
+class FrameSpec:
+    """A frame to design for: k payload bits and a CRC in n symbols, on a channel."""
 
     k: int
     crc_bits: int
     n: int
-    channel: str = "awgn"
+    fading: Fading = NO_FADING
     shaping: Shaping | None = None
 
     @classmethod
     def checked(
-        cls, k: int, n: int, crc: str | None, points: Points, channel: str = "awgn"
-    ) -> "Frame":
-        """The frame, if it fits."""
-        k, n = arguments.integer("k", k, 1), arguments.integer("n", n, 2, MAX_N)
-        crc_bits, room = crc_named(crc).width, (len(points).bit_length() - 1) * n
-        if k + crc_bits > room:
+        cls, k: int, n: int, crc: str | None, points: Points, channel: Channel | str = "awgn"
+    ) -> "FrameSpec":
+        """The frame for a user's arguments. It is a ValueError if the bits do not fit."""
+        k = arguments.integer("k", k, 1)
+        n = arguments.integer("n", n, 2, MAX_N)
+        crc_bits = crc_named(crc).width
+        coded_bits = log2(len(points)) * n
+        if k + crc_bits > coded_bits:
             with_crc = f" and the {crc_bits} bits of {crc}" if crc else ""
             raise ValueError(
                 f"k = {k} payload bits{with_crc} do not fit: "
-                f"n = {n} symbols of {len(points)} points hold {room} bits"
+                f"n = {n} symbols of {len(points)} points hold {coded_bits} bits"
             )
-        return cls(k, crc_bits, n, arguments.channel(channel))
+        return cls(k, crc_bits, n, fading_of(channel))
 
     @property
     def data_bits(self) -> int:
+        """The payload's bits and the CRC's."""
         return self.k + self.crc_bits
 
     def noise_var(self, points: Points, ebn0_db: float) -> float:
+        """The noise variance at this Eb/N0."""
         return noise_var_at(ebn0_db, self.k, self.n, points)
 
     def levels(self, labelled_points: Points, ebn0_db: float) -> list[Level]:
-        priors = self.shaping.priors if self.shaping else None
-        points = scaled(labelled_points, priors) if self.shaping else labelled_points
-        return channel_of(points, self.noise_var(points, ebn0_db), priors, self.channel).levels
+        """The binary channel of each level at this Eb/N0."""
+        priors = None
+        if self.shaping:
+            priors = self.shaping.priors
+            labelled_points = scaled(labelled_points, priors)
+        noise_var = self.noise_var(labelled_points, ebn0_db)
+        return multilevel_channel(labelled_points, noise_var, priors, self.fading).levels
 
     def bit_errors(self, labelled_points: Points, ebn0_db: float) -> Errors:
-        """`errors_on` the levels of a labelled constellation."""
+        """The error probability of each bit channel of a labelled constellation at this Eb/N0."""
         return self.errors_on(self.levels(labelled_points, ebn0_db))
 
     def errors_on(self, levels: list[Level]) -> Errors:
-        """Each bit channel's error probability, or infinity where it cannot be used.
+        """The error probability of each bit channel of these levels.
 
-        Each level is shortened or punctured, whichever gives the better code. A shaped level is
-        shortened.
+        If n is no power of two, each level is shortened or punctured, whichever gives the better
+        code. A shaped level is always shortened.
         """
-        shortened = self._evolved(levels, is_shortened=True)
+        shortened = self._evolve(levels, is_shortened=True)
         if self.shaping:
             shortened[-1, self.shaping.positions] = np.inf
         if self.n == transform_length(self.n):
             return shortened
-        punctured = self._evolved(levels, is_shortened=False)
+
+        punctured = self._evolve(levels, is_shortened=False)
         if self.shaping:
             punctured[-1] = shortened[-1]
         mixed = shortened
-        for _ in range(2):
-            price = self.worst_data_error(mixed)
-            gain = worth(punctured, price) - worth(shortened, price)
-            mixed = np.where(gain[:, None] > 1e-6, punctured, shortened)
-        return min((shortened, punctured, mixed), key=lambda errors: score(self.bler(errors)))
+        for _ in range(2):  # The choice moves the worst data bit, which may change the choice.
+            error_per_bit = self.worst_data_error(mixed)
+            gains = net_bits(punctured, error_per_bit) - net_bits(shortened, error_per_bit)
+            mixed = np.where(gains[:, None] > 1e-6, punctured, shortened)
+        return min(shortened, punctured, mixed, key=lambda errors: rounded_log(self.bler(errors)))
 
     def bler(self, errors: Errors) -> float:
-        """That of the best code on these bit channels."""
+        """The block error rate under SC of the best code on these bit channels."""
         return bler_of(np.sort(errors, axis=None)[: self.data_bits])
 
     def worst_data_error(self, errors: Errors) -> float:
-        """The error probability of the last bit channel that the best code uses."""
-        return max(float(np.sort(errors, axis=None)[self.data_bits - 1]), NEGLIGIBLE)
+        """The error probability of the worst bit channel that the best code uses."""
+        worst = np.sort(errors, axis=None)[self.data_bits - 1]
+        return max(float(worst), NEGLIGIBLE)
 
     def best_bler(self, labelled_points: Points, ebn0_db: float) -> float:
-        """The BLER of the best code for this Eb/N0."""
+        """The block error rate under SC of the best code for this Eb/N0."""
         return self.bler(self.bit_errors(labelled_points, ebn0_db))
 
     def threshold(
-        self, labelled_points: Points, target: float, guess_db: float | None = None
+        self, labelled_points: Points, target_bler: float, guess_db: float | None = None
     ) -> float:
-        """The Eb/N0 at which the best code's BLER is `target`."""
+        """The Eb/N0 in dB at which `best_bler` is the target."""
         if guess_db is None:
             guess_db = rough_threshold(self.data_bits, self.n, labelled_points)
-            guess_db += 10 * math.log10(self.data_bits / self.k)
-        return threshold(lambda at: self.best_bler(labelled_points, at), target, guess_db)
+            guess_db += 10 * math.log10(self.data_bits / self.k)  # The CRC's share of the energy.
+        return threshold(partial(self.best_bler, labelled_points), target_bler, guess_db)
+
+    def data_positions(self, errors: Errors) -> Mask:
+        """The mask of the bit channels that the best code uses."""
+        return best_positions(errors, self.data_bits)
 
     def code(
         self,
         points: Points,
         labeling: Labeling,
+        *,
         crc: str | None,
+        data: Mask,
         errors: Errors,
-        dependent: int,
-        data: NDArray[np.bool_] | None = None,
+        dependent_bits: int,
     ) -> Code:
-        """With data on the best bit channels unless told, and dependent bits on the next best."""
-        data = best_positions(errors, self.data_bits) if data is None else data
-        frozen, shaping = ~data, self.shaping.positions if self.shaping else None
-        if shaping is not None:
+        """The code with this mask of data, and with dependent bits on the best frozen channels."""
+        frozen = ~data
+        shaping = None
+        if self.shaping:
+            shaping = self.shaping.positions
             frozen[-1] &= ~shaping
-        free = np.where(frozen, errors, np.inf)
-        free.flat[: np.argmax(data)] = np.inf
-        linked = best_positions(free, min(dependent, int(np.isfinite(free).sum())))
-        return Code(points, labeling, frozen, crc=crc, n=self.n, shaping=shaping, dependent=linked)
 
-    def frozen(self, errors: Errors) -> NDArray[np.bool_]:
-        """The mask of all but the best bit channels."""
-        return ~best_positions(errors, self.data_bits)
+        candidates = np.where(frozen, errors, np.inf)
+        candidates.flat[: np.argmax(data)] = np.inf  # These have no earlier data to depend on.
+        available = int(np.isfinite(candidates).sum())
+        dependent = best_positions(candidates, min(dependent_bits, available))
+        return Code(
+            points, labeling, frozen, crc=crc, n=self.n, shaping=shaping, dependent=dependent
+        )
 
-    def _evolved(self, levels: list[Level], *, is_shortened: bool) -> Errors:
+    def _evolve(self, levels: list[Level], *, is_shortened: bool) -> Errors:
+        """The bit channels' error probabilities if all levels are shortened, or all punctured."""
         evolve = partial(bit_error_probabilities, n=self.n, is_shortened=is_shortened)
-        with ThreadPoolExecutor(len(levels)) as pool:
-            errors = np.array(list((pool.map if self.n > _THREADED_N else map)(evolve, levels)))
-        errors[:, slice(self.n, None) if is_shortened else slice(errors.shape[1] - self.n)] = np.inf
+        if self.n > _MAX_UNTHREADED_N:
+            with ThreadPoolExecutor(len(levels)) as pool:
+                errors = np.array(list(pool.map(evolve, levels)))
+        else:
+            errors = np.array([evolve(level) for level in levels])
+
+        if is_shortened:
+            errors[:, self.n :] = np.inf
+        else:
+            errors[:, : errors.shape[1] - self.n] = np.inf
         return errors
-
-
-def best_positions(errors: Errors, count: int) -> NDArray[np.bool_]:
-    """The mask of the bit channels with the least errors.
-
-    Ties go to the position with more ones, which has the heavier codewords, and then to the later
-    level and position.
-    """
-    positions, ones = np.arange(errors.size), ones_of_positions(errors.shape).ravel()
-    best = np.zeros(errors.size, bool)
-    best[np.lexsort((-positions, -ones, score(errors).ravel()))[:count]] = True
-    return best.reshape(errors.shape)
-
-
-def ones_of_positions(shape: tuple[int, ...]) -> NDArray[np.int64]:
-    """For each position of each level, its ones: the log2 of its codeword's weight."""
-    stages = np.arange(shape[-1].bit_length() - 1)
-    return np.broadcast_to(np.sum(np.arange(shape[-1]) >> stages[:, None] & 1, axis=0), shape)
-
-
-def score(probability: float | Errors) -> Errors:
-    """Its logarithm, rounded so that no machine's last digits decide a ranking."""
-    return np.round(np.log(np.maximum(probability, 1e-300)), 4)
-
-
-def worth(errors: Errors, price: float) -> Errors:
-    """For each row, the data bits that it can carry, less one for every `price` of errors.
-
-    With the worst data bit's error probability as the price, this is the Lagrangian of choosing
-    the best code: the levels that are worth the most together give the least BLER.
-    """
-    return np.maximum(1 - errors / price, 0).sum(axis=-1)

@@ -3,25 +3,27 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.densities import channel_of
+from ..analysis.densities import multilevel_channel
 from ..analysis.evolution import bit_error_probabilities
 from ..polar.multilevel import transform_length
-from .frame import worth
+from .positions import net_bits
 
 # Entry i of a table is for a capacity of i / UNITS.
 UNITS = 1 << 20
-_ANTIPODAL = np.array([-1.0, 1.0])
+_ANTIPODAL_POINTS = np.array([-1.0, 1.0])
+# These give 2-PAM capacities from nearly 0 to nearly 1.
+_NOISE_VARS = np.geomspace(100, 0.03, 40)
 # The gap to capacity has much the same shape at any greater length, and the shape is what ranks.
-_LONGEST = 1024
+_MAX_LENGTH = 1024
 
 
-def rate_table(n: int, price: float) -> NDArray[np.float32]:
-    """A level's `worth` for each symbol, taking it for a binary Gaussian channel."""
-    length = min(transform_length(n), _LONGEST)
-    levels = [channel_of(_ANTIPODAL, noise).levels[0] for noise in np.geomspace(100, 0.03, 40)]
-    errors = np.array([bit_error_probabilities(level, length, True) for level in levels])
-    capacities = [0, *(level.capacity for level in levels), 1]
-    rates = [0, *(worth(errors, price) / length), 1]
+def rate_table(n: int, error_per_bit: float) -> NDArray[np.float32]:
+    """For each capacity, the `net_bits` a symbol of a binary Gaussian channel that has it."""
+    length = min(transform_length(n), _MAX_LENGTH)
+    levels = [multilevel_channel(_ANTIPODAL_POINTS, noise).levels[0] for noise in _NOISE_VARS]
+    errors = [bit_error_probabilities(level, length, is_shortened=True) for level in levels]
+
     # Rounding leaves every machine with the same table.
-    table = np.interp(np.arange(UNITS + 1) / UNITS, np.round(capacities, 9), np.round(rates, 6))
-    return table.astype(np.float32)
+    capacities = np.round([0, *(level.capacity for level in levels), 1], 9)
+    rates = np.round([0, *(net_bits(np.array(errors), error_per_bit) / length), 1], 6)
+    return np.interp(np.arange(UNITS + 1) / UNITS, capacities, rates).astype(np.float32)

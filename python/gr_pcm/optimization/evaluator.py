@@ -1,4 +1,4 @@
-"""Measuring candidates with the simulator. Counts are cached on disk, so a search can resume."""
+"""Measuring candidate codes with the simulator. Counts are cached on disk, so a search resumes."""
 
 import math
 import os
@@ -7,18 +7,27 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from .._support.source_digest import source_digest
+from ..channels.channel import Channel
 from ..codec.code import Code
 from ..construction.design_cache import cache_file
+from ..modulation.constellation import dimensions
+from ..simulation.impairments import channel_fields
 from ..simulation.result_file import load_results
 from ..simulation.results import Point, Results
 from ..simulation.simulate import simulate
 
-_ROUGH_ERRORS = 50
-_MOST_LOOKS = 12
-# Eb/N0s are multiples of this.
+# Every Eb/N0 is a multiple of this.
 _GRID_DB = 0.05
+# A measurement ends after this many times the frames that its expected error rate would take.
+_FRAME_ALLOWANCE = 4
+# The rough search for an Eb/N0 takes up to this many steps of this size, with this many errors.
+_MAX_ROUGH_STEPS = 12
+_MAX_ROUGH_STEP_DB = 2
+_ROUGH_ERRORS = 50
+# The logarithm of the factor, about 2, within which two error rates count as close.
+_CLOSE_LOG_RATIO = 0.7
 
 
 class OutOfTimeError(Exception):
@@ -26,63 +35,94 @@ class OutOfTimeError(Exception):
 
 
 @dataclass
-class Judge:
-    """`settings` are arguments of `simulate`, and `deadline` is a time on the monotonic clock."""
+class Evaluator:
+    """Simulates codes under one decoder and one channel.
 
-    settings: dict[str, Any]
+    Attributes:
+        list_size, adaptive, channel, workers, scheduler: The arguments for `simulate`.
+        has_fading: Whether the channel fades, which makes error rates fall more slowly.
+        on_counts: A function that is given the counts of each measurement as they grow.
+        deadline: The time on the monotonic clock after which measuring raises OutOfTimeError.
+    """
+
+    list_size: int
+    adaptive: bool
+    channel: Channel
+    workers: int | None
+    scheduler: str | None
+    has_fading: bool
     on_counts: Callable[[Point], object]
     deadline: float = math.inf
 
-    def point(self, code: Code, ebn0_db: float, bler: float, errors: int, seed: int) -> Point:
-        """Up to `errors` wrong frames, unless the code is far better than `bler`."""
-        asked: dict[str, Any] = {
-            "errors": errors,
-            "max_frames": math.ceil(4 * errors / bler),
-            "seed": seed,
-        }
-        deciding = [self.settings[name] for name in ("list_size", "adaptive", "channel")]
-        path = cache_file((code.document(), ebn0_db, asked, deciding))
-        output = path if _is_usable(path) else None
+    def measure(
+        self, code: Code, ebn0_db: float, *, expected_bler: float, errors: int, seed: int
+    ) -> Point:
+        """Count up to `errors` wrong frames, and fewer if the code is far better than expected."""
+        max_frames = math.ceil(_FRAME_ALLOWANCE * errors / expected_bler)
+        decoder = (self.list_size, self.adaptive)
+        channel = channel_fields(self.channel, code.n, dimensions(code.points))
+        run = (ebn0_db, errors, max_frames, seed)
+        path = cache_file((source_digest(__file__), code.document(), decoder, channel, run))
         results = simulate(
-            code, ebn0_db, output=output, on_progress=self._watch, **asked, **self.settings
+            code,
+            ebn0_db,
+            list_size=self.list_size,
+            adaptive=self.adaptive,
+            channel=self.channel,
+            errors=errors,
+            max_frames=max_frames,
+            seed=seed,
+            workers=self.workers,
+            scheduler=self.scheduler,
+            output=path if _prepare_cache(path) else None,
+            on_progress=self._on_progress,
         )
         return results.at(ebn0_db)
 
-    def ebn0_for(self, code: Code, bler: float, guess_db: float, seed: int) -> float:
-        """An Eb/N0 at which the code has roughly this error rate."""
-        at = _on_grid(guess_db)
-        for _ in range(_MOST_LOOKS):
-            point = self.point(code, at, bler, _ROUGH_ERRORS, seed)
-            excess = math.log(max(point.frame_errors, 0.5) / point.frames / bler)
-            at = _on_grid(at + max(-2, min(excess / self._slope(code), 2)))
-            if abs(excess) < 0.7:
+    def rough_ebn0_db(self, code: Code, bler: float, *, guess_db: float, seed: int) -> float:
+        """Find an Eb/N0 at which the code has roughly this error rate."""
+        ebn0_db = _on_grid(guess_db)
+        for _ in range(_MAX_ROUGH_STEPS):
+            point = self.measure(code, ebn0_db, expected_bler=bler, errors=_ROUGH_ERRORS, seed=seed)
+            log_ratio = math.log(max(point.frame_errors, 0.5) / point.frames / bler)
+            step_db = log_ratio / self._slope(code)
+            ebn0_db = _on_grid(ebn0_db + max(-_MAX_ROUGH_STEP_DB, min(step_db, _MAX_ROUGH_STEP_DB)))
+            if abs(log_ratio) < _CLOSE_LOG_RATIO:
                 break
-        return at
+        return ebn0_db
 
-    def curve(self, code: Code, bler: float, guess_db: float, errors: int, seed: int) -> Results:
-        """Two neighbouring points, of which only the second meets `bler`."""
-        at = self.ebn0_for(code, bler, guess_db, seed + 1)
-        step = max(_on_grid(0.7 / self._slope(code)), _GRID_DB)
-        last = point = self.point(code, at, bler, errors, seed)
-        while (point.bler > bler) == (last.bler > bler):
-            at = _on_grid(at + (step if point.bler > bler else -step))
-            last, point = point, self.point(code, at, bler, errors, seed)
-        curve = Results({}, "")
-        curve.add(last, point)
+    def enclose(
+        self, code: Code, bler: float, *, guess_db: float, errors: int, seed: int
+    ) -> Results:
+        """Measure two neighbouring points, of which only the second meets this error rate."""
+
+        def measure(ebn0_db: float) -> Point:
+            return self.measure(code, ebn0_db, expected_bler=bler, errors=errors, seed=seed)
+
+        step_db = max(_on_grid(_CLOSE_LOG_RATIO / self._slope(code)), _GRID_DB)
+        point = measure(self.rough_ebn0_db(code, bler, guess_db=guess_db, seed=seed + 1))
+        starts_above = point.bler > bler
+        previous = point
+        while (point.bler > bler) == starts_above:
+            previous = point
+            point = measure(_on_grid(point.ebn0_db + (step_db if starts_above else -step_db)))
+
+        curve = Results(experiment={}, label="")
+        curve.add(previous, point)
         return curve
 
     def _slope(self, code: Code) -> float:
-        """About how much the log of the error rate falls in a decibel."""
-        return 1 + math.sqrt(code.n) / (3.5 if self.settings["channel"] == "awgn" else 6)
+        """About how much the log of the error rate falls in a decibel. The fit is empirical."""
+        return 1 + math.sqrt(code.n) / (6 if self.has_fading else 3.5)
 
-    def _watch(self, point: Point, is_done: bool) -> None:
+    def _on_progress(self, point: Point, is_done: bool) -> None:
         self.on_counts(point)
         if not is_done and time.monotonic() > self.deadline:
             raise OutOfTimeError
 
 
-def _is_usable(path: Path) -> bool:
-    """Whether counts can be kept there. A damaged file makes way."""
+def _prepare_cache(path: Path) -> bool:
+    """Make the file's folder, delete the file if it is damaged, and say if it can be written."""
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -6,19 +6,28 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from .._support import arguments
+from .._support.integers import log2
+from ..channels.channel import Channel
+from ..channels.names import checked_channel
 from ..codec.code import Code
 from ..codec.decoder import LEAST_ADAPTIVE_CRC, LEAST_CHECKED_CRC, MAX_LIST_SIZE
-from ..construction.design import design_bler
-from ..construction.frame import Frame
+from ..construction.design_point import design_bler
+from ..construction.frame import FrameSpec
 from ..modulation.constellation import Constellation, constellation_points
 from ..polar import shaper
 from ..polar.crc import CRCS
 from ..simulation.results import Point
-from .evaluator import Judge, OutOfTimeError
-from .recipe import Space
-from .search import SEEDS, Optimum, Search
+from .evaluator import Evaluator, OutOfTimeError
+from .optimum import Optimum
+from .search import SEEDS_PER_SEARCH, Search
+from .space import CrcChoices, SearchSpace
 
 _DEFAULT_MINUTES = 5.0
+_MAX_MINUTES = 1e6
+_MAX_ROUNDS = 30
+# The width of the CRC that a search starts with, for an adaptive decoder and for a fixed list.
+_USUAL_ADAPTIVE_CRC = 16
+_USUAL_FIXED_CRC = 11
 
 
 def optimize(
@@ -32,7 +41,7 @@ def optimize(
     crc: str | None = None,
     shaping: bool = True,
     adaptive: bool = True,
-    channel: str = "awgn",
+    channel: Channel | str = "awgn",
     bler: float = 1e-3,
     seed: int = 0,
     workers: int | None = None,
@@ -40,56 +49,98 @@ def optimize(
     on_progress: Callable[[int, str, Code, Point], object] = lambda *_: None,
     on_counts: Callable[[Point], object] = lambda _: None,
 ) -> Optimum:
-    """The code that needs the least Eb/N0 for `bler`, with at most 1 in 10 wrong frames undetected.
+    """Search by simulation for the code that needs the least Eb/N0 under list decoding.
 
-    minutes, rounds: the search ends after either, by default after 5 minutes. The winner is then
-        measured, to 200 errors a point. A number of rounds gives the same code on every machine.
-    constellation: keep to these points. By default it tries PAMs, even and stretched.
-    crc: keep to this one.
-    shaping: False keeps the points even and equally likely.
-    adaptive: keep to CRCs that are long enough for the adaptive decoder.
-    channel, seed, workers, scheduler: as for `simulate`.
-    on_progress: is told the round, what changed, the code and its counts, for each new leader.
-    on_counts: is told the counts of whatever is being simulated, as they grow.
+    At most one in ten of the winner's wrong frames may pass as good. After the search, the winner
+    is measured on fresh noise, to 200 errors a point. Counts are kept in the user's cache, so the
+    same call catches up at once and goes on.
 
-    Counts are kept in the user's cache, so the same call catches up at once and goes on.
+    Args:
+        k: The payload bits in a frame.
+        n: The symbols in a frame, from 2 to 65,536.
+        list_size: The decoder's list size, from 1 to 1,024.
+        minutes: The time after which the search ends. With no `rounds` either, it is 5.
+        rounds: The rounds after which it ends, up to 30. These give the same code on every machine.
+        constellation: The only points to use. By default it tries PAMs, even and stretched.
+        crc: The only CRC to use, such as "crc16". By default it chooses one.
+        shaping: False keeps the points evenly spaced and equally likely.
+        adaptive: True keeps to CRCs that are long enough for the adaptive decoder.
+        channel: A channel from `gr_pcm.channels`, your own, or a name such as "rayleigh".
+        bler: The block error rate to reach, from 1e-7 to 0.1.
+        seed: The seed of all the search's noise.
+        workers: The number of local cores to use. By default it is all of them.
+        scheduler: The address of a Dask scheduler, to simulate on its cluster instead.
+        on_progress: A function that is given the round, what changed, the code and its counts,
+            for each new leader.
+        on_counts: A function that is given the counts of whatever is being simulated.
+
+    Returns:
+        The winner and its measurement.
+
+    Examples:
+        >>> import gr_pcm
+        >>> optimum = gr_pcm.optimize(k=8, n=16, list_size=2, rounds=0, bler=0.1)
+        >>> optimum.code.k, optimum.code.n
+        (8, 16)
     """
-    started = time.monotonic()
+    deadline = time.monotonic() + _checked_seconds(minutes, rounds)
+    rounds = _MAX_ROUNDS if rounds is None else arguments.integer("rounds", rounds, 0, _MAX_ROUNDS)
     list_size = arguments.integer("list_size", list_size, 1, MAX_LIST_SIZE)
-    if minutes is None:
-        minutes = _DEFAULT_MINUTES if rounds is None else 1e6
-    seconds = 60 * arguments.real("minutes", minutes, 0, 1e6)
-    rounds = 30 if rounds is None else arguments.integer("rounds", rounds, 0, 30)
-    bler, seed = arguments.real("bler", bler, 1e-7, 0.1), arguments.integer("seed", seed, 0)
+    bler = arguments.real("bler", bler, 1e-7, 0.1)
+    seed = arguments.integer("seed", seed, 0)
+    shaping = arguments.flag("shaping", shaping)
+    adaptive = arguments.flag("adaptive", adaptive)
+    channel = checked_channel(channel)
     points = None if constellation is None else constellation_points(constellation)
-    shaping, adaptive = arguments.flag("shaping", shaping), arguments.flag("adaptive", adaptive)
-    widest = constellation_points("64pam") if points is None else points
-    frame = Frame.checked(k, n, None, widest, channel)
-    room = (len(widest).bit_length() - 1) * frame.n - frame.k
-    first_crc, crcs = _crcs(crc, room, is_adaptive=adaptive and list_size > 1)
-    frame = Frame.checked(k, n, first_crc, widest, channel)
-    # The decoder's check of the shaping bits allows a shorter one.
-    is_checked = crc is None and list_size > shaper.LIST_SIZE
-    shaped_crcs = [f"crc{LEAST_CHECKED_CRC}"] * is_checked
-    space = Space(frame, points, crcs, shaped_crcs, shaping, design_bler(list_size))
 
-    names = "list_size", "adaptive", "channel", "workers", "scheduler"
-    judge = Judge(dict(zip(names, (list_size, adaptive, channel, workers, scheduler))), on_counts)
-    search = Search(space, judge, bler, seed * SEEDS, on_progress)
-    judge.deadline = started + seconds
+    largest_points = constellation_points("64pam") if points is None else points
+    frame = FrameSpec.checked(k, n, None, largest_points, channel)
+    spare_bits = log2(len(largest_points)) * frame.n - frame.k
+    crcs = _crc_choices(crc, spare_bits, list_size, adaptive=adaptive)
+    frame = FrameSpec.checked(k, n, crcs.first, largest_points, channel)
+
+    space = SearchSpace(
+        frame, points, crcs=crcs, allows_shaping=shaping, sc_bler=design_bler(list_size)
+    )
+    evaluator = Evaluator(
+        list_size=list_size,
+        adaptive=adaptive,
+        channel=channel,
+        workers=workers,
+        scheduler=scheduler,
+        has_fading=len(frame.fading.fine) > 1,
+        on_counts=on_counts,
+        deadline=deadline,
+    )
+    search = Search(
+        space, evaluator, bler=bler, first_seed=seed * SEEDS_PER_SEARCH, on_leader=on_progress
+    )
     with suppress(OutOfTimeError):
-        while search.rounds < rounds and time.monotonic() < judge.deadline:
+        while search.rounds < rounds and time.monotonic() < deadline:
             search.run_round()
-    judge.deadline = math.inf
+    evaluator.deadline = math.inf  # The winner is measured however long that takes.
     return search.optimum()
 
 
-def _crcs(crc: str | None, room: int, *, is_adaptive: bool) -> tuple[str, list[str]]:
-    """The CRC to start with, and those to choose from, with `room` bits to spare."""
+def _checked_seconds(minutes: float | None, rounds: int | None) -> float:
+    if minutes is None:
+        minutes = _DEFAULT_MINUTES if rounds is None else _MAX_MINUTES
+    return 60 * arguments.real("minutes", minutes, 0, _MAX_MINUTES)
+
+
+def _crc_choices(crc: str | None, spare_bits: int, list_size: int, *, adaptive: bool) -> CrcChoices:
+    """The CRCs for a search. It starts with the usual width, or with the widest that fits."""
     if crc is not None:
         name = arguments.choice("crc", crc, CRCS)
-        return name, [name]
-    least, usual = (LEAST_ADAPTIVE_CRC, 16) if is_adaptive else (0, 11)
-    names = [name for name, one in CRCS.items() if one.width >= least]
-    fitting = [name for name in names if CRCS[name].width <= min(usual, room)]
-    return (fitting or names[:1])[-1], names
+        return CrcChoices(first=name, for_all=[name], for_shaped=[])
+
+    if adaptive and list_size > 1:
+        for_all = [name for name in CRCS if CRCS[name].width >= LEAST_ADAPTIVE_CRC]
+        usual_width = _USUAL_ADAPTIVE_CRC
+    else:
+        for_all = list(CRCS)
+        usual_width = _USUAL_FIXED_CRC
+    fitting = [name for name in for_all if CRCS[name].width <= min(usual_width, spare_bits)]
+    # A long list's decoder checks the shaping bits too, which makes up for a shorter CRC.
+    for_shaped = [f"crc{LEAST_CHECKED_CRC}"] if list_size > shaper.LIST_SIZE else []
+    return CrcChoices(fitting[-1] if fitting else for_all[0], for_all, for_shaped)

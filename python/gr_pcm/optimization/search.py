@@ -1,123 +1,187 @@
-"""The search for the code that a list decoder does best with.
+"""The search for the code that a list decoder does best with: a coordinate descent.
 
-It goes in rounds. Each tries a step either way along every axis of a `Recipe`, and keeps a step
-that lowers the simulated error rate. Later rounds take finer steps, and count more errors nearer
-the target. Every round has noise of its own, and so has the winner's final measurement.
+It goes in rounds. Each tries every move of a `Recipe` in both directions, and keeps a move that
+lowers the simulated error rate. Later rounds take finer steps, and count more errors nearer the
+target. Every round has noise of its own, and so has the winner's final measurement.
 """
 
 import math
-import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 from ..codec.code import Code
-from ..codec.code_file import with_origin
-from ..formats.json_file import write_document
 from ..simulation.results import Point
-from .evaluator import Judge
-from .recipe import Recipe, Space
+from .evaluator import Evaluator
+from .moves import Move
+from .optimum import Optimum
+from .recipe import Recipe
+from .space import SearchSpace
 
 # The share of wrong frames that may pass as good.
 MOST_UNDETECTED = 0.1
+# The seeds of one search. The rounds count up from the first, and the last two are the winner's.
+SEEDS_PER_SEARCH = 1000
+
 # A further level slows the decoder, and must cut the error rate by this factor to be worth it.
-_LEVEL_COST = 1.3
-_FIRST_ERRORS, _FINAL_ERRORS = 200, 200
-# Seeds of one search. The rounds count up from the first, and the last two are the winner's.
-SEEDS = 1000
+_COST_PER_LEVEL = 1.3
+# A candidate must beat the leader by this many standard deviations of its count of errors.
+_MIN_LEAD_DEVIATIONS = 0.7
+# Other constellations and labelings are tried in this many rounds.
+_CONSTELLATION_ROUNDS = 2
+
+# The first round works at a multiple of the target error rate, where errors are cheap to count.
+# Each later one divides the multiple, doubles the errors and shrinks the step.
+_FIRST_BLER_MULTIPLE = 20
+_BLER_MULTIPLE_DIVISOR = 2.5
+_MIN_BLER_MULTIPLE = 2
+_MAX_ROUND_BLER = 0.2
+_FIRST_ERRORS = 200
+_STEP_FACTOR = 0.75
+_FINAL_ERRORS = 200
+
+# It is given the round's number, what changed, the new leader and its counts.
+OnLeader = Callable[[int, str, Code, Point], object]
 
 
-@dataclass(frozen=True)
-class Optimum:
-    """The winner. `points` are its counts on fresh noise, just above and below the target."""
+@dataclass
+class _Round:
+    """How one round measures its candidates, and what it has measured."""
 
-    code: Code
-    list_size: int
-    channel: str
     bler: float
-    required_ebn0_db: float
-    points: list[Point]
-    rounds: int  # Those that were completed.
-    candidates: int
-
-    def save(self, path: str | os.PathLike[str], command: str = "gr_pcm.optimize(...)") -> None:
-        """Write a code file that also says how the code was found, and what it reached."""
-        names = "list_size", "channel", "bler", "required_ebn0_db", "rounds"
-        origin = {"command": command} | {name: getattr(self, name) for name in names}
-        origin["points"] = [asdict(point) for point in self.points]
-        write_document(path, with_origin(self.code.document(), origin))
+    errors: int
+    seed: int
+    step: float
+    points: dict[Code, Point] = field(default_factory=dict)
 
 
 class Search:
-    """For the least Eb/N0 at which the error rate is `bler`. `rounds` counts those completed."""
+    """The search for the least Eb/N0 at which the error rate is `bler`.
+
+    Attributes:
+        rounds: The number of rounds that are complete.
+    """
 
     def __init__(
         self,
-        space: Space,
-        judge: Judge,
+        space: SearchSpace,
+        evaluator: Evaluator,
+        *,
         bler: float,
         first_seed: int,
-        on_progress: Callable[[int, str, Code, Point], object],
+        on_leader: OnLeader,
     ) -> None:
-        self._space, self._judge, self._bler = space, judge, bler
-        self._first_seed, self._on_progress = first_seed, on_progress
-        self._code, self._tried = cache(space.code), set[Code]()
-        self._leader, self._ebn0_db, self.rounds = space.starts[0], space.reference_db, 0
+        self._space = space
+        self._evaluator = evaluator
+        self._bler = bler
+        self._first_seed = first_seed
+        self._on_leader = on_leader
+        self._code_of = cache(space.code)
+        self._tried: set[Code] = set()
+        self._leader = space.starts[0]
+        self._ebn0_db = space.reference_db
+        self.rounds = 0
 
     def run_round(self) -> None:
-        """Try the other constellations and labelings, and then each axis."""
-        bler = min(self._bler * max(20 / 2.5**self.rounds, 2), 0.2)
-        errors, seed = _FIRST_ERRORS << self.rounds, self._first_seed + self.rounds
-        self._ebn0_db = self._judge.ebn0_for(self._code(self._leader), bler, self._ebn0_db, seed)
+        """Try the other constellations and labelings, and then each move."""
+        this_round = self._next_round()
+        self._ebn0_db = self._evaluator.rough_ebn0_db(
+            self._code_of(self._leader),
+            this_round.bler,
+            guess_db=self._ebn0_db,
+            seed=this_round.seed,
+        )
+        self._announce_leader(this_round, "start")
 
-        @cache
-        def measured(code: Code) -> Point:
-            self._tried.add(code)
-            return self._judge.point(code, self._ebn0_db, bler, errors, seed)
-
-        def takes_lead(recipe: Recipe | None, change: str) -> bool:
-            if recipe is None:
-                return False
-            code, leader = self._code(recipe), self._code(self._leader)
-            cost = self._cost(measured(code)) * _LEVEL_COST ** (code.m - leader.m)
-            if cost >= self._cost(measured(leader)) * (1 - 0.7 / math.sqrt(errors)):
-                return False
-            self._leader = recipe
-            self._on_progress(self.rounds + 1, change, code, measured(code))
-            return True
-
-        code = self._code(self._leader)
-        self._on_progress(self.rounds + 1, "start", code, measured(code))
-        for start in self._space.starts if self.rounds < 2 else []:
-            if start.labeling != self._leader.labeling:
-                takes_lead(self._space.restarted(self._leader, start), "constellation")
-        for axis in self._space.axes(self._leader):
-            for step in 0.75**self.rounds, -(0.75**self.rounds):
-                before = self._leader
-                while takes_lead(self._space.moved(self._leader, axis, step), axis):
-                    pass
-                if self._leader != before:
-                    break
+        if self.rounds < _CONSTELLATION_ROUNDS:
+            for start in self._space.starts:
+                if start.labeling != self._leader.labeling:
+                    candidate = self._space.transfer(self._leader, start)
+                    self._challenge(this_round, candidate, "constellation")
+        for name, move in self._space.moves_from(self._leader).items():
+            if not self._descend(this_round, name, move, this_round.step):
+                self._descend(this_round, name, move, -this_round.step)
         self.rounds += 1
 
     def optimum(self) -> Optimum:
         """Measure the leader. If too many of its errors pass as good, lengthen its CRC."""
+        seed = self._first_seed + SEEDS_PER_SEARCH - 2
         recipe: Recipe | None = self._leader
-        while recipe:
-            code, seed = self._code(recipe), self._first_seed + SEEDS - 2
-            curve = self._judge.curve(code, self._bler, self._ebn0_db, _FINAL_ERRORS, seed)
+        while recipe is not None:
+            code = self._code_of(recipe)
+            curve = self._evaluator.enclose(
+                code, self._bler, guess_db=self._ebn0_db, errors=_FINAL_ERRORS, seed=seed
+            )
             last = curve.points[-1]
-            is_safe = last.undetected <= MOST_UNDETECTED * last.frame_errors
-            recipe = None if is_safe else self._space.moved(recipe, "CRC", -1)
-        needed = round(curve.required_ebn0_db(self._bler) or last.ebn0_db, 3)
-        list_size, channel = self._judge.settings["list_size"], self._judge.settings["channel"]
-        figures = self._bler, needed, curve.points, self.rounds, len(self._tried | {code})
-        return Optimum(code, list_size, channel, *figures)
+            if last.undetected <= MOST_UNDETECTED * last.frame_errors:
+                break
+            shorten_crc = self._space.moves_from(recipe)["CRC"]
+            recipe = self._space.apply(shorten_crc, recipe, step=-1)
+
+        return Optimum(
+            code=code,
+            list_size=self._evaluator.list_size,
+            channel=self._evaluator.channel.name,
+            bler=self._bler,
+            required_ebn0_db=round(curve.required_ebn0_db(self._bler) or last.ebn0_db, 3),
+            points=curve.points,
+            rounds=self.rounds,
+            candidates=len(self._tried | {code}),
+        )
+
+    def _next_round(self) -> _Round:
+        multiple = _FIRST_BLER_MULTIPLE / _BLER_MULTIPLE_DIVISOR**self.rounds
+        return _Round(
+            bler=min(self._bler * max(multiple, _MIN_BLER_MULTIPLE), _MAX_ROUND_BLER),
+            errors=_FIRST_ERRORS * 2**self.rounds,
+            seed=self._first_seed + self.rounds,
+            step=_STEP_FACTOR**self.rounds,
+        )
+
+    def _descend(self, this_round: _Round, name: str, move: Move, step: float) -> bool:
+        """Repeat a move for as long as it gains, and say whether it gained at all."""
+        has_gained = False
+        while self._challenge(this_round, self._space.apply(move, self._leader, step), name):
+            has_gained = True
+        return has_gained
+
+    def _challenge(self, this_round: _Round, candidate: Recipe | None, change: str) -> bool:
+        """Make the candidate the leader if it is clearly better, and say whether it is."""
+        if candidate is None:
+            return False
+        code = self._code_of(candidate)
+        leading_code = self._code_of(self._leader)
+        cost = self._cost(self._measure(this_round, code))
+        cost *= _COST_PER_LEVEL ** (code.m - leading_code.m)
+        margin = 1 - _MIN_LEAD_DEVIATIONS / math.sqrt(this_round.errors)
+        if cost >= self._cost(self._measure(this_round, leading_code)) * margin:
+            return False
+        self._leader = candidate
+        self._announce_leader(this_round, change)
+        return True
+
+    def _announce_leader(self, this_round: _Round, change: str) -> None:
+        code = self._code_of(self._leader)
+        self._on_leader(self.rounds + 1, change, code, self._measure(this_round, code))
+
+    def _measure(self, this_round: _Round, code: Code) -> Point:
+        if code not in this_round.points:
+            self._tried.add(code)
+            this_round.points[code] = self._evaluator.measure(
+                code,
+                self._ebn0_db,
+                expected_bler=this_round.bler,
+                errors=this_round.errors,
+                seed=this_round.seed,
+            )
+        return this_round.points[code]
 
     def _cost(self, point: Point) -> float:
-        """The error rate; or if too many errors pass as good, the one that would excuse them.
+        """The error rate, or if too many errors pass as good, the rate that would excuse them.
 
-        Their share grows about as the root of a fall in the error rate.
+        Their share grows about as the root of a fall in the error rate. So a round that works
+        above the target allows a smaller share, and keeps a tenth in hand.
         """
-        share = 0.9 * MOST_UNDETECTED * math.sqrt(self._bler / max(point.bler, self._bler))
-        return max(point.frame_errors, point.undetected / share) / point.frames
+        fall_to_target = self._bler / max(point.bler, self._bler)
+        allowed_share = 0.9 * MOST_UNDETECTED * math.sqrt(fall_to_target)
+        return max(point.frame_errors, point.undetected / allowed_share) / point.frames

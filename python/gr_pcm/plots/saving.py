@@ -1,4 +1,4 @@
-"""A figure's file."""
+"""A figure's style and its file."""
 
 import os
 import re
@@ -12,12 +12,6 @@ from matplotlib.figure import Figure
 from .._support import arguments
 from .._support.whole_file import whole_file
 
-# Without a date, the same figure gives the same file.
-_METADATA: dict[str, dict[str, None]] = {
-    ".png": {},
-    ".pdf": {"CreationDate": None},
-    ".svg": {"Date": None},
-}
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 _STYLE = {
@@ -30,22 +24,14 @@ _STYLE = {
     "svg.hashsalt": "gr-pcm",
     "savefig.dpi": 150,
 }
-
-
-def checked_suffix(path: str | os.PathLike[str]) -> str:
-    """The suffix, if it names a format."""
-    suffix = Path(arguments.path(path)).suffix.lower()
-    return arguments.choice(f"the ending of the figure {path}", suffix, _METADATA)
-
-
-def verbatim(text: str) -> str:
-    """Text that Matplotlib will neither read as a formula nor leave out of a legend."""
-    return " " + printable(str(text)).replace("$", r"\$")
-
-
-def printable(text: str) -> str:
-    """Without the characters that would spoil an SVG file, or steer a terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]", " ", text)
+# Each format, with the metadata that leaves out the date, so that a figure always gives one file.
+_METADATA: dict[str, dict[str, None]] = {
+    ".png": {},
+    ".pdf": {"CreationDate": None},
+    ".svg": {"Date": None},
+}
+# Control characters but the line feed, and lone surrogates.
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 @contextmanager
@@ -55,4 +41,24 @@ def saved_figure(path: str | os.PathLike[str], width: float, height: float) -> I
     with matplotlib.rc_context(_STYLE), whole_file(path) as file:
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
-        figure.savefig(file, format=suffix[1:], metadata=_METADATA[suffix])
+        figure.savefig(file, format=suffix.removeprefix("."), metadata=_METADATA[suffix])
+
+
+def checked_suffix(path: str | os.PathLike[str]) -> str:
+    """The suffix of a figure's file. It is a ValueError if that names no format."""
+    suffix = Path(arguments.path(path)).suffix.lower()
+    return arguments.choice(f"the ending of the figure {path}", suffix, _METADATA)
+
+
+def verbatim(text: str) -> str:
+    """The text, escaped so that Matplotlib shows it as it is.
+
+    Matplotlib reads text between dollar signs as a formula, and leaves a label that begins with an
+    underscore out of the legend.
+    """
+    return " " + printable(str(text)).replace("$", r"\$")
+
+
+def printable(text: str) -> str:
+    """The text, without the characters that would spoil an SVG file or steer a terminal."""
+    return _UNPRINTABLE.sub(" ", text)

@@ -1,1 +1,1 @@
-"""Monte Carlo simulation: channels, runs that can be resumed, and their result files."""
+"""Monte Carlo simulation: runs that can be shared out and resumed, and their result files."""

@@ -9,37 +9,50 @@ from .._support import arguments
 
 MAX_POINTS = 1000
 _FORMS = "a number, a list with commas, or START:STOP:STEP"
+_MINUS_SIGN = "\u2212"
 
 
-def ebn0_values(given: Any) -> list[float]:
-    """From a number, a sequence, or text as on the command line. A range includes its end.
+def ebn0_values(ebn0_db: Any) -> list[float]:
+    """The ascending values of a number, a sequence, or text as on the command line.
+
+    A range includes its end.
 
     >>> ebn0_values("-1:0:0.5, 2.25")
     [-1.0, -0.5, 0.0, 2.25]
     """
-    if isinstance(given, str):
-        parts = re.findall(r"[^\s,;]+", re.sub(r"\s*:\s*", ":", given.replace("\u2212", "-")))
-        values = [value for part in parts for value in _expanded(part)]
+    if isinstance(ebn0_db, str):
+        values = _parse_list(ebn0_db)
     else:
-        values = np.ravel(arguments.reals("ebn0_db", given)).tolist()
+        values = np.ravel(arguments.reals("ebn0_db", ebn0_db)).tolist()
     arguments.integer("the number of values of Eb/N0", len(values), 1, MAX_POINTS)
-    # Rounding makes 0.1 + 0.2 the same point as 0.3.
+    # Rounding makes 0.1 + 0.2 the same point as 0.3, and adding zero turns -0.0 into 0.0.
     return sorted({round(arguments.ebn0_db(value), 6) + 0.0 for value in values})
 
 
-def _expanded(part: str) -> list[float]:
+def _parse_list(text: str) -> list[float]:
+    text = re.sub(r"\s*:\s*", ":", text.replace(_MINUS_SIGN, "-"))
+    values = []
+    for item in re.findall(r"[^\s,;]+", text):
+        values += _parse_item(item)
+    return values
+
+
+def _parse_item(item: str) -> list[float]:
+    """The values of one number or one range."""
     try:
-        numbers = [float(number) for number in part.split(":")]
+        numbers = [float(number) for number in item.split(":")]
     except ValueError:
-        numbers = []
+        raise arguments.refusal("Eb/N0", _FORMS, item) from None
     if len(numbers) == 1:
         return numbers
     if len(numbers) != 3:
-        raise arguments.refusal("Eb/N0", _FORMS, part)
+        raise arguments.refusal("Eb/N0", _FORMS, item)
+
     start, stop, step = map(arguments.ebn0_db, numbers)
     if step == 0 or not 0 <= (stop - start) / step < MAX_POINTS:
         raise ValueError(
-            f"the range {part} is START:STOP:STEP, and its steps must lead from {start:g} "
+            f"the range {item} is START:STOP:STEP, and its steps must lead from {start:g} "
             f"to {stop:g} in at most {MAX_POINTS:,} points"
         )
-    return [start + i * step for i in range(int((stop - start) / step + 1e-6) + 1)]
+    steps = int((stop - start) / step + 1e-6)  # Rounding must not lose the end.
+    return [start + i * step for i in range(steps + 1)]

@@ -6,81 +6,154 @@ from pathlib import Path
 from typing import Any
 
 from .._support import arguments
+from ..channels.channel import Channel
+from ..channels.names import checked_channel
 from ..formats.json_file import read_document, write_document
 from ..formats.text_file import prefixed_errors
 from .results import Point, Results
 
 FORMAT = "gr-pcm result"
-VERSION = 1
-# The fields that decide the counts.
-_EXPERIMENT = {
+VERSION = 2
+MAX_FRAMES = 1 << 50
+_MAX_FRAME_SIZE = 1 << 24
+
+# The fields that decide the counts, with their types, and the other fields.
+_EXPERIMENT_FIELDS = {
     "scheme": str,
     "k": int,
     "n": int,
     "channel": str,
+    "channel_digest": str,
     "seed": int,
     "decoder": dict,
     "code": dict,
 }
-_OTHERS = {"label": str, "command": str, "earlier_commands": list, "versions": dict, "points": list}
-_KINDS = {str: "text", int: "an integer", dict: "an object", list: "a list"}
-MAX_FRAMES = 1 << 50
+_OTHER_FIELDS = {
+    "label": str,
+    "command": str,
+    "earlier_commands": list,
+    "versions": dict,
+    "points": list,
+}
+_OPTIONAL_FIELDS = ("channel_digest",)
+_TYPE_NAMES = {str: "text", int: "an integer", dict: "an object", list: "a list"}
+# Version 1 knows these channels alone. A file that needs no more is written as that, so that
+# older releases can read it.
+_VERSION_1_CHANNELS = ("awgn", "rayleigh")
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
-    """What `simulate` saved. Any other file is a ValueError."""
+    """Read a result file that `simulate` or `gr-pcm simulate` wrote.
+
+    Args:
+        path: The file.
+
+    Returns:
+        The curve, with all that the file says of its experiment.
+
+    Raises:
+        ValueError: The file is no result file, or is damaged. The message names the cause.
+
+    Examples:
+        >>> import gr_pcm
+        >>> code = gr_pcm.Code("2pam", [0, 1], frozen=[1, 1, 1, 0])
+        >>> simulated = gr_pcm.simulate(code, ebn0_db=[0, 2], output="curve.json")
+        >>> gr_pcm.load_results("curve.json").points == simulated.points
+        True
+    """
     with prefixed_errors(path):
         document = read_document(path, FORMAT, VERSION)
-        for name, kind in (_EXPERIMENT | _OTHERS).items():
-            if not isinstance(document.get(name), kind):
-                raise arguments.refusal(f"the field {name!r}", _KINDS[kind], document.get(name))
-        document["channel"] = arguments.channel(document["channel"])
-        k, _ = (arguments.integer(name, document[name], 1, 1 << 24) for name in ("k", "n"))
-        results = Results(
-            experiment={name: document[name] for name in _EXPERIMENT},
-            label=document["label"],
-            commands=[*map(str, document["earlier_commands"]), document["command"]],
-            versions=document["versions"],
-        )
-        points = [_point(fields, k) for fields in document["points"]]
+        _check_types(document, _EXPERIMENT_FIELDS | _OTHER_FIELDS)
+        k = arguments.integer("k", document["k"], 1, _MAX_FRAME_SIZE)
+        arguments.integer("n", document["n"], 1, _MAX_FRAME_SIZE)
+
+        channel: Channel | None = None
+        if "channel_digest" not in document:  # Only a user's own channel has one.
+            channel = checked_channel(document["channel"])
+            document["channel"] = channel.name
+
+        points = [_read_point(fields, k) for fields in document["points"]]
         if len({point.ebn0_db for point in points}) < len(points):
             raise ValueError("two of its points have the same ebn0_db")
-        results.add(*points)
-        return results
+
+    results = Results(
+        experiment=_experiment_in(document),
+        label=document["label"],
+        commands=[*map(str, document["earlier_commands"]), document["command"]],
+        versions=document["versions"],
+        channel=channel,
+    )
+    results.add(*points)
+    return results
 
 
 def save_merged(results: Results, path: str | os.PathLike[str]) -> None:
-    """Take in what the file holds of the same experiment, and write it whole or not at all."""
+    """Add to `results` what the file holds of the same experiment, and write them to it.
+
+    The file is written whole or not at all. One that holds anything else is left as it is.
+    """
+    with prefixed_errors("the scheme's description"):
+        _check_types(results.experiment, _EXPERIMENT_FIELDS)
     if Path(arguments.path(path)).is_file() and Path(path).stat().st_size:
-        try:
-            stored = load_results(path)
-        except ValueError as error:
-            raise ValueError(f"{error}. It stays as it is: choose another output") from None
-        if differing := [n for n in _EXPERIMENT if stored.experiment[n] != results.experiment[n]]:
-            raise ValueError(
-                f"{path} holds a different experiment, with another {' and '.join(differing)}. "
-                "It stays as it is: choose another output"
-            )
-        results.add(*stored.points)
-        earlier = [command for command in stored.commands if command not in results.commands]
-        results.commands[:0] = earlier
-    document = {
+        _merge_stored(results, path)
+    write_document(path, _document_of(results))
+
+
+def _merge_stored(results: Results, path: str | os.PathLike[str]) -> None:
+    try:
+        stored = load_results(path)
+    except ValueError as error:
+        raise ValueError(f"{error}. It stays as it is: choose another output") from None
+
+    differing = [
+        name
+        for name in _EXPERIMENT_FIELDS
+        if stored.experiment.get(name) != results.experiment.get(name)
+    ]
+    if differing:
+        raise ValueError(
+            f"{path} holds a different experiment, with another {' and '.join(differing)}. "
+            "It stays as it is: choose another output"
+        )
+    results.add(*stored.points)
+    earlier_commands = [command for command in stored.commands if command not in results.commands]
+    results.commands = earlier_commands + results.commands
+
+
+def _document_of(results: Results) -> dict[str, Any]:
+    experiment = _experiment_in(results.experiment)
+    is_version_1 = (
+        experiment["channel"] in _VERSION_1_CHANNELS and "channel_digest" not in experiment
+    )
+    points = [
+        asdict(point) | {"bler": point.bler or None, "interval": point.interval}
+        for point in results.points
+    ]
+    return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if is_version_1 else VERSION,
         "label": results.label,
         "command": results.commands[-1],
         "earlier_commands": results.commands[:-1],
         "versions": results.versions,
-        **{name: results.experiment[name] for name in _EXPERIMENT},
-        "points": [
-            asdict(point) | {"bler": point.bler or None, "interval": point.interval}
-            for point in results.points
-        ],
+        **experiment,
+        "points": points,
     }
-    write_document(path, document)
 
 
-def _point(fields: Any, k: int) -> Point:
+def _experiment_in(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: fields[name] for name in _EXPERIMENT_FIELDS if name in fields}
+
+
+def _check_types(fields: dict[str, Any], types: dict[str, type]) -> None:
+    for name, expected in types.items():
+        if name in _OPTIONAL_FIELDS and name not in fields:
+            continue
+        if not isinstance(fields.get(name), expected):
+            raise arguments.refusal(f"the field {name!r}", _TYPE_NAMES[expected], fields.get(name))
+
+
+def _read_point(fields: Any, k: int) -> Point:
     if not isinstance(fields, dict):
         raise arguments.refusal("a point", "an object", fields)
     ebn0_db = arguments.ebn0_db(fields.get("ebn0_db"))
@@ -89,6 +162,11 @@ def _point(fields: Any, k: int) -> Point:
         return arguments.integer(f"{name} at {ebn0_db:g} dB", fields.get(name), lowest, highest)
 
     frames = count("frames", 0, MAX_FRAMES)
-    wrong = count("frame_errors", 0, frames)
-    bit_errors, undetected = count("bit_errors", wrong, wrong * k), count("undetected", 0, wrong)
-    return Point(ebn0_db, frames, wrong, bit_errors, undetected)
+    frame_errors = count("frame_errors", 0, frames)
+    return Point(
+        ebn0_db,
+        frames,
+        frame_errors,
+        bit_errors=count("bit_errors", frame_errors, frame_errors * k),
+        undetected=count("undetected", 0, frame_errors),
+    )

@@ -1,4 +1,4 @@
-"""What the simulator needs of a coded modulation scheme."""
+"""What the simulator needs of a coded modulation scheme, and polar coded modulation as one."""
 
 from typing import Any, Protocol, runtime_checkable
 
@@ -13,7 +13,33 @@ from ..modulation.labeling import labeling_name, named_labelings
 
 @runtime_checkable
 class Scheme(Protocol):
-    """An encoder with its decoder. Several threads may call it at once, and Dask pickles it."""
+    """An encoder with its decoder. Any object with these members can be given to `simulate`.
+
+    Several threads may call it at once, and a cluster pickles it. `Bicm`, `Bipcm` and `Bitcm` are
+    schemes.
+
+    Attributes:
+        k: The payload bits in a frame.
+        n: The symbols in a frame.
+        labelled_points: An array with the real or complex point of each label, for up to 256
+            labels. The mean energy that is sent must be 1.
+
+    Examples:
+        >>> import numpy as np, gr_pcm
+        >>> class UncodedBpsk:
+        ...     k = n = 100
+        ...     labelled_points = np.array([-1.0, 1.0])
+        ...     label = "uncoded BPSK"
+        ...     def encode(self, bits):
+        ...         return bits
+        ...     def decode(self, received, noise_var):
+        ...         return gr_pcm.DecodeResult(received > 0, np.ones(len(received), bool))
+        ...     def description(self):
+        ...         return {"scheme": "uncoded", "code": {}, "decoder": {}}
+        >>> results = gr_pcm.simulate(UncodedBpsk(), ebn0_db=4, errors=2000)
+        >>> round(results.ber(results.points[0]), 2)
+        0.01
+    """
 
     k: int
     n: int
@@ -21,40 +47,73 @@ class Scheme(Protocol):
 
     @property
     def label(self) -> str:
-        """A few words for a legend."""
+        """A few words on the scheme, for a legend."""
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
-        """(frames, k) bits -> (frames, n) indices into `labelled_points`."""
+        """Encode a batch of frames.
+
+        Args:
+            bits: Payload bits, with shape (frames, k).
+
+        Returns:
+            Labels, which index `labelled_points`, with shape (frames, n).
+        """
 
     def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
-        """As `Decoder.decode`. A frame's result must not depend on its batch."""
+        """Decode a batch of frames. A frame's result must not depend on its batch.
+
+        Args:
+            received: Equalised symbols with their noise, with shape (frames, n).
+            noise_var: The mean squared magnitude of a noise sample: a number, or under fading an
+                array with one for each symbol.
+
+        Returns:
+            The payload bits, with shape (frames, k), and whether each frame passes as good.
+        """
 
     def description(self) -> dict[str, Any]:
-        """Plain data that tell it from any other: a `scheme`, a `code` and a `decoder`."""
+        """Give the fields of a result file that tell this scheme from any other.
+
+        Returns:
+            Plain data: `scheme` is a name, and `code` and `decoder` are dictionaries. If `code`
+                has a list of `points`, with a complex one as a pair, plots show their limits.
+        """
 
 
 class Pcm:
-    """Polar coded modulation as a `Scheme`."""
+    """Polar coded modulation as a `Scheme`: a `Code` with its `Decoder`."""
 
     def __init__(self, code: Code, list_size: int, adaptive: bool) -> None:
-        self._code, self._decoder = code, Decoder(code, list_size, adaptive)
-        self.k, self.n, self.labelled_points = code.k, code.n, code.labelled_points
+        self._code = code
+        self._decoder = Decoder(code, list_size, adaptive)
+        self.k = code.k
+        self.n = code.n
+        self.labelled_points = code.labelled_points
 
     @property
     def label(self) -> str:
-        points, labeling = self._code.points, tuple(self._code.labeling.tolist())
+        """A few words for a legend, such as "Shaped PCM, 4pam, CA-SCL 32"."""
+        points = self._code.points
+        labeling = tuple(self._code.labeling.tolist())
         is_gray = labeling_name(named_labelings(points), labeling) == "gray"
-        kind = "Gray " * is_gray + "shaped " * bool(self._code.shaping.any())
-        return (
-            f"{kind[:1].upper()}{kind[1:]}PCM, {constellation_name(points)}, {self._decoder.name}"
-        )
+        if self._code.shaping.any():
+            family = "Gray shaped PCM" if is_gray else "Shaped PCM"
+        else:
+            family = "Gray PCM" if is_gray else "PCM"
+        return f"{family}, {constellation_name(points)}, {self._decoder.name}"
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
+        """Turn (frames, k) payload bits into (frames, n) labels."""
         return self._code.encode(bits)
 
     def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
+        """Decode (frames, n) received symbols."""
         return self._decoder.decode(received, noise_var)
 
     def description(self) -> dict[str, Any]:
-        code, decoder = self._code.document(), self._decoder.description()
-        return {"scheme": "pcm", "code": code, "decoder": decoder}
+        """Give the whole code file and the decoder's settings, for a result file."""
+        return {
+            "scheme": "pcm",
+            "code": self._code.document(),
+            "decoder": self._decoder.description(),
+        }

@@ -3,26 +3,29 @@
 import os
 import platform
 import time
-from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
-from dataclasses import replace
-from importlib import import_module
+from collections.abc import Callable
 from typing import Any
+
+import numba
+import numpy as np
 
 from .. import __version__
 from .._support import arguments
+from ..channels.channel import Channel
+from ..channels.names import checked_channel
 from ..codec.code import Code
+from ..modulation.constellation import dimensions
+from .counting import count_errors
 from .ebn0_range import ebn0_values
+from .impairments import channel_fields
 from .result_file import MAX_FRAMES, save_merged
 from .results import Point, Results
 from .scheme import Pcm, Scheme
-from .trial import Outcome, Trial
-from .workers import Cluster, Cores, workers_for
+from .trial import Trial
+from .workers import workers_for
 
 _SAVE_SECONDS = 1.0
-# Long enough to hide the cost of a task, and short enough for Ctrl-C.
-_TASK_SECONDS = 0.2
+_DEFAULT_LIST_SIZE = 32
 
 
 def simulate(
@@ -31,7 +34,7 @@ def simulate(
     *,
     list_size: int | None = None,
     adaptive: bool | None = None,
-    channel: str = "awgn",
+    channel: Channel | str = "awgn",
     errors: int = 100,
     max_frames: int = 10_000_000,
     seed: int = 0,
@@ -41,112 +44,132 @@ def simulate(
     command: str | None = None,
     on_progress: Callable[[Point, bool], object] = lambda point, is_done: None,
 ) -> Results:
-    """Send frames at each Eb/N0 until `errors` are wrong or `max_frames` are sent.
+    """Measure error rates by Monte Carlo simulation.
 
-    scheme: a `Code`, with the `list_size` and `adaptive` of a `Decoder`; a `Bipcm`; or a `Bitcm`.
-    ebn0_db: a number, a sequence, or text such as "3:5:0.25".
-    channel: "awgn", or "rayleigh", where each symbol fades on its own and the receiver knows how.
-    workers, scheduler: local cores, by default all; or the address of a Dask scheduler.
-    output: a result file, saved every second. If it holds this experiment, the run carries on.
-    command: what the file records as its origin.
-    on_progress: is told a point's counts as they grow, and whether they are final.
+    At each Eb/N0, random frames are sent until `errors` of them are wrong or `max_frames` are
+    sent. The counts depend on the seed, and not on the workers or on interruptions.
 
-    The counts depend on the seed, and not on the workers or on interruptions.
+    Args:
+        scheme: A `Code`, a baseline such as `Bipcm` or `Bitcm`, or any other `Scheme`.
+        ebn0_db: Eb/N0 in dB: a number, a sequence, or text such as "3:5:0.25", which is the
+            start, the end and the step. There may be up to 1,000 values.
+        list_size: For a `Code`, the list size of its `Decoder`. By default it is 32.
+        adaptive: For a `Code`, whether its `Decoder` is adaptive. By default it is.
+        channel: A channel from `gr_pcm.channels`, your own, or a name such as "rayleigh". Under
+            fading, the receiver knows each symbol's gain.
+        errors: The wrong frames after which a point ends.
+        max_frames: The frames after which a point ends in any case.
+        seed: The seed of the payloads, the noise and the fading.
+        workers: The number of local cores to use. By default it is all of them.
+        scheduler: The address of a Dask scheduler, to run on its cluster instead.
+        output: A result file, which is saved every second. If it already holds this experiment,
+            the run carries on from its counts.
+        command: What the file records as its origin. By default it is a sketch of this call.
+        on_progress: A function that is given a point as its counts grow, and whether they are
+            final.
 
-    >>> code = Code("2pam", [0, 1], [1, 1, 1, 0])
-    >>> [point.frame_errors for point in simulate(code, [0, 30], errors=5, max_frames=999).points]
-    [5, 0]
+    Returns:
+        The curve, with any other points that `output` held.
+
+    Raises:
+        ValueError: An argument is out of range, or `output` holds something else.
+
+    Examples:
+        >>> import gr_pcm
+        >>> code = gr_pcm.Code("2pam", [0, 1], frozen=[1, 1, 1, 0])
+        >>> results = gr_pcm.simulate(code, ebn0_db=[0, 30], errors=5, max_frames=1000)
+        >>> [point.frame_errors for point in results.points]
+        [5, 0]
     """
-    scheme, values = _scheme(scheme, list_size, adaptive), ebn0_values(ebn0_db)
-    channel, seed = arguments.channel(channel), arguments.integer("seed", seed, 0)
-    errors, max_frames = _count("errors", errors), _count("max_frames", max_frames)
-    experiment = {"k": scheme.k, "n": scheme.n, "channel": channel, "seed": seed}
+    scheme = _checked_scheme(scheme, list_size, adaptive)
+    values = ebn0_values(ebn0_db)
+    channel = checked_channel(channel)
+    seed = arguments.integer("seed", seed, 0)
+    errors = _checked_count("errors", errors)
+    max_frames = _checked_count("max_frames", max_frames)
+
     call = f"gr_pcm.simulate(..., {values}, errors={errors}, max_frames={max_frames})"
     results = Results(
-        scheme.description() | experiment, scheme.label, [], [command or call], _versions()
+        _experiment(scheme, channel, seed),
+        scheme.label,
+        commands=[command or call],
+        versions=_versions(),
+        channel=channel,
     )
-
-    def save() -> float:
-        if output is not None:
-            save_merged(results, output)
-        return time.monotonic()
+    checkpoint = _Checkpoint(results, output)
 
     with workers_for(workers, scheduler) as pool:
-        saved_at = save()
+        checkpoint.save()  # This also takes in the counts that the file holds.
         try:
             for value in values:
                 trial = Trial(scheme, channel, seed, value)
-                for point in _growing(results.at(value), trial, errors, max_frames, pool):
+                start = results.at(value)
+                for point in count_errors(start, trial, pool, errors=errors, max_frames=max_frames):
                     results.add(point)
-                    if time.monotonic() - saved_at > _SAVE_SECONDS:
-                        saved_at = save()
+                    checkpoint.save_if_due()
                     on_progress(point, False)
-                saved_at = save()
+                checkpoint.save()
                 on_progress(results.at(value), True)
         except BaseException:
-            save()
+            checkpoint.save()
             raise
     return results
 
 
-def _count(name: str, value: float) -> int:
-    """1e7 will do."""
-    is_whole = isinstance(value, float) and value.is_integer()
-    return arguments.integer(name, int(value) if is_whole else value, 1, MAX_FRAMES)
+class _Checkpoint:
+    """Keeps a result file, if there is one, up to date with the results."""
+
+    def __init__(self, results: Results, path: str | os.PathLike[str] | None) -> None:
+        self._results = results
+        self._path = path
+        self._saved_at = time.monotonic()
+
+    def save(self) -> None:
+        if self._path is not None:
+            save_merged(self._results, self._path)
+        self._saved_at = time.monotonic()
+
+    def save_if_due(self) -> None:
+        if time.monotonic() - self._saved_at > _SAVE_SECONDS:
+            self.save()
 
 
-def _scheme(given: Code | Scheme, list_size: int | None, adaptive: bool | None) -> Scheme:
-    if isinstance(given, Code):
-        return Pcm(given, 32 if list_size is None else list_size, adaptive is None or adaptive)
-    if not isinstance(given, Scheme):
-        raise arguments.refusal("scheme", "a Code, a Bipcm or a Bitcm", given)
+def _checked_scheme(scheme: Code | Scheme, list_size: int | None, adaptive: bool | None) -> Scheme:
+    if isinstance(scheme, Code):
+        return Pcm(
+            scheme,
+            list_size=_DEFAULT_LIST_SIZE if list_size is None else list_size,
+            adaptive=True if adaptive is None else adaptive,
+        )
+    if not isinstance(scheme, Scheme):
+        raise arguments.refusal("scheme", "a Code, or an object with the members of Scheme", scheme)
     if list_size is not None or adaptive is not None:
         raise ValueError("list_size and adaptive are for a Code: other schemes hold their decoder")
-    return given
+    return scheme
 
 
-def _growing(
-    point: Point, trial: Trial, errors: int, max_frames: int, pool: Cores | Cluster
-) -> Iterator[Point]:
-    """The point after each stretch of frames. It ends on the very frame that completes it."""
-    if point.frame_errors >= errors:
-        return
-    with closing(_outcomes(trial, point.frames, max_frames, pool)) as outcomes:
-        for outcome in outcomes:
-            wrong = outcome.wrong[: errors - point.frame_errors]
-            is_done = point.frame_errors + len(wrong) == errors
-            point = replace(
-                point,
-                frames=int(wrong[-1, 0]) + 1 if is_done else outcome.end,
-                frame_errors=point.frame_errors + len(wrong),
-                bit_errors=point.bit_errors + int(wrong[:, 1].sum()),
-                undetected=point.undetected + int(wrong[:, 2].sum()),
-            )
-            yield point
-            if is_done:
-                return
+def _checked_count(name: str, value: float) -> int:
+    """A number of frames, which may be written as a float such as 1e7."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return arguments.integer(name, value, 1, MAX_FRAMES)
 
 
-def _outcomes(
-    trial: Trial, first: int, end: int, pool: Cores | Cluster
-) -> Generator[Outcome, None, None]:
-    """In order, while the workers run ahead. Tasks start small and grow, to waste little."""
-    tasks: deque[Any] = deque()
-    size = max(1, min(32, (1 << 15) // trial.scheme.n))
-    try:
-        while tasks or first < end:
-            while len(tasks) < 2 * pool.count and first < end:
-                tasks.append(pool.start(trial, first, min(first + size, end)))
-                first += size
-            if outcome := pool.outcome(tasks[0]):
-                tasks.popleft()
-                size = min(size * 3 // 2 + 1, int(_TASK_SECONDS * outcome.frames_a_second) + 1)
-                yield outcome
-    finally:
-        for task in tasks:
-            task.cancel()
+def _experiment(scheme: Scheme, channel: Channel, seed: int) -> dict[str, Any]:
+    """All that decides the counts."""
+    return {
+        **scheme.description(),
+        "k": scheme.k,
+        "n": scheme.n,
+        **channel_fields(channel, scheme.n, dimensions(scheme.labelled_points)),
+        "seed": seed,
+    }
 
 
 def _versions() -> dict[str, str]:
-    libraries = {name: import_module(name).__version__ for name in ("numpy", "numba")}
-    return {"gr-pcm": __version__, "python": platform.python_version(), **libraries}
+    return {
+        "gr-pcm": __version__,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "numba": numba.__version__,
+    }

@@ -5,6 +5,7 @@ any worker can run any stretch of frames, and the counts come out the same.
 """
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,77 +13,126 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import __version__
+from .._support.integers import ceil_div
 from .._support.jit import kernel
+from ..channels.channel import Channel
 from ..codec.code import noise_var_at
 from ..modulation.constellation import dimensions
+from .impairments import draw_impairments, normals_per_frame
 from .noise import normal_samples, words_for
 from .scheme import Scheme
 
 # Frames are decoded this many symbols at a time, so that failed ones fill the decoder's lanes.
 _BATCH_SYMBOLS = 1 << 20
+_MIN_BATCH_FRAMES = 32
+
+# The record of a frame that arrived wrong. It is undetected if the decoder passed it as good.
+WRONG_FRAME = np.dtype([("number", np.int64), ("bit_errors", np.int64), ("is_undetected", bool)])
+
+
+class Frames(NamedTuple):
+    """A batch of frames: the payloads, the equalised symbols, and their noise variance.
+
+    The variance is a number, or under fading an array with one for each symbol.
+    """
+
+    bits: NDArray[np.uint8]
+    received: NDArray[Any]
+    noise_var: float | NDArray[np.float32]
 
 
 class Outcome(NamedTuple):
-    """A stretch of frames. `wrong` has a row for each wrong one: its number, bit errors and ok."""
+    """What came of a stretch of frames.
+
+    Attributes:
+        end: The number of the frame after the last one.
+        wrong: A WRONG_FRAME record for each frame that arrived wrong, in order.
+        frames_per_second: How quickly the worker ran.
+    """
 
     end: int
-    wrong: NDArray[np.int64]
-    frames_a_second: float
+    wrong: NDArray[np.void]
+    frames_per_second: float
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One point of a curve."""
+    """The experiment behind one point of a curve. It is sent to every worker."""
 
     scheme: Scheme
-    channel: str
+    channel: Channel
     seed: int
     ebn0_db: float
     version: str = __version__
 
     def run(self, first: int, end: int) -> Outcome:
-        """Frames `first` to `end` - 1."""
+        """Send and decode frames `first` to `end` - 1."""
         if self.version != __version__:
             raise ValueError(f"a worker has gr-pcm {__version__}, and this is {self.version}")
-        started, wrong = time.perf_counter(), []
-        step = max(32, _BATCH_SYMBOLS // self.scheme.n)
-        for start in range(first, end, step):
-            bits, received, noise_var = self.frames(start, min(step, end - start))
-            result = self.scheme.decode(received, noise_var)
-            differs = result.bits != bits
-            which = np.flatnonzero(differs.any(axis=1))
-            wrong.append(np.c_[start + which, differs[which].sum(axis=1), result.ok[which]])
-        return Outcome(end, np.concatenate(wrong), (end - first) / (time.perf_counter() - started))
+        started = time.perf_counter()
+        batch_frames = max(_MIN_BATCH_FRAMES, _BATCH_SYMBOLS // self.scheme.n)
+        wrong = [
+            self._wrong_frames(start, min(batch_frames, end - start))
+            for start in range(first, end, batch_frames)
+        ]
+        seconds = time.perf_counter() - started
+        return Outcome(end, np.concatenate(wrong), (end - first) / seconds)
 
-    def frames(self, first: int, count: int) -> tuple[NDArray[np.uint8], NDArray[Any], Any]:
-        """The payloads, what the receiver has after equalising, and its noise variance."""
-        k, n, points = self.scheme.k, self.scheme.n, self.scheme.labelled_points
-        parts, is_fading = dimensions(points), self.channel == "rayleigh"
-        payload_words = -(-k // 64)
-        frame_words = payload_words + words_for(n * (parts + 2 * is_fading))
-        key = np.random.SeedSequence(self.seed, spawn_key=[round(1e6 * self.ebn0_db) % (1 << 32)])
-        source = np.random.PCG64DXSM(key).advance(first * frame_words)
-        words = source.random_raw((count, frame_words))
+    def frames(self, first: int, count: int) -> Frames:
+        """Make `count` frames, from number `first` on, and send them through the channel."""
+        k = self.scheme.k
+        n = self.scheme.n
+        points = self.scheme.labelled_points
+        dimension = dimensions(points)
 
-        bits = np.unpackbits(words[:, :payload_words].astype("<u8").view(np.uint8), 1, k)
-        normal = normal_samples(words, payload_words)
-        received = np.ascontiguousarray(normal[:, : n * parts])
-        received = received.view(np.complex64) if parts == 2 else received
+        # Each frame takes a fixed run of random words: first its payload, and then its noise.
+        payload_words = ceil_div(k, 64)
+        frame_words = payload_words + words_for(normals_per_frame(self.channel, n, dimension))
+        bit_generator = np.random.PCG64DXSM(self._seed_sequence()).advance(first * frame_words)
+        words = bit_generator.random_raw((count, frame_words))
+        payload_bytes = words[:, :payload_words].astype("<u8").view(np.uint8)
+        bits = np.unpackbits(payload_bytes, axis=1, count=k)
+        normals = normal_samples(words, first_column=payload_words)
+
+        generators = self._generators(first, count)
+        noise, power_gains = draw_impairments(self.channel, n, dimension, normals, generators)
         noise_var: Any = noise_var_at(self.ebn0_db, k, n, points)
-        deviation = np.float32((noise_var / parts) ** 0.5)
-        if is_fading:
-            power = np.maximum(
-                (normal[:, -2 * n :: 2] ** 2 + normal[:, 1 - 2 * n :: 2] ** 2) / 2, 1e-9
-            )
-            received, noise_var = received / np.sqrt(power), np.float32(noise_var) / power
+        deviation = np.float32((noise_var / dimension) ** 0.5)
+        if power_gains is not None:  # Dividing by the gain restores the points, and scales noise.
+            noise = noise / np.sqrt(power_gains)
+            noise_var = np.float32(noise_var) / power_gains
+
         labels = np.ascontiguousarray(self.scheme.encode(bits))
-        _add_points(points.astype(received.dtype), labels.ravel(), deviation, received.ravel())
-        return bits, received, noise_var
+        _add_points(points.astype(noise.dtype), labels.ravel(), deviation, noise.ravel())
+        return Frames(bits, received=noise, noise_var=noise_var)
+
+    def _wrong_frames(self, first: int, count: int) -> NDArray[np.void]:
+        frames = self.frames(first, count)
+        result = self.scheme.decode(frames.received, frames.noise_var)
+        is_bit_wrong = result.bits != frames.bits
+        indices = np.flatnonzero(is_bit_wrong.any(axis=1))
+
+        wrong = np.empty(len(indices), WRONG_FRAME)
+        wrong["number"] = first + indices
+        wrong["bit_errors"] = is_bit_wrong[indices].sum(axis=1)
+        wrong["is_undetected"] = result.ok[indices]
+        return wrong
+
+    def _seed_sequence(self, *frame_number: int) -> np.random.SeedSequence:
+        """The seed of this point of the curve, or of one of its frames."""
+        point_key = round(1e6 * self.ebn0_db) % (1 << 32)
+        return np.random.SeedSequence(self.seed, spawn_key=[point_key, *frame_number])
+
+    def _generators(self, first: int, count: int) -> Iterator[np.random.Generator]:
+        """A generator for each frame. They are made only if the channel asks for them."""
+        for number in range(first, first + count):
+            yield np.random.default_rng(self._seed_sequence(number))
 
 
 @kernel
 def _add_points(
     points: NDArray[Any], labels: NDArray[np.uint8], deviation: np.float32, noise: NDArray[Any]
 ) -> None:
+    """Scale the noise and add each label's point to it, in place."""
     for i in range(len(labels)):
         noise[i] = points[labels[i]] + deviation * noise[i]

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 import gr_pcm
-from gr_pcm.construction.frame import Frame
+from gr_pcm.construction.frame import FrameSpec
 from gr_pcm.modulation.constellation import constellation_points
 from references import is_plausible, transmit, wrong_frames
 
@@ -28,7 +28,7 @@ def test_a_repetition_code_has_the_error_rate_of_bpsk(n, ebn0_db):
     ],
 )
 def test_thresholds_match_an_independent_computation_from_any_guess(labeling, ebn0_db):
-    found = {Frame(512, 0, 512).threshold(PAM8[labeling], 1e-3, at) for at in (None, -15, 60)}
+    found = {FrameSpec(512, 0, 512).threshold(PAM8[labeling], 1e-3, at) for at in (None, -15, 60)}
     assert list(found) == [pytest.approx(ebn0_db, abs=0.02)]
 
 
