@@ -1,10 +1,21 @@
-"""The GNU Radio blocks. docs/blocks.md describes what they have in common."""
+"""The GNU Radio blocks.
 
-from .burst import burst_rx, burst_tx
-from .channel import awgn_channel
-from .errors import error_rate
-from .receive import decoder, demapper, demapper_decoder
-from .transmit import encoder, mapper
+`encoder`, `mapper`, `awgn_channel`, `demapper`, `decoder`, `demapper_decoder` and `error_rate` work
+on streams of frames, and assume perfect timing, phase and gain. `burst_tx` and `burst_rx` are a
+whole modem for packets.
+
+A bad argument raises ValueError when a block is made. A fault while it runs ends its stream, is
+logged, and is kept in the block's `error`.
+"""
+
+from .awgn import awgn_channel
+from .burst_receiver import burst_rx
+from .burst_transmitter import burst_tx
+from .decoding import decoder, demapper_decoder
+from .demapping import demapper
+from .encoding import encoder
+from .error_counting import error_rate
+from .mapping import mapper
 
 __all__ = [
     "awgn_channel",

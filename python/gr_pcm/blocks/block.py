@@ -1,4 +1,4 @@
-"""A Python block that cannot hang or crash its flowgraph."""
+"""The base of all blocks here: a Python block that cannot hang or crash its flowgraph."""
 
 import inspect
 import logging
@@ -9,45 +9,53 @@ from gnuradio import gr
 from gnuradio.gr.gateway import py_io_signature
 from numpy.typing import DTypeLike, NDArray
 
+# What a block's work returns to end its stream.
 WORK_DONE = -1
+# One array for each of a block's input or output ports.
 Streams = Sequence[NDArray[Any]]
 
 log = logging.getLogger("gr_pcm")
 # Connected blocks whose top block is not known, such as those inside a hierarchical block.
-_ownerless: set["Block"] = set()
+_ownerless_blocks: set["Block"] = set()
 
 
 class Block(gr.basic_block):
-    """Subclasses define `_work`, and `_warm_up` if they have something to compile.
+    """A block whose exceptions end its stream, where GNU Radio would hang on them.
 
-    GNU Radio hangs on an exception in a block. Here it is logged and kept in `error`, and the
-    stream ends.
+    A subclass defines `_work`, and `_warm_up` if it has something to compile. It may leave output
+    of any length in `_unsent`, and call `_send` until that has gone.
+
+    Args:
+        inputs: The item type of each input port.
+        outputs: The item type of each output port.
+
+    Attributes:
+        error: The exception that ended the stream in this run, or None.
     """
 
     _optional_inputs = 0  # How many of the last inputs may stay unconnected.
 
     def __init__(self, inputs: Sequence[DTypeLike], outputs: Sequence[DTypeLike]) -> None:
-        ports = py_io_signature(len(inputs) - self._optional_inputs, len(inputs), inputs)
-        super().__init__(f"pcm_{type(self).__name__}", ports, list(outputs))
+        input_signature = py_io_signature(len(inputs) - self._optional_inputs, len(inputs), inputs)
+        super().__init__(f"pcm_{type(self).__name__}", input_signature, list(outputs))
         self.error: Exception | None = None
         self._unsent: Streams = ()
 
     def to_basic_block(self) -> Any:
-        """Called by `connect`, which keeps no reference: a block freed while it runs would crash.
+        """Give GNU Radio's `connect` the C++ block, and keep this one alive for as long.
 
-        So the connecting top block gets one, and frees the block and its buffers with itself.
+        `connect` keeps no reference to a Python block, and one that is freed while it runs would
+        crash. So the top block gets a reference, and frees the block and its buffers with itself.
         """
-        frame = inspect.currentframe()
-        while frame and frame.f_code.co_name != "wrapped":
-            frame = frame.f_back
-        owner = frame.f_locals.get("self") if frame else None
-        if isinstance(owner, gr.top_block):
-            vars(owner).setdefault("_pcm_blocks", set()).add(self)
+        top_block = _connecting_top_block()
+        if top_block is None:
+            _ownerless_blocks.add(self)
         else:
-            _ownerless.add(self)
+            vars(top_block).setdefault("_pcm_blocks", set()).add(self)
         return super().to_basic_block()
 
     def start(self) -> bool:
+        """Compile what the block needs. GNU Radio calls this before the stream flows."""
         self.error = None
         try:
             self._warm_up()
@@ -56,6 +64,7 @@ class Block(gr.basic_block):
         return True
 
     def general_work(self, input_items: Streams, output_items: Streams) -> int:
+        """Do the block's work for GNU Radio's scheduler, and return the items produced."""
         if self.error is None:
             try:
                 return self._work(input_items, output_items)
@@ -64,13 +73,14 @@ class Block(gr.basic_block):
         return WORK_DONE
 
     def _warm_up(self) -> None:
-        """Compile before the stream starts to flow."""
+        """Run each kernel once, so that it is compiled before the stream starts to flow."""
 
     def _work(self, inputs: Streams, outputs: Streams) -> int:
+        """Consume input, and return how many items were written to each output, or WORK_DONE."""
         raise NotImplementedError
 
     def _send(self, outputs: Streams) -> int:
-        """Move as much of `_unsent` to the outputs as fits, and say how much that was."""
+        """Move as much of `_unsent` to the outputs as fits, and return how many items that was."""
         if not self._unsent:
             return 0
         count = min(len(self._unsent[0]), len(outputs[0]))
@@ -80,6 +90,19 @@ class Block(gr.basic_block):
         return count
 
     def _fail(self, error: Exception) -> None:
+        """Keep and log an exception. Only one that points to a bug gets a traceback."""
         self.error = error
         is_expected = isinstance(error, ValueError | OSError)
         log.error("%s stopped: %s", self.alias(), error, exc_info=not is_expected)
+
+
+def _connecting_top_block() -> Any:
+    """The top block whose `connect` is on the call stack, or None."""
+    # GNU Radio's decorator of `connect` and its kin names its inner function "wrapped".
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_code.co_name != "wrapped":
+        frame = frame.f_back
+    if frame is None:
+        return None
+    caller = frame.f_locals.get("self")
+    return caller if isinstance(caller, gr.top_block) else None

@@ -1,4 +1,4 @@
-"""A block that works on whole frames, however the scheduler cuts the stream."""
+"""The base of blocks that work on whole frames, however the scheduler cuts the stream."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,67 +14,94 @@ _BATCH_BYTES = 1 << 21
 
 
 class FrameBlock(Block):
-    """Turns each `frame_in` items of every input into `frame_out` items of every output.
+    """Turns each frame of its inputs into a frame of its outputs. A subclass defines `_process`.
 
-    Subclasses define `_process`. The block holds an incomplete frame and unsent output itself, so
-    it makes progress with buffers of any size. Each tag of the first input moves to the same
-    fraction of the way through the same frame.
+    The block itself holds an incomplete frame and unsent output, so it makes progress with buffers
+    of any size. Each tag of the first input moves to the same fraction of the way through the same
+    frame.
+
+    Args:
+        inputs: The item type of each input port.
+        outputs: The item type of each output port. A sink has none.
+        frame_in: The items in a frame, at every input.
+        frame_out: The items in a frame, at every output.
     """
 
     def __init__(
         self,
         inputs: Sequence[DTypeLike],
-        frame_in: int,
         outputs: Sequence[DTypeLike],
-        frame_out: int,
+        *,
+        frame_in: int = 1,
+        frame_out: int = 1,
     ) -> None:
         super().__init__(inputs, outputs)
-        self._frame_in, self._frame_out = frame_in, frame_out
-        self._held: list[Streams] = []
-        self._held_items = 0
+        self._frame_in = frame_in
+        self._frame_out = frame_out
         self._has_outputs = bool(outputs)
-        self._buffers: Any = None
-        frame_bytes = max(
-            [np.dtype(kind).itemsize * frame_in for kind in inputs]
-            + [np.dtype(kind).itemsize * frame_out for kind in outputs]
-        )
-        self._batch_frames = max(2, _BATCH_BYTES // frame_bytes)
-        self._most_frames = self._batch_frames  # In one call. A slow block lowers it.
+        self._held: list[Streams] = []  # The pieces of an incomplete frame.
+        self._held_items = 0
+        self._detail: Any = None  # GNU Radio's object for this run's buffers.
+
+        frame_bytes = [np.dtype(item).itemsize * frame_in for item in inputs]
+        frame_bytes += [np.dtype(item).itemsize * frame_out for item in outputs]
+        self._batch_frames = max(2, _BATCH_BYTES // max(frame_bytes))
+        self._max_frames_per_call = self._batch_frames  # A slow block lowers it.
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._ask_for_buffers()
+        self._request_input_buffers()
 
     @property
     def leftover(self) -> int:
-        """Input items of an incomplete frame, which wait for the rest of it."""
+        """How many input items of an incomplete frame wait for the rest of it."""
         return self._held_items
 
     def start(self) -> bool:
+        """Prepare for the stream. GNU Radio calls this at each start and each `unlock`."""
         self.set_relative_rate(self._frame_out, self._frame_in)
-        # `unlock` starts a block again on the same stream. Only a new run has new buffers.
-        if self.detail() is not self._buffers:
-            self._buffers = self.detail()
-            self._held, self._held_items, self._unsent = [], 0, ()
+        # After `unlock` the same stream goes on. Only a new run has new buffers.
+        if self.detail() is not self._detail:
+            self._detail = self.detail()
+            self._held = []
+            self._held_items = 0
+            self._unsent = ()
         return super().start()
 
     def stop(self) -> bool:
-        self._ask_for_buffers()
-        if self._held_items and self._buffers.done() and self.error is None:
+        """Warn of an incomplete last frame. GNU Radio calls this at each stop and each `lock`."""
+        self._request_input_buffers()
+        if self._held_items and self._has_ended_cleanly():
             log.warning(
                 "%s stopped with an incomplete frame, which gives no output: %d of %d items",
-                *(self.alias(), self._held_items, self._frame_in),
+                self.alias(),
+                self._held_items,
+                self._frame_in,
             )
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        """Tell GNU Radio's scheduler how many items each input needs for the block to work."""
         # Short of input, the scheduler halves its request and asks again, down to the output
         # multiple. Twenty such calls, each fighting for the GIL, cost more than the decoding.
         # The room that it offers only grows until `_work`, so it is safe to insist on it.
         if self._has_outputs:
             self.set_output_multiple(noutput_items)
-        return [0 if self._unsent else 1] * ninputs
+        items_needed = 0 if self._unsent else 1
+        return [items_needed] * ninputs
 
-    def _ask_for_buffers(self) -> None:
-        """Make room for two batches at each input.
+    def _process(self, inputs: Streams) -> Streams:
+        """Turn a batch of frames at each input into a batch at each output.
+
+        An input has the shape (frames, frame_in, ...), and an output (frames, frame_out, ...).
+        The inputs are shared with other blocks, and must not be changed.
+        """
+        raise NotImplementedError
+
+    def _has_ended_cleanly(self) -> bool:
+        """Whether a stop is the end of the stream, and neither a `lock` nor a failure."""
+        return self._detail.done() and self.error is None
+
+    def _request_input_buffers(self) -> None:
+        """Ask for room for two batches at each input.
 
         GNU Radio sizes those buffers from the relative rate, so until `start` that is a batch to
         one. Outputs keep their usual size: a Throttle after a large buffer would move in jerks.
@@ -82,42 +109,46 @@ class FrameBlock(Block):
         self.set_output_multiple(1)
         self.set_relative_rate(1, self._batch_frames * self._frame_in)
 
-    def _process(self, *frames: np.ndarray) -> Streams:
-        """For each input (frames, frame_in, ...) -> for each output (frames, frame_out, ...).
-
-        The inputs are shared with other blocks, and must not be changed.
-        """
-        raise NotImplementedError
-
     def _work(self, inputs: Streams, outputs: Streams) -> int:
-        self.set_output_multiple(1)
+        self.set_output_multiple(1)  # This undoes `forecast`.
         if not self._unsent:
-            room = len(outputs[0]) // self._frame_out if outputs else self._most_frames
-            frames = max(1, min(room, self._most_frames))
-            wanted = frames * self._frame_in - self._held_items
-            count = min(wanted, *map(len, inputs))
+            count = min(self._items_wanted(outputs), *map(len, inputs))
             if outputs:
                 self._move_tags(count, len(outputs))
-            self._take([items[:count] for items in inputs])
+            self._accept([items[:count] for items in inputs])
             self.consume_each(count)
         return self._send(outputs)
 
-    def _take(self, arrived: Streams) -> None:
-        frames, self._held_items = divmod(self._held_items + len(arrived[0]), self._frame_in)
-        if frames:
+    def _items_wanted(self, outputs: Streams) -> int:
+        """How many items complete as many frames as the outputs have room for, or else one."""
+        frames = self._max_frames_per_call
+        if outputs:
+            frames = min(frames, len(outputs[0]) // self._frame_out)
+        return max(frames, 1) * self._frame_in - self._held_items
+
+    def _accept(self, arrived: Streams) -> None:
+        """Process the frames that these items complete, and hold a copy of what remains."""
+        frame_count, self._held_items = divmod(self._held_items + len(arrived[0]), self._frame_in)
+        if frame_count:
             if self._held:
-                arrived = [np.concatenate(parts) for parts in zip(*self._held, arrived)]
-            end, shape = frames * self._frame_in, (frames, self._frame_in)
-            results = self._process(*(x[:end].reshape(*shape, *x.shape[1:]) for x in arrived))
-            self._unsent = [result.reshape(-1, *result.shape[2:]) for result in results]
-            self._held, arrived = [], [items[end:] for items in arrived]
+                arrived = [np.concatenate(pieces) for pieces in zip(*self._held, arrived)]
+                self._held = []
+            end = frame_count * self._frame_in
+            batches = [
+                items[:end].reshape(frame_count, self._frame_in, *items.shape[1:])
+                for items in arrived
+            ]
+            self._unsent = [batch.reshape(-1, *batch.shape[2:]) for batch in self._process(batches)]
+            arrived = [items[end:] for items in arrived]
         if len(arrived[0]):
             self._held.append([items.copy() for items in arrived])
 
-    def _move_tags(self, count: int, ports: int) -> None:
+    def _move_tags(self, item_count: int, output_count: int) -> None:
+        """Copy the tags on the next items of the first input to every output."""
         # The default policy would round a tag near a frame's end into the next frame.
-        first_in, first_out = self.nitems_read(0) - self._held_items, self.nitems_written(0)
-        for tag in self.get_tags_in_window(0, 0, count):
-            offset = first_out + (tag.offset - first_in) * self._frame_out // self._frame_in
-            for port in range(ports):
-                self.add_item_tag(port, offset, tag.key, tag.value, tag.srcid)
+        frame_start_in = self.nitems_read(0) - self._held_items
+        frame_start_out = self.nitems_written(0)
+        for tag in self.get_tags_in_window(0, 0, item_count):
+            distance = (tag.offset - frame_start_in) * self._frame_out // self._frame_in
+            for port in range(output_count):
+                self.add_item_tag(port, frame_start_out + distance, tag.key, tag.value, tag.srcid)

@@ -1,4 +1,4 @@
-"""PDUs: pairs of a dictionary and a vector."""
+"""Reading and making PDUs: GNU Radio's pairs of a metadata dictionary and a vector."""
 
 import struct
 from typing import Any
@@ -8,42 +8,49 @@ import pmt
 from numpy.typing import NDArray
 
 # pmt's serial form is many times quicker for a vector than its lists of Python numbers. It begins
-# with the tag of a uniform vector, that of the items, their count, and one byte of padding.
-_VECTOR = struct.Struct(">BBIBx")
-_UNIFORM, _BYTES, _COMPLEX64 = 0x0A, 0x00, 0x0A
+# with the tag of a uniform vector, the tag of its items, their count, and the length of some
+# padding, which follows.
+_VECTOR_HEADER = struct.Struct(">BBIBx")
+_UNIFORM_VECTOR_TAG = 0x0A
+_UINT8_TAG = 0x00
+_COMPLEX64_TAG = 0x0A
+_PADDING_BYTES = 1
+
+_TO_PMT = {int: pmt.from_long, float: pmt.from_double, str: pmt.intern}
 
 
-def bytes_of(message: Any) -> bytes:
-    """The content of a PDU of bytes."""
+def pdu_bytes(message: Any) -> bytes:
+    """The content of a PDU of bytes. Any other message is a ValueError."""
     if not pmt.is_pair(message) or not pmt.is_u8vector(pmt.cdr(message)):
         raise ValueError("it is not a PDU of bytes")
-    vector = pmt.cdr(message)
-    return bytes(pmt.serialize_str(vector)[_VECTOR.size :])
+    return bytes(pmt.serialize_str(pmt.cdr(message))[_VECTOR_HEADER.size :])
 
 
-def text_in(message: Any, key: str) -> str | None:
-    """A value of a PDU's metadata, as text."""
-    metadata, name = pmt.car(message), pmt.intern(key)
-    if not pmt.is_dict(metadata) or not pmt.dict_has_key(metadata, name):
+def metadata_text(pdu: Any, key: str) -> str | None:
+    """The value of a key in a PDU's metadata, as text, or None if it has no such key."""
+    metadata = pmt.car(pdu)
+    symbol = pmt.intern(key)
+    if not pmt.is_dict(metadata) or not pmt.dict_has_key(metadata, symbol):
         return None
-    return str(pmt.dict_ref(metadata, name, pmt.PMT_NIL))
+    return str(pmt.dict_ref(metadata, symbol, pmt.PMT_NIL))
 
 
-def metadata_of(fields: dict[str, Any]) -> Any:
-    """A dictionary of those values that are not None. They must be Python's own types."""
+def make_metadata(fields: dict[str, int | float | str | None]) -> Any:
+    """A pmt dictionary of the fields that are not None. NumPy's scalars are not accepted."""
     metadata = pmt.make_dict()
-    for name, value in fields.items():
+    for key, value in fields.items():
         if value is not None:
-            convert = {int: pmt.from_long, float: pmt.from_double, str: pmt.intern}[type(value)]
-            metadata = pmt.dict_add(metadata, pmt.intern(name), convert(value))
+            metadata = pmt.dict_add(metadata, pmt.intern(key), _TO_PMT[type(value)](value))
     return metadata
 
 
-def pdu_of(metadata: Any, content: bytes | NDArray[np.complex64]) -> Any:
+def make_pdu(metadata: Any, content: bytes | NDArray[np.complex64]) -> Any:
+    """A PDU of bytes or of complex numbers, with this pmt dictionary."""
     if isinstance(content, bytes):
-        serial = _VECTOR.pack(_UNIFORM, _BYTES, len(content), 1) + content
+        item_tag = _UINT8_TAG
+        items = content
     else:
-        serial = (
-            _VECTOR.pack(_UNIFORM, _COMPLEX64, len(content), 1) + content.astype(">c8").tobytes()
-        )
-    return pmt.cons(metadata, pmt.deserialize_str(serial))
+        item_tag = _COMPLEX64_TAG
+        items = content.astype(">c8").tobytes()
+    header = _VECTOR_HEADER.pack(_UNIFORM_VECTOR_TAG, item_tag, len(content), _PADDING_BYTES)
+    return pmt.cons(metadata, pmt.deserialize_str(header + items))

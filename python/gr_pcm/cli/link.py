@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from .options import add_code_flag, check_outputs, require_gnuradio, stored_code
 
 if TYPE_CHECKING:
-    from ..flowgraphs.file_ends import Damage
+    from ..flowgraphs.file_blocks import Damage
     from ..flowgraphs.link import LinkReport
 
 
 def add_to(commands: Any) -> None:
-    """Declare the subcommand."""
+    """Declare the subcommand and its flags."""
     parser = commands.add_parser(
         "link",
         help="send a file across a simulated noisy link",
@@ -21,18 +21,33 @@ def add_to(commands: Any) -> None:
         "in a GNU Radio flowgraph, and compare what arrives with what was sent.",
         epilog="Exit status: 0 the file arrived intact, 1 it is damaged, 2 bad usage or input.",
     )
-    add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="the file to send")
-    add("-o", "--output", type=Path, required=True, metavar="OUT", help="where to put what arrives")
-    add("--ebn0", type=float, default=5.0, metavar="DB", help="Eb/N0 in dB (default: 5)")
-    add_code_flag(add)
-    add("--list-size", type=int, default=32, metavar="L", help="1 is SC (default: 32)")
-    add("--seed", type=int, default=0, metavar="S", help="seed of the noise (default: 0)")
+    parser.add_argument("file", type=Path, metavar="FILE", help="the file to send")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help="where to put what arrives"
+    )
+    parser.add_argument(
+        "--ebn0",
+        type=float,
+        default=5.0,
+        metavar="DB",
+        help="the channel's Eb/N0 in dB (default: 5)",
+    )
+    add_code_flag(parser.add_argument)
+    parser.add_argument(
+        "--list-size",
+        type=int,
+        default=32,
+        metavar="L",
+        help="how many paths the decoder keeps; 1 is plain successive cancellation (default: 32)",
+    )
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="S", help="the seed of the noise (default: 0)"
+    )
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    """Run the link and report on it."""
+    """Run the link and report on it. The exit status is 1 if the file is damaged."""
     require_gnuradio("link")
     from tqdm import tqdm
 
@@ -43,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
     check_outputs([options.output], [options.file, options.code])
 
     with options.file.open("rb", buffering=0) as source, whole_file(options.output) as sink:
-        size = os.fstat(source.fileno()).st_size or None
+        size = os.fstat(source.fileno()).st_size or None  # A pipe has no size.
         with tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None) as bar:
             report = run_link(
                 source,
@@ -69,13 +84,14 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _print_counts(report: "LinkReport") -> None:
-    rate = report.symbol_errors / max(report.symbols, 1)
-    print(f"raw symbol errors  {rate:.1%} ({report.symbol_errors:,} of {report.symbols:,})")
+    error_rate = report.symbol_errors / max(report.symbols, 1)
+    megabits = 8e-6 * report.bytes
+    print(f"raw symbol errors  {error_rate:.1%} ({report.symbol_errors:,} of {report.symbols:,})")
     print(f"frames             {report.frames:,}")
     print(f"failed frames      {report.failed_frames:,}")
     if report.damage.frames != report.failed_frames:
         print(f"wrong frames       {report.damage.frames:,}, by comparison with what was sent")
-    print(f"speed              {8e-6 * report.bytes / report.seconds:.3g} Mb/s")
+    print(f"speed              {megabits / report.seconds:.3g} Mb/s")
 
 
 def _print_damage(damage: "Damage", output: Path) -> None:

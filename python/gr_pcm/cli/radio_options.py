@@ -2,40 +2,66 @@
 
 import argparse
 import re
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .options import add_code_flag
 
 if TYPE_CHECKING:
     from ..flowgraphs.endpoints import Endpoint
 
-ENDPOINTS = (
+ENDPOINT_HELP = (
     "a .cf32, .cs16, .cs8, .cu8 or .sigmf-meta recording; zmq:tcp://127.0.0.1:PORT; "
     "soapy:ARGS; or uhd:ARGS"
 )
-_PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
+
+_FREQUENCY = re.compile(
+    r"""
+    (?P<number> (?: \d+ \.? \d* | \. \d+ ) (?: e [-+]? \d+ )? )
+    [ ]*
+    (?P<prefix> [kmg]? )
+    (?: hz | sps | s/s )?
+    """,
+    re.VERBOSE,
+)
+_SI_PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
 
-def add_radio_flags(add: Callable[..., Any]) -> None:
-    add_code_flag(add)
-    add("--sps", type=int, default=4, metavar="N", help="samples a symbol (default: 4)")
-    add("--freq", type=_hertz, metavar="HZ", help="a radio's frequency, such as 433.92M")
-    add("--rate", type=_hertz, metavar="HZ", help="a radio's sample rate, such as 1M")
-    add("--gain", type=float, metavar="DB", help="a radio's gain (default: the driver's)")
-    add("--antenna", metavar="NAME", help="a radio's port (default: the driver's)")
+def add_radio_flags(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags for the modem and for a radio."""
+    add_code_flag(parser.add_argument)
+    parser.add_argument(
+        "--sps",
+        type=int,
+        default=4,
+        metavar="N",
+        help="samples a symbol, from 2 to 16 and the same at both ends (default: 4)",
+    )
+    parser.add_argument(
+        "--freq", type=_hertz, metavar="HZ", help="a radio's centre frequency, such as 433.92M"
+    )
+    parser.add_argument(
+        "--rate", type=_hertz, metavar="HZ", help="a radio's sample rate, such as 1M"
+    )
+    parser.add_argument(
+        "--gain", type=float, metavar="DB", help="a radio's gain in dB (default: the driver's)"
+    )
+    parser.add_argument(
+        "--antenna", metavar="NAME", help="a radio's antenna port (default: the driver's)"
+    )
 
 
-def endpoint(name: str, options: argparse.Namespace) -> "Endpoint":
+def make_endpoint(name: str, options: argparse.Namespace) -> "Endpoint":
+    """The recording, socket or radio of this name, with the radio flags' settings."""
     from ..flowgraphs.endpoints import Endpoint
 
-    return Endpoint(name, options.freq, options.rate, options.gain, options.antenna)
+    return Endpoint(
+        name, frequency=options.freq, rate=options.rate, gain=options.gain, antenna=options.antenna
+    )
 
 
 def _hertz(text: str) -> float:
-    found = re.fullmatch(
-        r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) *([kmg]?)(?:hz|sps|s/s)?", text.lower()
-    )
-    if not found:
+    """Parse a frequency or a sample rate, with any SI prefix and unit."""
+    match = _FREQUENCY.fullmatch(text.lower())
+    if match is None:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 1e6, 250k or 2.4GHz")
-    return float(found[1]) * _PREFIXES[found[2]]
+    return float(match["number"]) * _SI_PREFIXES[match["prefix"]]

@@ -1,32 +1,41 @@
 """Where samples go to and come from: a recording, a ZeroMQ socket or a radio."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from gnuradio import gr
-from numpy.typing import NDArray
 
 from .._support import arguments
-from ..blocks.block import WORK_DONE, Block, Streams
-from ..blocks.frame_block import FrameBlock
-from ..dsp.arrays import Samples
 from ..formats import recording
+from .recording_blocks import recording_sink, recording_source
 
+# The key of the tag that tells a radio how many samples a burst has.
 LENGTH_TAG = "packet_len"
-_MODULES = {"zmq": "zeromq", "soapy": "soapy", "uhd": "uhd"}
+# The part of GNU Radio that serves each prefix of a name.
+_DRIVER_MODULES = {"zmq": "zeromq", "soapy": "soapy", "uhd": "uhd"}
+_ZMQ_TIMEOUT_MS = 100
 # Messages that ZeroMQ may queue. With so few, the sender waits for the receiver.
-_HIGH_WATER_MARK = 2
+_ZMQ_HIGH_WATER_MARK = 2
+# The fraction by which a radio's sample rate may differ from the one asked for.
+_MAX_RATE_ERROR = 5e-5
 
 
 @dataclass(frozen=True)
 class Endpoint:
-    """`name` is a recording's path, zmq:ADDRESS, soapy:ARGS or uhd:ARGS. The rest is for radios."""
+    """A source or a sink of complex samples, as the command line names it.
+
+    Attributes:
+        name: The path of a recording, zmq:ADDRESS, soapy:ARGS or uhd:ARGS.
+        frequency: The centre frequency in Hz. A radio needs it, and SigMF records it.
+        rate: The samples a second. A radio needs it, and SigMF records it.
+        gain: A radio's gain in dB, or None for the driver's default.
+        antenna: A radio's port, or None for the driver's default.
+    """
 
     name: str
     frequency: float | None = None
@@ -35,78 +44,93 @@ class Endpoint:
     antenna: str | None = None
 
     def __post_init__(self) -> None:
-        limits = {"frequency": (0, 1e12), "rate": (1, 1e12), "gain": (-200, 200)}
-        for field, span in limits.items():
-            if getattr(self, field) is not None:
-                arguments.real(field, getattr(self, field), *span)
-        if self.is_radio and None in (self.frequency, self.rate):
+        if self.frequency is not None:
+            arguments.real("frequency", self.frequency, 0, 1e12)
+        if self.rate is not None:
+            arguments.real("rate", self.rate, 1, 1e12)
+        if self.gain is not None:
+            arguments.real("gain", self.gain, -200, 200)
+        if self.is_radio and (self.frequency is None or self.rate is None):
             raise ValueError("a radio needs --freq and --rate")
         if self.kind == "zmq" and not re.fullmatch(r"tcp://.+:\d+|ipc://.+", self.address):
             raise arguments.refusal("a socket", "like zmq:tcp://127.0.0.1:5555", self.name)
 
     @property
     def kind(self) -> str:
+        """One of "recording", "zmq", "soapy" and "uhd"."""
         prefix, colon, _ = self.name.lower().partition(":")
-        return prefix if colon and prefix in _MODULES else "recording"
+        return prefix if colon and prefix in _DRIVER_MODULES else "recording"
 
     @property
     def is_radio(self) -> bool:
+        """Whether the endpoint is hardware."""
         return self.kind in ("soapy", "uhd")
 
     @property
     def address(self) -> str:
+        """The name without its prefix: a socket's address, or a radio's device arguments."""
         return self.name.partition(":")[2]
 
     @property
     def files(self) -> list[Path]:
+        """The files of a recording. A socket or a radio has none."""
         return recording.files_of(Path(self.name)) if self.kind == "recording" else []
 
     @contextmanager
     def source(self) -> Iterator[Any]:
-        """A block that gives the samples."""
+        """Open the endpoint as a block that gives samples."""
         if self.kind == "recording":
-            with recording.reading(Path(self.name)) as pieces:
-                yield _played(pieces)
+            with recording.reading(Path(self.name)) as chunks:
+                yield recording_source(chunks)
         else:
-            yield self._opened("source")
+            yield self._open_driver(is_sink=False)
 
     @contextmanager
     def sink(self) -> Iterator[Any]:
-        """A block that takes bursts with a length tag."""
+        """Open the endpoint as a block that takes bursts, each with a LENGTH_TAG."""
         if self.kind == "recording":
             with recording.writing(Path(self.name), self.rate, self.frequency) as write:
-                yield _recorded(write)
+                yield recording_sink(write)
         else:
-            yield self._opened("sink")
+            yield self._open_driver(is_sink=True)
 
-    def _opened(self, role: str) -> Any:
+    def _open_driver(self, *, is_sink: bool) -> Any:
+        """Make GNU Radio's block for a socket or a radio. A driver's error becomes an OSError."""
+        module_name = _DRIVER_MODULES[self.kind]
         try:
-            module = import_module(f"gnuradio.{_MODULES[self.kind]}")
+            module = import_module(f"gnuradio.{module_name}")
         except ImportError:
-            raise ValueError(
-                f"this GNU Radio was installed without gr-{_MODULES[self.kind]}"
-            ) from None
+            raise ValueError(f"this GNU Radio was installed without gr-{module_name}") from None
+
+        openers = {"zmq": self._open_zmq, "soapy": self._open_soapy, "uhd": self._open_uhd}
         try:
-            return {"zmq": self._zmq, "soapy": self._soapy, "uhd": self._uhd}[self.kind](
-                module, role
-            )
+            return openers[self.kind](module, is_sink)
         except (RuntimeError, LookupError, ValueError) as error:
             raise OSError(f"{self.name}: {str(error).strip()}") from None
 
-    def _zmq(self, zeromq: Any, role: str) -> Any:
-        block = zeromq.push_sink if role == "sink" else zeromq.pull_source
+    def _open_zmq(self, zeromq: Any, is_sink: bool) -> Any:
+        make_block = zeromq.push_sink if is_sink else zeromq.pull_source
         address = self.address.replace("//localhost:", "//127.0.0.1:")  # ZeroMQ binds to no name.
-        return block(gr.sizeof_gr_complex, 1, address, 100, False, _HIGH_WATER_MARK)
-
-    def _soapy(self, soapy: Any, role: str) -> Any:
-        device = (
-            self.address if "=" in self.address or not self.address else f"driver={self.address}"
+        return make_block(
+            itemsize=gr.sizeof_gr_complex,
+            vlen=1,
+            address=address,
+            timeout=_ZMQ_TIMEOUT_MS,
+            pass_tags=False,
+            hwm=_ZMQ_HIGH_WATER_MARK,
         )
-        radio = getattr(soapy, role)(device, "fc32", 1, "", "", [""], [""])
-        if role == "sink":
+
+    def _open_soapy(self, soapy: Any, is_sink: bool) -> Any:
+        device = self.address
+        if device and "=" not in device:
+            device = f"driver={device}"
+        make_block = soapy.sink if is_sink else soapy.source
+        # One channel of complex floats. The device, stream, tuning and other settings are empty.
+        radio = make_block(device, "fc32", 1, "", "", [""], [""])
+        if is_sink:
             radio.set_length_tag_name(LENGTH_TAG)
         elif radio.has_gain_mode(0):
-            radio.set_gain_mode(0, False)  # A gain that changes inside a burst would spoil it.
+            radio.set_gain_mode(0, False)  # An AGC would spoil a burst by changing its gain.
         radio.set_sample_rate(0, self.rate)
         radio.set_frequency(0, self.frequency)
         if self.gain is not None:
@@ -116,9 +140,12 @@ class Endpoint:
         self._check_rate(radio.get_sample_rate(0))
         return radio
 
-    def _uhd(self, uhd: Any, role: str) -> Any:
-        stream = self.address, uhd.stream_args(cpu_format="fc32", channels=[0])
-        radio = uhd.usrp_sink(*stream, LENGTH_TAG) if role == "sink" else uhd.usrp_source(*stream)
+    def _open_uhd(self, uhd: Any, is_sink: bool) -> Any:
+        stream_args = uhd.stream_args(cpu_format="fc32", channels=[0])
+        if is_sink:
+            radio = uhd.usrp_sink(self.address, stream_args, LENGTH_TAG)
+        else:
+            radio = uhd.usrp_source(self.address, stream_args)
         radio.set_samp_rate(self.rate)
         radio.set_center_freq(self.frequency, 0)
         if self.gain is not None:
@@ -128,32 +155,10 @@ class Endpoint:
         self._check_rate(radio.get_samp_rate())
         return radio
 
-    def _check_rate(self, actual: float) -> None:
-        if self.rate and abs(actual / self.rate - 1) > 5e-5:
+    def _check_rate(self, actual_rate: float) -> None:
+        """Refuse a radio that has silently rounded the sample rate to one that it has."""
+        if self.rate and abs(actual_rate / self.rate - 1) > _MAX_RATE_ERROR:
             raise ValueError(
-                f"the radio runs at {actual:.10g} samples a second in place of {self.rate:.10g}: "
-                "choose a rate that both radios have"
+                f"the radio runs at {actual_rate:.10g} samples a second in place of "
+                f"{self.rate:.10g}: choose a rate that both radios have"
             )
-
-
-class _played(Block):
-    def __init__(self, pieces: Iterator[Samples]) -> None:
-        super().__init__([], [np.complex64])
-        self._pieces = pieces
-
-    def _work(self, inputs: Streams, outputs: Streams) -> int:
-        if not self._unsent:
-            if (piece := next(self._pieces, None)) is None:
-                return WORK_DONE
-            self._unsent = [piece]
-        return self._send(outputs)
-
-
-class _recorded(FrameBlock):
-    def __init__(self, write: Callable[[Samples], object]) -> None:
-        super().__init__([np.complex64], 1, [], 1)
-        self._write = write
-
-    def _process(self, *frames: NDArray[np.complex64]) -> Streams:
-        self._write(frames[0].ravel())
-        return []

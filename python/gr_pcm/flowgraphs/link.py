@@ -2,24 +2,33 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 from gnuradio import gr
-from numpy.typing import NDArray
 
 from .. import blocks
 from ..blocks.block import Streams
 from ..blocks.frame_block import FrameBlock
 from ..codec.code import Code
 from ..modulation.nearest import wrong_symbols
-from .file_ends import Damage, checked_file, file_bits
-from .running import run
+from .file_blocks import Damage, checking_file_sink, file_bit_source
+from .running import run_flowgraph
 
 
 @dataclass(frozen=True)
 class LinkReport:
-    """What happened on the link. `failed_frames` is the decoder's verdict; `damage` the truth."""
+    """What happened on the link.
+
+    Attributes:
+        bytes: The size of the file.
+        frames: How many frames it took.
+        failed_frames: How many of them the decoder took to be wrong.
+        symbols: How many symbols it took.
+        symbol_errors: How many of them arrived nearer to another point than to their own.
+        seconds: How long the link ran, without the time to compile.
+        damage: What really is wrong, by comparison with what was sent.
+    """
 
     bytes: int
     frames: int
@@ -30,16 +39,29 @@ class LinkReport:
     damage: Damage
 
 
-class symbol_errors(FrameBlock):
-    """Labels and received symbols -> a `count` of those that lie nearer to another point."""
+class symbol_error_counter(FrameBlock):
+    """Counts the errors that hard decisions would make, before any decoding.
+
+    Input: the sent labels on port 0, and the received symbols on port 1.
+
+    Output: none.
+
+    Args:
+        code: The code, whose constellation and labeling are used.
+
+    Attributes:
+        count: How many symbols lay nearer to another point than to their own.
+    """
 
     def __init__(self, code: Code) -> None:
-        super().__init__([np.uint8, np.complex64 if code.is_complex else np.float32], 1, [], 1)
+        symbol_type = np.complex64 if code.is_complex else np.float32
+        super().__init__([np.uint8, symbol_type], [])
         self._points = code.labelled_points
         self.count = 0
 
-    def _process(self, *frames: NDArray[Any]) -> Streams:
-        self.count += wrong_symbols(self._points, *frames)
+    def _process(self, inputs: Streams) -> Streams:
+        labels, received = inputs
+        self.count += wrong_symbols(self._points, labels, received)
         return []
 
 
@@ -51,27 +73,30 @@ def run_link(
     ebn0_db: float,
     list_size: int,
     seed: int,
-    on_progress: Callable[[int], None],
+    on_progress: Callable[[int], object],
 ) -> LinkReport:
     """Stream an unbuffered file across the link. `on_progress` is told the bytes received."""
     noise_var = code.noise_var(ebn0_db)
-    source = file_bits(source_file, code.k)
-    encoder, mapper = blocks.encoder(code), blocks.mapper(code)
+    source = file_bit_source(source_file, code.k)
+    encoder = blocks.encoder(code)
+    mapper = blocks.mapper(code)
     channel = blocks.awgn_channel(noise_var, seed, "complex" if code.is_complex else "float")
-    demapper, decoder = blocks.demapper(code, noise_var), blocks.decoder(code, list_size)
-    sink, raw_errors = checked_file(sink_file, source, code.k), symbol_errors(code)
+    demapper = blocks.demapper(code, noise_var)
+    decoder = blocks.decoder(code, list_size)
+    sink = checking_file_sink(sink_file, source, code.k)
+    symbol_errors = symbol_error_counter(code)
 
-    chain = source, encoder, mapper, channel, demapper, decoder
+    chain = [source, encoder, mapper, channel, demapper, decoder]
     flowgraph = gr.top_block("gr-pcm link")
     flowgraph.connect(*chain, (sink, 1))
     flowgraph.connect(source, (sink, 0))
-    flowgraph.connect(encoder, (raw_errors, 0))
-    flowgraph.connect(channel, (raw_errors, 1))
+    flowgraph.connect(encoder, (symbol_errors, 0))
+    flowgraph.connect(channel, (symbol_errors, 1))
 
-    def on_tick() -> None:
+    def report_progress() -> None:
         on_progress(sink.bytes_written)
 
-    seconds = run(flowgraph, (*chain, sink, raw_errors), on_tick)
+    seconds = run_flowgraph(flowgraph, [*chain, sink, symbol_errors], report_progress)
     if not source.has_ended or sink.bytes_written != source.bytes_read:
         raise OSError(f"the flowgraph stopped early, after {sink.bytes_written} bytes")
     return LinkReport(
@@ -79,7 +104,7 @@ def run_link(
         frames=decoder.frames,
         failed_frames=decoder.failed_frames,
         symbols=decoder.frames * code.n,
-        symbol_errors=raw_errors.count,
+        symbol_errors=symbol_errors.count,
         seconds=seconds,
         damage=sink.damage,
     )

@@ -5,31 +5,45 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from ..blocks.block import Block
 
-def run(flowgraph: Any, own_blocks: Iterable[Any], on_tick: Callable[[], bool | None]) -> float:
-    """Run to the end or until `on_tick` gives True, and give the time taken after compiling.
+_TICK_SECONDS = 0.1
 
-    A block's error is raised here. So is Ctrl-C, after which GNU Radio's own `run` would return as
-    if it had finished.
+
+def run_flowgraph(
+    flowgraph: Any, blocks: Iterable[Any], on_tick: Callable[[], bool | None]
+) -> float:
+    """Run a flowgraph to its end, and raise what went wrong in it.
+
+    Ctrl-C raises KeyboardInterrupt, where GNU Radio's own `run` would return as if it had finished.
+
+    Args:
+        flowgraph: The top block.
+        blocks: Blocks of the flowgraph. If one of gr-pcm's has an `error`, that is raised.
+        on_tick: Called ten times a second, and once after the end. It can return True to stop.
+
+    Returns:
+        The seconds that the flowgraph ran, without the time to compile.
     """
     ended = threading.Event()
 
-    def wait() -> None:
+    def wait_for_end() -> None:
         flowgraph.wait()
         ended.set()
 
     try:
         flowgraph.start()
         started = time.perf_counter()
-        threading.Thread(target=wait, daemon=True).start()
-        while not ended.wait(0.1) and not on_tick():
-            pass
+        threading.Thread(target=wait_for_end, daemon=True).start()
+        while not ended.wait(_TICK_SECONDS):
+            if on_tick():
+                break
         seconds = time.perf_counter() - started
     finally:
         flowgraph.stop()
         flowgraph.wait()
     on_tick()
-    for block in own_blocks:
-        if getattr(block, "error", None) is not None:
+    for block in blocks:
+        if isinstance(block, Block) and block.error is not None:
             raise block.error
     return seconds

@@ -11,38 +11,51 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from gnuradio import blocks as stock
+from gnuradio import blocks as stock_blocks
 from gnuradio import gr
 
 from .. import blocks
 from ..codec.code import Code
-from .running import run
+from .running import run_flowgraph
 
 # A flowgraph that moves nothing for this long has hung.
-_PATIENCE_SECONDS = 60
+_HANG_SECONDS = 60
+_POLL_SECONDS = 0.002
+# The source repeats this many random frames.
 _SOURCE_FRAMES = 61
 
 
 class Streamed(NamedTuple):
-    """The peak memory is in MB."""
+    """The result of a long run.
+
+    Attributes:
+        frames: How many frames arrived.
+        wrong_frames: How many of those had a wrong bit.
+        seconds: How long the run took.
+        early_peak: The process's peak memory in MB after a tenth of the frames.
+        last_peak: Its peak memory in MB at the end.
+    """
 
     frames: int
     wrong_frames: int
     seconds: float
-    early_peak: float  # After a tenth of the frames.
+    early_peak: float
     last_peak: float
 
 
 def stream(
     code: Code, ebn0_db: float, frames: int, on_progress: Callable[[int], object]
 ) -> Streamed:
-    """Send this many frames through a link, and compare what arrives."""
-    source, *link = _link(code, ebn0_db)
-    head, errors = stock.head(1, frames * code.k), blocks.error_rate(code)
-    flowgraph, sink = gr.top_block("gr-pcm soak"), stock.null_sink(gr.sizeof_float)
-    flowgraph.connect(source, head, *link, (errors, 1))
-    flowgraph.connect(head, errors, sink)
-    flowgraph.connect((errors, 1), (sink, 1))
+    """Send this many frames through a link, and compare what arrives with what was sent."""
+    head = stock_blocks.head(gr.sizeof_char, frames * code.k)
+    link = _link_blocks(code, ebn0_db)
+    errors = blocks.error_rate(code)
+    sink = stock_blocks.null_sink(gr.sizeof_float)
+
+    flowgraph = gr.top_block("gr-pcm soak")
+    flowgraph.connect(_endless_bits(code), head)
+    flowgraph.connect(head, (errors, 0), (sink, 0))
+    flowgraph.connect(head, *link, (errors, 1), (sink, 1))
     early_peak = None
 
     def on_tick() -> None:
@@ -51,51 +64,66 @@ def stream(
         if early_peak is None and errors.frames >= frames / 10:
             early_peak = _peak_megabytes()
 
-    seconds = run(flowgraph, [*link, errors], on_tick)
-    peak = _peak_megabytes()
-    return Streamed(errors.frames, errors.frame_errors, seconds, early_peak or peak, peak)
+    seconds = run_flowgraph(flowgraph, [*link, errors], on_tick)
+    last_peak = _peak_megabytes()
+    return Streamed(
+        frames=errors.frames,
+        wrong_frames=errors.frame_errors,
+        seconds=seconds,
+        early_peak=early_peak or last_peak,
+        last_peak=last_peak,
+    )
 
 
 class Restarts:
     """One link, to be started, locked, unlocked and stopped again and again."""
 
     def __init__(self, code: Code, ebn0_db: float) -> None:
-        self._chain, self._flowgraph = _link(code, ebn0_db), gr.top_block("gr-pcm soak")
-        self._flowgraph.connect(*self._chain, stock.null_sink(1))
+        self._source = _endless_bits(code)
+        self._link = _link_blocks(code, ebn0_db)
+        self._decoder = self._link[-1]
+        self._flowgraph = gr.top_block("gr-pcm soak")
+        self._flowgraph.connect(self._source, *self._link, stock_blocks.null_sink(gr.sizeof_char))
 
     def run_round(self) -> bool:
-        """Whether it decoded after the start, and still moved after the unlock."""
-        flowgraph, source, decoder = self._flowgraph, self._chain[0], self._chain[-1]
-        source.rewind()
-        failed = decoder.failed_frames
+        """Run one round. It passes if the link decodes once started, and moves once unlocked."""
+        self._source.rewind()
+        failed_before = self._decoder.failed_frames
         try:
-            flowgraph.start()
-            is_sound = self._moves() and decoder.failed_frames == failed
-            flowgraph.lock()
-            flowgraph.unlock()
-            is_sound &= self._moves()
+            self._flowgraph.start()
+            decodes = self._wait_for_frame() and self._decoder.failed_frames == failed_before
+            self._flowgraph.lock()
+            self._flowgraph.unlock()
+            # Unlocking loses the frame boundaries, so from here on the frames may fail.
+            resumes = self._wait_for_frame()
         finally:
-            flowgraph.stop()
-            flowgraph.wait()
-        return is_sound and not any(block.error for block in self._chain[1:])
+            self._flowgraph.stop()
+            self._flowgraph.wait()
+        return decodes and resumes and all(block.error is None for block in self._link)
 
-    def _moves(self) -> bool:
-        decoder = self._chain[-1]
-        before, deadline = decoder.frames, time.monotonic() + _PATIENCE_SECONDS
-        while decoder.frames == before and time.monotonic() < deadline:
-            time.sleep(0.002)
-        return bool(decoder.frames > before)
+    def _wait_for_frame(self) -> bool:
+        frames_before = self._decoder.frames
+        return _wait_until(lambda: self._decoder.frames > frames_before)
 
 
 def interrupted(arguments: list[str], after_seconds: float, *, is_cold: bool) -> tuple[float, int]:
-    """Run a gr-pcm command, and press Ctrl-C. Gives the time it took to end, and its exit status.
+    """Run a gr-pcm command in another process, and press Ctrl-C.
 
-    A cold run has no compiled kernels, and so is interrupted while it compiles.
+    Args:
+        arguments: The command line after `gr-pcm`.
+        after_seconds: How long to let it run first.
+        is_cold: Start with no compiled kernels, so that it is interrupted while it compiles.
+
+    Returns:
+        The seconds from Ctrl-C to its end, and its exit status.
     """
-    with tempfile.TemporaryDirectory() as empty:
+    with tempfile.TemporaryDirectory() as empty_cache:
+        environment = dict(os.environ)
+        if is_cold:
+            environment["NUMBA_CACHE_DIR"] = empty_cache
         process = subprocess.Popen(
             [sys.executable, "-m", "gr_pcm", *arguments],
-            env=os.environ | ({"NUMBA_CACHE_DIR": empty} if is_cold else {}),
+            env=environment,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             # A shell's background job would pass on that it ignores Ctrl-C.
@@ -103,21 +131,24 @@ def interrupted(arguments: list[str], after_seconds: float, *, is_cold: bool) ->
         )
         try:
             time.sleep(after_seconds)
-            pressed = time.monotonic()
+            pressed_at = time.monotonic()
             process.send_signal(signal.SIGINT)
-            while process.poll() is None and time.monotonic() < pressed + _PATIENCE_SECONDS:
-                time.sleep(0.005)
-            seconds = time.monotonic() - pressed
+            _wait_until(lambda: process.poll() is not None)
+            seconds = time.monotonic() - pressed_at
         finally:
             process.kill()
         return seconds, process.wait()
 
 
-def _link(code: Code, ebn0_db: float) -> list[Any]:
+def _endless_bits(code: Code) -> Any:
     bits = np.random.default_rng(0).integers(0, 2, _SOURCE_FRAMES * code.k)
+    return stock_blocks.vector_source_b(bits.tolist(), repeat=True)
+
+
+def _link_blocks(code: Code, ebn0_db: float) -> list[Any]:
+    """The blocks from sent bits to decoded bits, in order."""
     noise_var = code.noise_var(ebn0_db)
     return [
-        stock.vector_source_b(bits.tolist(), True),
         blocks.encoder(code),
         blocks.mapper(code),
         blocks.awgn_channel(noise_var, dtype="complex" if code.is_complex else "float"),
@@ -125,6 +156,14 @@ def _link(code: Code, ebn0_db: float) -> list[Any]:
     ]
 
 
+def _wait_until(condition: Callable[[], bool]) -> bool:
+    """Wait for a condition, and say whether it came true before the wait counted as a hang."""
+    deadline = time.monotonic() + _HANG_SECONDS
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS)
+    return condition()
+
+
 def _peak_megabytes() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6

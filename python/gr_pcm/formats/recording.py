@@ -1,4 +1,7 @@
-"""Recordings of complex samples: raw ones as radios write them, and SigMF."""
+"""Recordings of complex samples: raw ones as radios write them, and SigMF.
+
+A recording's format is told by the end of its name.
+"""
 
 import select
 import warnings
@@ -18,121 +21,144 @@ from .text_file import prefixed_errors
 
 Samples = NDArray[np.complex64]
 
-_READ_SAMPLES = 1 << 17
+_CHUNK_SAMPLES = 1 << 17
+_POLL_SECONDS = 0.1
 _MAX_METADATA_BYTES = 64 << 20
 
 
-class _Format(NamedTuple):
-    """How I and Q are stored: their type, and the values of 0 and of 1 above it."""
+class _RawFormat(NamedTuple):
+    """How I and Q are stored: a value x is the number `zero` + x `full_scale`, of this type."""
 
-    dtype: str
+    dtype: np.dtype[Any]
     zero: float = 0
-    unit: float = 1
+    full_scale: float = 1
+
+    def encode(self, samples: Samples) -> bytes:
+        """The bytes of these samples. Integers are rounded and clipped."""
+        components: Any = samples.view(np.float32)
+        if self.dtype.kind != "f":
+            limits = np.iinfo(self.dtype)
+            components = np.rint(components * self.full_scale + self.zero)
+            components = components.clip(limits.min, limits.max)
+        return bytes(components.astype(self.dtype))
+
+    def decode(self, content: bytes) -> Samples:
+        """The samples in these bytes, which must hold a whole number of them."""
+        components = np.frombuffer(content, self.dtype)
+        if self.dtype.kind != "f":
+            components = (components - np.float32(self.zero)) / np.float32(self.full_scale)
+        return components.astype(np.float32, copy=False).view(np.complex64)
 
 
-_RAW = {
-    ".cf32": _Format("<f4"),
-    ".cs16": _Format("<i2", 0, 32768),
-    ".cs8": _Format("i1", 0, 128),
-    ".cu8": _Format("u1", 127.5, 128),
+_RAW_FORMATS = {
+    ".cf32": _RawFormat(np.dtype("<f4")),
+    ".cs16": _RawFormat(np.dtype("<i2"), full_scale=32768),
+    ".cs8": _RawFormat(np.dtype("i1"), full_scale=128),
+    ".cu8": _RawFormat(np.dtype("u1"), zero=127.5, full_scale=128),
 }
-_SYNONYMS = {".fc32": ".cf32", ".cfile": ".cf32", ".sc16": ".cs16", ".sc8": ".cs8"}
-_META, _DATA, _ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+_SUFFIX_SYNONYMS = {".fc32": ".cf32", ".cfile": ".cf32", ".sc16": ".cs16", ".sc8": ".cs8"}
+_SIGMF_META = ".sigmf-meta"
+_SIGMF_DATA = ".sigmf-data"
+_SIGMF_ARCHIVE = ".sigmf"
 
 
 def files_of(path: Path) -> list[Path]:
-    """Those that make up a recording. A name of no known kind is a ValueError."""
-    if (suffix := _suffix(path)) in (_META, _DATA):
-        return [path.with_suffix(_DATA), path.with_suffix(_META)]
-    if suffix not in (*_RAW, _ARCHIVE):
-        raise ValueError(
-            f"{path}: a recording's name must end in {', '.join(_RAW)}, {_META}, {_DATA} or "
-            f"{_ARCHIVE}. A radio or a socket begins with soapy:, uhd: or zmq:"
-        )
+    """The files that make up a recording: the samples, and then any metadata.
+
+    A name of no known format is a ValueError.
+    """
+    if _suffix(path) in (_SIGMF_META, _SIGMF_DATA):
+        return [path.with_suffix(_SIGMF_DATA), path.with_suffix(_SIGMF_META)]
     return [path]
 
 
 @contextmanager
 def reading(path: Path) -> Iterator[Iterator[Samples]]:
-    """The samples in pieces. From a pipe, a piece may be empty. Half a last sample is ignored."""
-    files_of(path)
-    if _suffix(path) in _RAW:
+    """Open a recording as an iterator over chunks of its samples.
+
+    A chunk from a pipe may be empty. Half a sample at the end is ignored.
+    """
+    suffix = _suffix(path)
+    if suffix in _RAW_FORMATS:
         with path.open("rb", buffering=0) as file:
-            yield _raw_pieces(file, _RAW[_suffix(path)])
-        return
-    recording = _opened_sigmf(path)
-    count = recording.sample_count
-    starts = range(0, count, _READ_SAMPLES)
-    yield (recording.read_samples(at, min(_READ_SAMPLES, count - at)) for at in starts)
+            yield _raw_chunks(file, _RAW_FORMATS[suffix])
+    else:
+        yield _sigmf_chunks(_open_sigmf(path))
 
 
 @contextmanager
 def writing(
     path: Path, rate: float | None, frequency: float | None
 ) -> Iterator[Callable[[Samples], object]]:
-    """A function that appends samples. The recording appears only if the `with` block succeeds."""
-    data_path, *meta_path = files_of(path)
-    if _suffix(path) == _ARCHIVE:
-        raise ValueError(f"{path}: SigMF is written as a pair of files: end the name in {_META}")
-    stored = _RAW.get(_suffix(path), _RAW[".cf32"])
-    metadata = _metadata(rate, frequency) if meta_path else ""
-    with whole_file(data_path) as file:
-        yield lambda samples: file.write(_encoded(samples, stored))
-        file.flush()
-        if meta_path:
-            write_text(meta_path[0], metadata)
+    """Open a new recording as a function that appends samples.
+
+    The recording appears only if the `with` block succeeds. SigMF also stores the sample rate and
+    the centre frequency, both in Hz, where they are given.
+    """
+    suffix = _suffix(path)
+    if suffix == _SIGMF_ARCHIVE:
+        raise ValueError(
+            f"{path}: SigMF is written as a pair of files: end the name in {_SIGMF_META}"
+        )
+    is_sigmf = suffix not in _RAW_FORMATS
+    raw_format = _RAW_FORMATS[".cf32" if is_sigmf else suffix]
+    metadata = _sigmf_metadata(rate, frequency) if is_sigmf else ""
+    paths = files_of(path)
+    with whole_file(paths[0]) as file:
+        yield lambda samples: file.write(raw_format.encode(samples))
+        file.flush()  # If the disk is full, that shows before any metadata is written.
+        if is_sigmf:
+            write_text(paths[1], metadata)
 
 
 def _suffix(path: Path) -> str:
-    return _SYNONYMS.get(path.suffix.lower(), path.suffix.lower())
+    """The usual spelling of a recording's suffix. An unknown one is a ValueError."""
+    suffix = path.suffix.lower()
+    suffix = _SUFFIX_SYNONYMS.get(suffix, suffix)
+    if suffix not in (*_RAW_FORMATS, _SIGMF_META, _SIGMF_DATA, _SIGMF_ARCHIVE):
+        raise ValueError(
+            f"{path}: a recording's name must end in {', '.join(_RAW_FORMATS)}, {_SIGMF_META}, "
+            f"{_SIGMF_DATA} or {_SIGMF_ARCHIVE}. "
+            "A radio or a socket begins with soapy:, uhd: or zmq:"
+        )
+    return suffix
 
 
-def _encoded(samples: Samples, stored: _Format) -> bytes:
-    parts: Any = samples.view(np.float32)
-    if np.dtype(stored.dtype).kind != "f":
-        limits = np.iinfo(np.dtype(stored.dtype))
-        parts = np.rint(parts * stored.unit + stored.zero).clip(limits.min, limits.max)
-    return bytes(parts.astype(stored.dtype))
-
-
-def _raw_pieces(file: BinaryIO, stored: _Format) -> Iterator[Samples]:
-    size, content = 2 * np.dtype(stored.dtype).itemsize, b""
+def _raw_chunks(file: BinaryIO, raw_format: _RawFormat) -> Iterator[Samples]:
+    sample_bytes = 2 * raw_format.dtype.itemsize
+    pending = b""
     while True:
         # A pipe with nothing in it must not keep the flowgraph from stopping.
-        if select.select([file], [], [], 0.1)[0]:
-            if not (more := file.read(size * _READ_SAMPLES)):
+        readable, _, _ = select.select([file], [], [], _POLL_SECONDS)
+        if readable:
+            content = file.read(sample_bytes * _CHUNK_SAMPLES)
+            if not content:
                 return
-            content += more
-        whole = len(content) // size
-        parts, content = np.frombuffer(content, stored.dtype, 2 * whole), content[whole * size :]
-        if parts.dtype.kind != "f":
-            parts = (parts - np.float32(stored.zero)) / np.float32(stored.unit)
-        yield parts.astype(np.float32, copy=False).view(np.complex64)
+            pending += content
+        end_of_whole_samples = len(pending) - len(pending) % sample_bytes
+        yield raw_format.decode(pending[:end_of_whole_samples])
+        pending = pending[end_of_whole_samples:]
 
 
-def _sigmf() -> Any:
-    """CMake installs without it, since Debian has no package of it."""
+def _import_sigmf() -> Any:
+    """The sigmf library. CMake installs gr-pcm without it, since Debian has no package of it."""
     try:
         return import_module("sigmf")
     except ImportError:
         raise ValueError("SigMF recordings need the sigmf library: pip install sigmf") from None
 
 
-def _opened_sigmf(path: Path) -> Any:
-    sigmf, meta_path = _sigmf(), files_of(path)[-1]
-    with prefixed_errors(meta_path), warnings.catch_warnings():
+def _open_sigmf(path: Path) -> Any:
+    """Open a SigMF archive or pair of files, and check that it is one channel of I and Q."""
+    sigmf = _import_sigmf()
+    with prefixed_errors(files_of(path)[-1]), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            if _suffix(path) == _ARCHIVE:
+            if _suffix(path) == _SIGMF_ARCHIVE:
                 path.stat()  # For its plain error if there is no such file.
                 recording = sigmf.sigmffile.fromarchive(str(path), skip_checksum=True)
             else:
-                metadata = read_json(meta_path, _MAX_METADATA_BYTES)
-                name = metadata["global"].get("core:dataset") or files_of(path)[0].name
-                data_path = path.with_name(Path(name).name)
-                if data_path.stat().st_size == 0:
-                    raise ValueError(f"{data_path.name} holds no samples")
-                recording = sigmf.SigMFFile(metadata, str(data_path), skip_checksum=True)
+                recording = _open_sigmf_pair(sigmf, path)
         except (OSError, ValueError):
             raise
         except Exception as error:  # The library trusts its input, and fails in many ways.
@@ -142,10 +168,29 @@ def _opened_sigmf(path: Path) -> Any:
         return recording
 
 
-def _metadata(rate: float | None, frequency: float | None) -> str:
-    fields = {"core:datatype": "cf32_le", "core:recorder": f"gr-pcm {__version__}"}
-    recording = _sigmf().SigMFFile(
-        global_info=fields | ({"core:sample_rate": rate} if rate else {})
-    )
-    recording.add_capture(0, {} if frequency is None else {"core:frequency": frequency})
+def _open_sigmf_pair(sigmf: Any, path: Path) -> Any:
+    data_path, meta_path = files_of(path)
+    metadata = read_json(meta_path, _MAX_METADATA_BYTES)
+    dataset = metadata["global"].get("core:dataset")
+    if dataset:
+        # The metadata may name another file for the samples, but only in its own folder.
+        data_path = path.with_name(Path(dataset).name)
+    if data_path.stat().st_size == 0:
+        raise ValueError(f"{data_path.name} holds no samples")
+    return sigmf.SigMFFile(metadata, str(data_path), skip_checksum=True)
+
+
+def _sigmf_chunks(recording: Any) -> Iterator[Samples]:
+    for start in range(0, recording.sample_count, _CHUNK_SAMPLES):
+        yield recording.read_samples(start, min(_CHUNK_SAMPLES, recording.sample_count - start))
+
+
+def _sigmf_metadata(rate: float | None, frequency: float | None) -> str:
+    """The text of the metadata file for a recording of complex floats."""
+    fields: dict[str, Any] = {"core:datatype": "cf32_le", "core:recorder": f"gr-pcm {__version__}"}
+    if rate:
+        fields["core:sample_rate"] = rate
+    capture = {} if frequency is None else {"core:frequency": frequency}
+    recording = _import_sigmf().SigMFFile(global_info=fields)
+    recording.add_capture(0, capture)
     return f"{recording.dumps()}\n"

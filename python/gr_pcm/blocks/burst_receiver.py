@@ -1,0 +1,136 @@
+"""The block that receives bursts as packets."""
+
+import numpy as np
+import pmt
+
+from ..codec.code import Code
+from ..modem import Burst, Receiver, ReceiverStats
+from ..modem.receiver import warm_up
+from .block import Streams, log
+from .frame_block import FrameBlock
+from .pdu import make_metadata, make_pdu
+
+_PDUS_PORT = pmt.intern("pdus")
+_FAILED_PORT = pmt.intern("failed")
+_SYMBOLS_PORT = pmt.intern("symbols")
+_MAX_PLOTTED_SYMBOLS = 4096
+# The flowgraph can stop only between calls.
+_MAX_SAMPLES_PER_CALL = 1 << 18
+# A better signal would not cure these, so the first burst with each is logged.
+_LOGGED_PROBLEMS = {"code", "format"}
+
+
+class burst_rx(FrameBlock):
+    """Finds and decodes the bursts of a `burst_tx`, at any time, frequency offset, phase and gain.
+
+    Input: complex samples, as a radio gives them.
+
+    Output: PDUs on three message ports. `pdus` has each packet that passes its CRC-32, and
+    `failed` has every other burst. `symbols` has the first 4,096 equalised symbols of each
+    payload, for a constellation sink. The metadata holds those of `esn0_db`, `frequency_offset`,
+    `position`, `sequence`, `problem` and `preset` that are known: see `gr_pcm.modem.Burst`.
+
+    Args:
+        code: The code of the payloads. The default is the preset "paper". A receiver whose code
+            is a preset reads every other preset too.
+        samples_per_symbol: The transmitter's, a whole number from 2 to 16.
+        list_size: The decoder's list size, from 1 to 1,024.
+        threads: How many cores share the codewords of a burst.
+
+    Attributes:
+        reception: A `gr_pcm.modem.ReceiverStats` of the packets, the losses and the radio's
+            overflows.
+
+    Examples:
+        >>> import gr_pcm.blocks
+        >>> import pmt
+        >>> from gnuradio import blocks, gr
+        >>> from gr_pcm.modem import Transmitter
+        >>> source = blocks.vector_source_c(Transmitter().burst(b"hello"))
+        >>> receiver = gr_pcm.blocks.burst_rx()
+        >>> flowgraph, messages = gr.top_block(), blocks.message_debug()
+        >>> flowgraph.connect(source, receiver)
+        >>> flowgraph.msg_connect(receiver, "pdus", messages, "store")
+        >>> flowgraph.run()
+        >>> bytes(pmt.u8vector_elements(pmt.cdr(messages.get_message(0))))
+        b'hello'
+        >>> receiver.reception.packets, receiver.reception.lost
+        (1, 0)
+    """
+
+    def __init__(
+        self,
+        code: Code | None = None,
+        samples_per_symbol: int = 4,
+        *,
+        list_size: int = 32,
+        threads: int = 1,
+    ) -> None:
+        self._receiver = Receiver(code, samples_per_symbol, list_size=list_size, threads=threads)
+        super().__init__([np.complex64], [])
+        self._list_size = list_size
+        self._max_frames_per_call = _MAX_SAMPLES_PER_CALL  # A frame is one sample.
+        self._problems_to_log = set(_LOGGED_PROBLEMS)
+        self.reception = ReceiverStats()
+        for port in _PDUS_PORT, _FAILED_PORT, _SYMBOLS_PORT:
+            self.message_port_register_out(port)
+
+    def summary(self) -> str:
+        """Put the counts of `reception` in words, for a Function Probe.
+
+        Returns:
+            One line, such as "120 packets, 2 lost, Es/N0 9.1 dB".
+        """
+        return self.reception.summary()
+
+    def stop(self) -> bool:
+        """Deliver any burst that the stream ended inside. GNU Radio calls this.
+
+        Such a burst is always counted, but other blocks may have stopped taking messages.
+        """
+        if self._has_ended_cleanly():
+            try:
+                self._deliver(self._receiver.flush())
+            except Exception as error:
+                self._fail(error)
+        return super().stop()
+
+    def _warm_up(self) -> None:
+        warm_up(self._receiver.code, self._list_size)
+
+    def _process(self, inputs: Streams) -> Streams:
+        samples = inputs[0].ravel()
+        # A radio's source tags the time on its first sample, and again after each overflow.
+        for tag in self.get_tags_in_window(0, 0, len(samples), pmt.intern("rx_time")):
+            if tag.offset > 0:
+                self.reception.overflows += 1
+        self._deliver(self._receiver.feed(samples))
+        return []
+
+    def _deliver(self, bursts: list[Burst]) -> None:
+        """Count these bursts and pass them on."""
+        for burst in bursts:
+            self.reception.add(burst)
+            if burst.problem in self._problems_to_log:
+                self._problems_to_log.remove(burst.problem)
+                log.warning("%s cannot read a burst: %s", self.alias(), burst.reason)
+            self._publish(burst)
+
+    def _publish(self, burst: Burst) -> None:
+        metadata = make_metadata(
+            {
+                "esn0_db": burst.esn0_db,
+                "frequency_offset": burst.frequency_offset,
+                "position": burst.position,
+                "sequence": burst.sequence,
+                "problem": burst.problem,
+                "preset": burst.preset,
+            }
+        )
+        port = _PDUS_PORT if burst.ok else _FAILED_PORT
+        self.message_port_pub(port, make_pdu(metadata, burst.data))
+
+        is_plotted = not pmt.is_null(self.message_subscribers(_SYMBOLS_PORT))
+        if is_plotted and len(burst.symbols):
+            symbols = burst.symbols[:_MAX_PLOTTED_SYMBOLS]
+            self.message_port_pub(_SYMBOLS_PORT, make_pdu(metadata, symbols))

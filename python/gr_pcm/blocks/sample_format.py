@@ -1,0 +1,37 @@
+"""How a code's symbols travel in a stream of samples."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support import arguments
+from .._support.integers import ceil_div
+from ..codec.code import Code, checked_code
+from ..modulation.iq import unpack_iq
+
+
+class SampleFormat:
+    """One symbol to a sample; or with `iq`, if the symbols are real, two to a complex sample.
+
+    Attributes:
+        is_packed: Whether a sample holds two symbols.
+        dtype: The type of a sample.
+        samples_per_frame: How many samples a frame takes.
+    """
+
+    def __init__(self, code: Code, iq: bool) -> None:
+        self._n = checked_code(code).n
+        self.is_packed = arguments.flag("iq", iq) and not code.is_complex
+        self.dtype = np.complex64 if iq or code.is_complex else np.float32
+        self.samples_per_frame = ceil_div(code.n, 2) if self.is_packed else code.n
+
+    def symbols(self, samples: NDArray[Any]) -> NDArray[Any]:
+        """Turn samples of shape (frames, samples_per_frame) into symbols of shape (frames, n)."""
+        return unpack_iq(samples, self._n) if self.is_packed else samples
+
+    def symbol_variances(self, sample_variances: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Turn a noise variance for each sample into one for each symbol, of shape (frames, n)."""
+        if self.is_packed:
+            return sample_variances.repeat(2, axis=1)[:, : self._n]
+        return sample_variances

@@ -1,0 +1,53 @@
+"""The blocks that join a flowgraph to an open recording."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..blocks.block import WORK_DONE, Block, Streams
+from ..blocks.frame_block import FrameBlock
+from ..dsp.arrays import Samples
+
+
+class recording_source(Block):
+    """Plays a recording.
+
+    Input: none.
+
+    Output: complex samples, until the recording ends.
+
+    Args:
+        chunks: The recording's samples, in arrays of any length.
+    """
+
+    def __init__(self, chunks: Iterator[Samples]) -> None:
+        super().__init__([], [np.complex64])
+        self._chunks = chunks
+
+    def _work(self, inputs: Streams, outputs: Streams) -> int:
+        if not self._unsent:
+            chunk = next(self._chunks, None)
+            if chunk is None:
+                return WORK_DONE
+            self._unsent = [chunk]
+        return self._send(outputs)
+
+
+class recording_sink(FrameBlock):
+    """Makes a recording.
+
+    Input: complex samples.
+
+    Output: none.
+
+    Args:
+        write: The function that appends samples to the recording.
+    """
+
+    def __init__(self, write: Callable[[Samples], object]) -> None:
+        super().__init__([np.complex64], [])
+        self._write = write
+
+    def _process(self, inputs: Streams) -> Streams:
+        self._write(inputs[0].ravel())
+        return []
