@@ -1,17 +1,18 @@
-"""The burst modem's figures in docs/radios.md. Takes about ten minutes.
+"""The burst modem's figures in the manual. All four parts take about ten minutes.
 
 scripts/run python benchmarks/modem.py [speed] [losses] [presets] [quiet]
 """
 
+import itertools
 import math
 import multiprocessing
 import resource
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from itertools import count, cycle, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, filter, gr
@@ -19,17 +20,27 @@ from gnuradio import blocks, digital, filter, gr
 import gr_pcm
 import peers
 from gr_pcm.modem import Receiver, Transmitter
+from gr_pcm.packet.framing import codeword_count
+from gr_pcm.packet.payload import payload_symbols
 from gr_pcm.simulation.noise import GaussianNoise
-from gr_pcm.simulation.results import Point, Results
 from gr_pcm.waveforms.single_carrier.layout import burst_symbols
-from tables import heading, row
+from tables import Row, print_table, wrong_frames
 from workload import fastest
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 import impairments
 
-CODEWORDS, PACKET_BYTES, TARGET = 16, 1000, 0.01
-_BATCH, _ERRORS, _STEP_DB = 250, 50, 0.15
+# Draws the keyword arguments of `impairments.impaired` for one burst.
+Faults = Callable[[np.random.Generator], dict[str, Any]]
+
+PACKET_BYTES = 1000
+TARGET_LOSS = 0.01
+# Each point of a curve goes on until this many packets are lost, or this many sent.
+MIN_LOST = 50
+MAX_SENT = 20_000
+BATCH_PACKETS = 250
+STEP_DB = 0.15
+# Each channel's faults, and the Es/N0 in dB at which its curve starts.
 CHANNELS = {
     "offsets and any gain": (impairments.any_gain, 6.9),
     "offsets and a cheap radio": (impairments.cheap_radio, 7.0),
@@ -37,124 +48,174 @@ CHANNELS = {
 }
 
 
-def lost_packets(preset: str, faults: Callable, esn0_db: float, seed: int) -> int:
-    random, lost = np.random.default_rng([seed, round(100 * esn0_db)]), 0
-    sender, receiver, symbols = (
-        Transmitter(gr_pcm.preset(preset)),
-        Receiver(),
-        burst_symbols(256 * CODEWORDS),
-    )
-    for _ in range(_BATCH):
+def lost_packets(preset: str, faults: Faults, esn0_db: float, seed: int) -> int:
+    """Send one batch of packets, each with its own faults, and count those that do not arrive."""
+    random = np.random.default_rng([seed, round(100 * esn0_db)])
+    transmitter = Transmitter(gr_pcm.preset(preset))
+    receiver = Receiver()
+    symbols = burst_symbols(payload_symbols(transmitter.code, PACKET_BYTES))
+    lost = 0
+    for _ in range(BATCH_PACKETS):
         data = random.bytes(PACKET_BYTES)
-        samples = impairments.impaired(
-            sender.burst(data), symbols, esn0_db, random, **faults(random)
-        )
-        lost += [one.data for one in receiver.feed(samples) + receiver.flush() if one.ok] != [data]
+        sent = transmitter.burst(data)
+        received = impairments.impaired(sent, symbols, esn0_db, random, **faults(random))
+        bursts = receiver.feed(received) + receiver.flush()
+        if [burst.data for burst in bursts if burst.ok] != [data]:
+            lost += 1
     return lost
 
 
-def print_losses() -> None:
-    """With perfect synchronisation, a packet is lost if any of its codewords is."""
-    perfect = gr_pcm.simulate(gr_pcm.preset("paper"), [4.05, 4.2], errors=500)
-    needed = perfect.required_ebn0_db(1 - (1 - TARGET) ** (1 / CODEWORDS)) + 10 * math.log10(2)
-    heading("channel", "lost on either side of 1%", "Es/N0 for 1%", "loss, dB")
-    sides = (f"{p.frame_errors} of {p.frames:,} codewords" for p in perfect.points)
-    row("perfect synchronisation", "; ".join(sides), f"{needed:.2f}", "")
-    for name, (faults, first_db) in CHANNELS.items():
-        sides, found = esn0_for_target("paper", faults, first_db)
-        row(name, sides, f"{found:.2f}", f"{found - needed:.2f}")
-
-
-def esn0_for_target(preset: str, faults: Callable, first_db: float) -> tuple[str, float]:
-    """The counts on either side of it, and the Es/N0."""
-    curve = Results({}, preset)
+def esn0_for_target(preset: str, faults: Faults, first_db: float) -> tuple[str, float]:
+    """Find the Es/N0 in dB for the target loss. Returns the counts on either side of it, and it."""
+    curve = gr_pcm.Results({}, preset)  # Its Eb/N0 axis serves for Es/N0.
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        for at in (round(first_db + step * _STEP_DB, 2) for step in count()):
+        for step in itertools.count():
+            esn0_db = round(first_db + step * STEP_DB, 2)
+            run_batch = partial(lost_packets, preset, faults, esn0_db)
             sent = lost = 0
-            while lost < _ERRORS and sent < 20_000:
-                lost += sum(pool.map(partial(lost_packets, preset, faults, at), [sent, sent + 1]))
-                sent += 2 * _BATCH
-            curve.add(Point(at, sent, lost))
-            if lost < TARGET * sent:
+            while lost < MIN_LOST and sent < MAX_SENT:
+                seeds = [sent, sent + 1]
+                lost += sum(pool.map(run_batch, seeds))
+                sent += len(seeds) * BATCH_PACKETS
+            curve.add(gr_pcm.Point(esn0_db, sent, lost))
+            if lost < TARGET_LOSS * sent:
                 break
-    sides = (f"{p.frame_errors} of {p.frames:,} at {p.ebn0_db} dB" for p in curve.points[-2:])
-    return "; ".join(sides), curve.required_ebn0_db(TARGET) or math.nan
+    counts = [f"{wrong_frames(point)} at {point.ebn0_db} dB" for point in curve.points[-2:]]
+    return "; ".join(counts), curve.required_ebn0_db(TARGET_LOSS) or math.nan
+
+
+def print_losses() -> None:
+    """Compare the modem on each channel with the bare code, given perfect synchronisation."""
+    code = gr_pcm.preset("paper")
+    perfect = gr_pcm.simulate(code, [4.05, 4.2], errors=500)
+    # A packet is lost if any of its codewords is. A complex symbol carries two bits.
+    target_bler = 1 - (1 - TARGET_LOSS) ** (1 / codeword_count(PACKET_BYTES, code.k))
+    perfect_db = perfect.required_ebn0_db(target_bler) + 10 * math.log10(2)
+    counts = "; ".join(f"{wrong_frames(point)} codewords" for point in perfect.points)
+
+    rows: list[Row] = [["perfect synchronisation", counts, f"{perfect_db:.2f}", ""]]
+    for name, (faults, first_db) in CHANNELS.items():
+        counts, esn0_db = esn0_for_target("paper", faults, first_db)
+        rows.append([name, counts, f"{esn0_db:.2f}", f"{esn0_db - perfect_db:.2f}"])
+    print_table(["channel", "lost on either side of 1%", "Es/N0 for 1%", "loss, dB"], rows)
 
 
 def print_presets() -> None:
-    """The ratios are of a sample's power to the mean, in the payloads of long bursts."""
-    heading(
-        *("code", "lost on either side of 1%", "Es/N0 for 1%"),
-        *("peak to average, dB", "passed by 1 sample in 1,000", "mean power, dB of `peak`²"),
-    )
+    """Compare an unshaped and a shaped code, by Es/N0 and by peak-to-average power ratio (PAPR)."""
+    rows = []
     for preset, first_db in ("paper", 6.9), ("k512-n512", 6.3):
-        sides, found = esn0_for_target(preset, impairments.any_gain, first_db)
+        counts, esn0_db = esn0_for_target(preset, impairments.any_gain, first_db)
         burst = Transmitter(gr_pcm.preset(preset), peak=1).burst(bytes(65_535))
-        power = abs(burst[2000:-2000]) ** 2
-        ratios = power.max() / power.mean(), np.quantile(power, 0.999) / power.mean(), power.mean()
-        row(f"`{preset}`", sides, f"{found:.2f}", *(f"{10 * np.log10(one):.1f}" for one in ratios))
+        power = abs(burst[2000:-2000]) ** 2  # The payload alone.
+        mean = power.mean()
+        ratios = [power.max() / mean, np.quantile(power, 0.999) / mean, mean]
+        decibels = [f"{10 * np.log10(ratio):.1f}" for ratio in ratios]
+        rows.append([f"`{preset}`", counts, f"{esn0_db:.2f}", *decibels])
+    headers = [
+        "code",
+        "lost on either side of 1%",
+        "Es/N0 for 1%",
+        "peak to average, dB",
+        "passed by 1 sample in 1,000",
+        "mean power, dB of `peak`²",
+    ]
+    print_table(headers, rows)
 
 
 def stock_chain() -> list[gr.basic_block]:
-    """It stops at symbols, and does not lock at this Es/N0."""
-    matched = filter.fir_filter_ccf(1, filter.firdes.root_raised_cosine(1, 4, 1, 0.35, 49))
-    timing = digital.symbol_sync_cc(digital.TED_GARDNER, 4, 0.045)
-    return [matched, timing, digital.costas_loop_cc(0.02, 4), blocks.null_sink(8)]
+    """GNU Radio's own synchronisers. They stop at symbols, and do not lock at this Es/N0."""
+    taps = filter.firdes.root_raised_cosine(
+        gain=1, sampling_freq=4, symbol_rate=1, alpha=0.35, ntaps=49
+    )
+    return [
+        filter.fir_filter_ccf(1, taps),
+        digital.symbol_sync_cc(digital.TED_GARDNER, sps=4, loop_bw=0.045),
+        digital.costas_loop_cc(loop_bw=0.02, order=4),
+        blocks.null_sink(gr.sizeof_gr_complex),
+    ]
 
 
-def print_speed(packets: int = 1000) -> None:
-    sender, random = Transmitter(), np.random.default_rng(0)
-    clean = np.concatenate([sender.burst(random.bytes(PACKET_BYTES)) for _ in range(packets // 5)])
-    noisy = GaussianNoise(0).added_to(clean.view(np.float32), sender.noise_var(9) / 2)
-    source, samples = blocks.vector_source_c(noisy.view(np.complex64), True), 5 * len(clean)
-    received = []
+def print_speed(packets: int = 1000, repeats: int = 5) -> None:
+    """Time `burst_rx` and the stock chain on bursts that come back to back at 9 dB."""
+    transmitter = Transmitter()
+    random = np.random.default_rng(0)
+    bursts = [transmitter.burst(random.bytes(PACKET_BYTES)) for _ in range(packets // repeats)]
+    clean = np.concatenate(bursts)
+    noisy = GaussianNoise(0).added_to(clean.view(np.float32), transmitter.noise_var(9) / 2)
+    source = blocks.vector_source_c(noisy.view(np.complex64), repeat=True)
+    sample_count = repeats * len(clean)
+    packets_received = []
 
-    def timed(*chain: gr.basic_block) -> float:
+    def time_chain(chain: list[gr.basic_block]) -> float:
         source.rewind()
         flowgraph = gr.top_block()
-        flowgraph.connect(source, blocks.head(8, samples), *chain)
+        flowgraph.connect(source, blocks.head(gr.sizeof_gr_complex, sample_count), *chain)
         return peers.run_time(flowgraph)
 
-    def ours() -> float:
+    def time_burst_rx() -> float:
         receiver = gr_pcm.blocks.burst_rx()
-        seconds = timed(receiver)
-        received.append(receiver.reception.packets)
+        seconds = time_chain([receiver])
+        packets_received.append(receiver.reception.packets)
         return seconds
 
-    own, stock = fastest(ours, lambda: timed(*stock_chain()), rounds=5)
-    heading("receiver", "million samples a second", "times the stock chain")
-    speeds = (f"{samples / seconds / 1e6:.1f}" for seconds in (own, stock))
-    row(
-        f"`burst_rx`, with {min(received):,} of {packets:,} packets",
-        next(speeds),
-        f"{stock / own:.2f}",
-    )
-    row("matched filter, Symbol Sync and Costas Loop", next(speeds), 1)
-
-
-def print_quiet(pieces: int = 1000, size: int = 10**6) -> None:
-    noise, silence = GaussianNoise(0), np.zeros(2 * size, np.float32)
-    inputs = {
-        "noise": (noise.added_to(silence, 1).view(np.complex64) for _ in count()),
-        "silence": cycle([silence.view(np.complex64)]),
-        "a tone": cycle([np.exp(2j * np.pi * 0.031 * np.arange(size)).astype(np.complex64)]),
+    our_seconds, stock_seconds = fastest(time_burst_rx, lambda: time_chain(stock_chain()), rounds=5)
+    times = {
+        f"`burst_rx`, with {min(packets_received):,} of {packets:,} packets": our_seconds,
+        "matched filter, Symbol Sync and Costas Loop": stock_seconds,
     }
-    heading("input", "samples", "packets", "failed bursts", "peak MB after a tenth", "at the end")
-    for name, stream in inputs.items():
-        receiver, bursts, peaks = Receiver(), [], []
-        for samples in islice(stream, pieces):
-            bursts += receiver.feed(samples)
-            peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000)
-        good = sum(burst.ok for burst in bursts)
-        row(name, f"{pieces * size:,}", good, len(bursts) - good, peaks[pieces // 10], peaks[-1])
+    rows = [
+        [name, f"{sample_count / seconds / 1e6:.1f}", f"{stock_seconds / seconds:.2f}"]
+        for name, seconds in times.items()
+    ]
+    print_table(["receiver", "million samples a second", "times the stock chain"], rows)
 
+
+def endless_noise(chunk_samples: int) -> Iterator[np.ndarray]:
+    """Chunks of complex Gaussian noise that never repeat."""
+    noise = GaussianNoise(0)
+    silence = np.zeros(2 * chunk_samples, np.float32)
+    while True:
+        yield noise.added_to(silence, 1).view(np.complex64)
+
+
+def print_quiet(chunks: int = 1000, chunk_samples: int = 10**6) -> None:
+    """Count false alarms, and watch the memory, on long streams that hold no burst."""
+    tone = np.exp(2j * np.pi * 0.031 * np.arange(chunk_samples)).astype(np.complex64)
+    streams = {
+        "noise": endless_noise(chunk_samples),
+        "silence": itertools.repeat(np.zeros(chunk_samples, np.complex64)),
+        "a tone": itertools.repeat(tone),
+    }
+    rows = []
+    for name, stream in streams.items():
+        receiver = Receiver()
+        bursts = []
+        peak_mb = []
+        for samples in itertools.islice(stream, chunks):
+            bursts += receiver.feed(samples)
+            peak_mb.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000)
+        good = sum(burst.ok for burst in bursts)
+        failed = len(bursts) - good
+        total = f"{chunks * chunk_samples:,}"
+        rows.append([name, total, good, failed, peak_mb[chunks // 10], peak_mb[-1]])
+    headers = [
+        "input",
+        "samples",
+        "packets",
+        "failed bursts",
+        "peak MB after a tenth",
+        "at the end",
+    ]
+    print_table(headers, rows)
+
+
+PARTS = {
+    "quiet": print_quiet,
+    "speed": print_speed,
+    "losses": print_losses,
+    "presets": print_presets,
+}
 
 if __name__ == "__main__":
-    parts = {
-        "quiet": print_quiet,
-        "speed": print_speed,
-        "losses": print_losses,
-        "presets": print_presets,
-    }
-    for part in sys.argv[1:] or parts:
-        parts[part]()
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

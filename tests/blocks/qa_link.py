@@ -146,6 +146,16 @@ def test_error_rates(window, bit_errors, frame_errors, frames, max_items):
     assert (errors.frames, errors.frame_errors, errors.bit_errors) == (6, 2, 4)
 
 
+def test_a_tag_on_the_sent_bits_reaches_both_rates():
+    bits = transmit(CODE, 0, 3)[0]
+    errors, flowgraph = pcm.error_rate(CODE), gr.top_block()
+    ber, bler = sink_for(errors), sink_for(errors)
+    flowgraph.connect(source_of(bits, [tag(2 * CODE.k - 1, "mark", 7)]), (errors, 0), ber)
+    flowgraph.connect(source_of(bits), (errors, 1), bler)
+    flowgraph.run()
+    assert tags_of(ber, "mark") == tags_of(bler, "mark") == [(1, 7)]
+
+
 @pytest.mark.parametrize(("dtype", "sample"), [("float", np.float32), ("complex", np.complex64)])
 def test_noise_is_gaussian_fresh_and_set_by_its_seed_alone(dtype, sample):
     def noise(seed, count, **options):

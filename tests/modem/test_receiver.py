@@ -1,3 +1,5 @@
+"""The whole modem, through the faults of radios and of streams."""
+
 import tracemalloc
 
 import numpy as np
@@ -80,6 +82,22 @@ def test_what_is_measured(random, gain_db):
     assert burst.esn0_db == pytest.approx(12, abs=0.4)
     assert burst.frequency_offset == pytest.approx(-0.01, abs=1e-6)
     assert np.mean(abs(burst.symbols) ** 2) == pytest.approx(1 + 10**-1.2, rel=0.05)
+
+
+def test_decoded_codewords_rescue_the_others(random, monkeypatch):
+    # Under strong phase noise the pilots alone are too few to follow the carrier.
+    code, packets = gr_pcm.preset("k1536-n512"), [random.bytes(2000) for _ in range(12)]
+    streams = [crossing(packet, 24, random, code, phase_noise_deg=1.75) for packet in packets]
+    samples = np.concatenate(streams)
+    arrived = len(good(samples))
+    monkeypatch.setattr("gr_pcm.modem.receiver._MAX_PASSES", 1)
+    assert arrived >= len(good(samples)) + 3
+
+
+@pytest.mark.parametrize("late", [3, 6])
+def test_a_strong_echo_is_no_second_burst(random, late):
+    samples = crossing(b"hello", 25, random, echoes=[(late, 0.7)])
+    assert [burst.data for burst in heard(samples)] == [b"hello"]
 
 
 @pytest.mark.parametrize("largest", [3, 500, 40_000])

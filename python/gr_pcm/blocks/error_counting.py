@@ -1,6 +1,7 @@
 """The block that measures error rates."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support import arguments
 from ..codec.code import Code, checked_code
@@ -51,7 +52,7 @@ class error_rate(FrameBlock):
         self.frame_errors = 0
         self.bit_errors = 0
         # The totals of bit errors and of frame errors after each of the last `window` frames.
-        self._past_totals = np.zeros((2, self._window), np.int64)
+        self._past_totals: NDArray[np.int64] = np.zeros((2, self._window), np.int64)
 
     def _process(self, inputs: Streams) -> Streams:
         sent = arguments.bits("sent bits", inputs[0])

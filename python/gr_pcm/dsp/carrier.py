@@ -46,30 +46,26 @@ class CarrierEstimator:
         """
         symbol_count = int(positions[-1]) + 1
         block_count = ceil_div(symbol_count, self._block_length)
-        frequency = self._frequency(positions, received, sent, block_count)
 
-        # At symbol i of block b, a tone of that frequency is block_starts[b] * ramp[i].
-        ramp = np.empty(self._block_length, np.complex64)
-        block_starts = np.empty(block_count, complex)
-        _make_tone(frequency, block_starts, ramp)
-
-        sums = np.zeros(block_count, complex)
-        _correlate_with_tone(positions, received, sent, block_starts, ramp, sums)
-        phases = np.empty(block_count, complex)
-        _smooth(sums, self._decays, phases)
-
-        phasors = np.empty(block_count * self._block_length, np.complex64)
-        _apply_phases(phases, block_starts, ramp, phasors)
-        return phasors[:symbol_count]
-
-    def _frequency(
-        self, positions: Positions, received: Symbols, sent: Symbols, block_count: int
-    ) -> float:
-        """The frequency offset in cycles a symbol."""
         sums = np.zeros(block_count, complex)
         _correlate(positions, received, sent, self._block_length, sums)
         tone = strongest_tone(sums, self._max_frequency * self._block_length)
-        return tone.frequency / self._block_length
+        frequency = tone.frequency / self._block_length
+
+        scratch = np.zeros((3, block_count), complex)
+        ramp = np.empty(self._block_length, np.complex64)
+        phasors = np.empty(block_count * self._block_length, np.complex64)
+        _track(positions, received, sent, frequency, self._decays, scratch, ramp, phasors)
+        return phasors[:symbol_count]
+
+
+@inlined
+def _block_of(position: int, block_length: int, earlier_block: int) -> int:
+    """The block that holds a position. Counting on from an earlier one is quicker than dividing."""
+    block = earlier_block
+    while position >= (block + 1) * block_length:
+        block += 1
+    return block
 
 
 @kernel
@@ -77,11 +73,33 @@ def _correlate(
     positions: Positions, received: Symbols, sent: Symbols, block_length: int, sums: Blocks
 ) -> None:
     """Add each known symbol's correlation with what was sent to the sum of its block."""
+    block = 0
     for i in range(len(positions)):
-        sums[positions[i] // block_length] += received[i] * sent[i].conjugate()
+        block = _block_of(positions[i], block_length, block)
+        sums[block] += received[i] * sent[i].conjugate()
 
 
 @kernel
+def _track(
+    positions: Positions,
+    received: Symbols,
+    sent: Symbols,
+    frequency: float,
+    decays: NDArray[np.float64],
+    scratch: Blocks,
+    ramp: Symbols,
+    phasors: Symbols,
+) -> None:
+    """Write the carrier, given its frequency in cycles a symbol. `scratch` must be zeros."""
+    block_starts, sums, phases = scratch[0], scratch[1], scratch[2]
+    # At symbol i of block b, a tone of that frequency is block_starts[b] * ramp[i].
+    _make_tone(frequency, block_starts, ramp)
+    _correlate_with_tone(positions, received, sent, block_starts, ramp, sums)
+    _smooth(sums, decays, phases)
+    _apply_phases(phases, block_starts, ramp, phasors)
+
+
+@inlined
 def _make_tone(frequency: float, block_starts: Blocks, ramp: Symbols) -> None:
     """Write a unit tone's value at the start of each block, and all through the first block."""
     symbol_step = cmath.exp(2j * math.pi * frequency)
@@ -95,7 +113,7 @@ def _make_tone(frequency: float, block_starts: Blocks, ramp: Symbols) -> None:
         block_starts[block] = block_starts[block - 1] * block_step
 
 
-@kernel
+@inlined
 def _correlate_with_tone(
     positions: Positions,
     received: Symbols,
@@ -105,13 +123,15 @@ def _correlate_with_tone(
     sums: Blocks,
 ) -> None:
     """Add each known symbol's correlation with what was sent, times the tone, to its block."""
+    block = 0
     for i in range(len(positions)):
-        block, within = divmod(positions[i], len(ramp))
+        block = _block_of(positions[i], len(ramp), block)
+        within = positions[i] - block * len(ramp)
         expected = sent[i] * ramp[within] * block_starts[block]
         sums[block] += received[i] * expected.conjugate()
 
 
-@kernel
+@inlined
 def _smooth(sums: Blocks, decays: NDArray[np.float64], phases: Blocks) -> None:
     """Write each block's phase as a unit phasor, smoothed with the decay that predicts best."""
     predictions = phases  # The output serves as scratch memory until the end.
@@ -152,7 +172,7 @@ def _unit_phasor(value: complex) -> complex:
     return value * (1 / magnitude) if magnitude > 0 else 1 + 0j
 
 
-@kernel
+@inlined
 def _apply_phases(phases: Blocks, block_starts: Blocks, ramp: Symbols, phasors: Symbols) -> None:
     """Write the tone, turned by its block's phase, for every symbol."""
     block_length = len(ramp)

@@ -30,7 +30,7 @@ _CHUNK_SAMPLES = 1 << 16
 _MAX_PASSES = 4
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class _PendingBurst:
     """A burst that waits for the stream to reach sample `end`.
 
@@ -160,22 +160,21 @@ class Receiver:
             header = decode_header(estimates.symbols, estimates.noise_var)
             if header is not None:
                 break
-        burst = _measured_burst(estimates)
         if header is None:
-            return replace(burst, problem="header", reason="its header is damaged")
+            return _unread_burst(estimates, "header", "its header is damaged")
         self._echoes_until = pending.detection.start + self._waveform.echo_window
 
         if header.version != VERSION:
             reason = f"its format is version {header.version}, and this gr-pcm reads {VERSION}"
-            return replace(burst, problem="format", reason=reason)
+            return _unread_burst(estimates, "format", reason)
         decoder = self._decoders.decoder_for(header)
         if decoder is None:
             reason = self._decoders.explain_mismatch(header)
-            return replace(burst, sequence=header.sequence, problem="code", reason=reason)
+            return _unread_burst(estimates, "code", reason, header.sequence)
         symbol_count = payload_symbols(decoder.code, header.length)
         if header.length == 0 or symbol_count > MAX_PAYLOAD_SYMBOLS:
             reason = f"no burst of this code holds {header.length} bytes"
-            return replace(burst, sequence=header.sequence, problem="format", reason=reason)
+            return _unread_burst(estimates, "format", reason, header.sequence)
 
         payload_end = pending.detection.start + self._waveform.samples_needed(symbol_count)
         self._pending.append(_PendingBurst(pending.detection, payload_end, header, decoder))
@@ -186,15 +185,20 @@ def _read_payload(demodulator: Demodulator, header: Header, decoder: Decoder) ->
     """Decode a payload. Codewords that pass their CRC become pilots for another try at the rest."""
     payload = PayloadDecoder(decoder, header)
     header_symbols = header.symbols()
+    symbol_count = payload_symbols(decoder.code, header.length)
+    known_payload = None
     for _ in range(_MAX_PASSES):
-        estimates = demodulator.payload_estimates(header_symbols, payload.known_symbols())
+        estimates = demodulator.payload_estimates(header_symbols, symbol_count, known_payload)
         newly_decoded = payload.decode(estimates.symbols, estimates.noise_var)
-        if newly_decoded == 0 or payload.codeword_ok.all():
+        if newly_decoded == 0 or payload.undecoded == 0:
             break
+        known_payload = payload.known_symbols()
 
     data, crc_ok = payload.packet()
-    burst = replace(
-        _measured_burst(estimates),
+    burst = Burst(
+        position=estimates.position,
+        esn0_db=estimates.esn0_db,
+        frequency_offset=estimates.frequency_offset,
         sequence=header.sequence,
         data=data,
         symbols=estimates.symbols,
@@ -202,14 +206,22 @@ def _read_payload(demodulator: Demodulator, header: Header, decoder: Decoder) ->
     )
     if crc_ok:
         return burst
-    failed = np.count_nonzero(~payload.codeword_ok)
-    reason = f"its CRC-32 fails, and so do {failed} of its {len(payload.codeword_ok)} codewords"
+    reason = f"its CRC-32 fails, and so do {payload.undecoded} of its {payload.codewords} codewords"
     return replace(burst, problem="payload", reason=reason)
 
 
-def _measured_burst(estimates: SymbolEstimates) -> Burst:
-    """A burst that holds only what the waveform has measured."""
-    return Burst(estimates.position, estimates.esn0_db, estimates.frequency_offset)
+def _unread_burst(
+    estimates: SymbolEstimates, problem: str, reason: str, sequence: int | None = None
+) -> Burst:
+    """The report of a burst that the receiver gave up on before its payload."""
+    return Burst(
+        position=estimates.position,
+        esn0_db=estimates.esn0_db,
+        frequency_offset=estimates.frequency_offset,
+        sequence=sequence,
+        problem=problem,
+        reason=reason,
+    )
 
 
 def _checked_samples(samples: ArrayLike) -> NDArray[np.complexfloating]:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from ..codec.code import Code
 from ..codec.decoder import Decoder
 from ..codec.stored import PRESETS, load, preset_name_of
-from .interleaving import NoiseVar, Symbols, deinterleave, deinterleave_noise_var, interleave
+from ..modulation.iq import pack_iq, unpack_iq
+from .interleaving import NoiseVar, Symbols
 
 VERSION = 1
 # Sequence numbers wrap around to 0 here.
@@ -46,18 +47,16 @@ class Header(NamedTuple):
 
     def symbols(self) -> Symbols:
         """The header as one codeword of its own code, in 192 complex symbols."""
-        code = _header_decoder().code
         bits = np.unpackbits(np.frombuffer(self.to_bytes(), np.uint8))
-        return interleave(code, code.modulate(bits[None]))
+        return pack_iq(_header_decoder().code.modulate(bits).real)
 
 
 def decode_header(symbols: Symbols, noise_var: NoiseVar) -> Header | None:
     """Decode a header from its equalised symbols. The result is None if its CRC fails."""
-    decoder = _header_decoder()
-    bits, ok = decoder.decode(
-        deinterleave(decoder.code, symbols), deinterleave_noise_var(decoder.code, noise_var)
-    )
-    if not ok[0]:
+    if isinstance(noise_var, np.ndarray):
+        noise_var = noise_var.repeat(2)  # Each complex symbol holds two of the code's real ones.
+    bits, ok = _header_decoder().decode(unpack_iq(symbols, 2 * len(symbols)), noise_var)
+    if not ok:
         return None
     return Header(*_FIELDS.unpack(np.packbits(bits).tobytes()))
 

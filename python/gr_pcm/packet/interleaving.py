@@ -30,19 +30,19 @@ def interleave(code: Code, codewords: NDArray[Any]) -> Symbols:
     return rows.T.ravel()
 
 
-def deinterleave(code: Code, symbols: Symbols) -> NDArray[Any]:
+def deinterleave(code: Code, symbols: Symbols, codeword_count: int) -> NDArray[Any]:
     """Turn a sequence of complex symbols into the code's own, of shape (codewords, n)."""
-    rows = _row_per_codeword(code, symbols)
+    rows = _row_per_codeword(symbols, codeword_count)
     return rows if code.is_complex else unpack_iq(rows, code.n)
 
 
-def deinterleave_noise_var(code: Code, noise_var: NoiseVar) -> NoiseVar:
+def deinterleave_noise_var(code: Code, noise_var: NoiseVar, codeword_count: int) -> NoiseVar:
     """Turn a variance for each complex symbol into shape (codewords, n). A number stays one."""
     if not isinstance(noise_var, np.ndarray):
         return noise_var
-    rows = _row_per_codeword(code, noise_var)
+    rows = _row_per_codeword(noise_var, codeword_count)
     return rows if code.is_complex else rows.repeat(2, axis=1)[:, : code.n]
 
 
-def _row_per_codeword(code: Code, sequence: NDArray[Any]) -> NDArray[Any]:
-    return np.ascontiguousarray(sequence.reshape(symbols_per_codeword(code), -1).T)
+def _row_per_codeword(sequence: NDArray[Any], codeword_count: int) -> NDArray[Any]:
+    return np.ascontiguousarray(sequence.reshape(-1, codeword_count).T)

@@ -55,16 +55,18 @@ class PayloadDecoder:
     A codeword that passes its own CRC is kept, and later passes work only on the others.
 
     Attributes:
-        codeword_ok: For each codeword, whether it has been decoded.
+        codewords: How many codewords the packet takes.
+        undecoded: How many of them have not been decoded.
     """
 
     def __init__(self, decoder: Decoder, header: Header) -> None:
         self._decoder = decoder
         self._code = decoder.code
         self._header = header
-        count = codeword_count(header.length, self._code.k)
-        self._bits = np.empty((count, self._code.k), np.uint8)
-        self.codeword_ok = np.zeros(count, bool)
+        self.codewords = codeword_count(header.length, self._code.k)
+        self.undecoded = self.codewords
+        self._bits = np.zeros((self.codewords, self._code.k), np.uint8)
+        self._is_undecoded = np.ones(self.codewords, bool)
 
     def decode(self, symbols: Symbols, noise_var: NoiseVar) -> int:
         """Try the codewords that are not yet decoded, and return how many of them succeed.
@@ -73,22 +75,22 @@ class PayloadDecoder:
             symbols: An estimate of every symbol of the payload.
             noise_var: The variance of their errors, as one number or one for each symbol.
         """
-        pending = np.flatnonzero(~self.codeword_ok)
-        received = deinterleave(self._code, symbols)[pending]
-        variances = deinterleave_noise_var(self._code, noise_var)
+        pending = self._is_undecoded.nonzero()[0]
+        received = deinterleave(self._code, symbols, self.codewords)[pending]
+        variances = deinterleave_noise_var(self._code, noise_var, self.codewords)
         if isinstance(variances, np.ndarray):
             variances = variances[pending]
         result = self._decoder.decode(received, variances)
         self._bits[pending] = result.bits
-        self.codeword_ok[pending] = result.ok
-        return int(np.count_nonzero(result.ok))
+        self._is_undecoded[pending] = ~result.ok
+        newly_decoded = int(np.count_nonzero(result.ok))
+        self.undecoded -= newly_decoded
+        return newly_decoded
 
     def known_symbols(self) -> Symbols:
         """The payload as it was sent, with 0 for each symbol of a codeword not yet decoded."""
-        if not self.codeword_ok.any():
-            return np.zeros(payload_symbols(self._code, self._header.length), np.complex64)
         codewords = self._code.modulate(self._bits)
-        codewords[~self.codeword_ok] = 0
+        codewords[self._is_undecoded] = 0
         return interleave(self._code, codewords)
 
     def packet(self) -> tuple[bytes, bool]:

@@ -69,13 +69,16 @@ class Demodulator(Protocol):
     def header_estimates(self) -> Iterator[SymbolEstimates]:
         """Estimate the header's symbols in one way after another, the cheapest first."""
 
-    def payload_estimates(self, header: Symbols, known_payload: Symbols) -> SymbolEstimates:
+    def payload_estimates(
+        self, header: Symbols, symbol_count: int, known_payload: Symbols | None
+    ) -> SymbolEstimates:
         """Estimate the payload's symbols, with those that have been decoded as further pilots.
 
         Args:
             header: The header's symbols, as they were sent.
-            known_payload: One value for each symbol of the payload: the symbol as it was sent,
-                or 0 if that is not known.
+            symbol_count: The length of the payload.
+            known_payload: The payload as it was sent, with 0 for each symbol that is not known;
+                or None if none is.
         """
 
 

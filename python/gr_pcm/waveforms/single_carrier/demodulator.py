@@ -2,12 +2,13 @@
 
 The code works where half of the raw decisions are wrong, so no loop here runs on decisions.
 Everything is fed forward from known symbols: the preamble, the pilots, and whatever has been
-decoded. An array called `known` is the burst as it was sent, with 0 for each unknown symbol.
+decoded.
 """
 
 import cmath
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +47,28 @@ _MIN_GAIN = 1e-18
 _MIN_NOISE_VAR = 1e-6
 
 
+class _KnownSymbols(NamedTuple):
+    """Where a burst's known symbols are, and what was sent there. A burst ends in a pilot."""
+
+    positions: Positions
+    sent: Symbols
+
+    @classmethod
+    def of_burst(cls, burst: Symbols) -> "_KnownSymbols":
+        """Take them from a burst that has 0 for each unknown symbol."""
+        (positions,) = (burst != 0).nonzero()
+        return cls(positions, burst[positions])
+
+    @property
+    def burst_length(self) -> int:
+        return int(self.positions[-1]) + 1
+
+    def before(self, end: int) -> "_KnownSymbols":
+        """Those among the burst's first `end` symbols."""
+        count = self.positions.searchsorted(end)
+        return _KnownSymbols(self.positions[:count], self.sent[:count])
+
+
 class SingleCarrierDemodulator:
     """Recovers the symbols of one burst, and refines its symbol clock from call to call."""
 
@@ -68,18 +91,21 @@ class SingleCarrierDemodulator:
     def header_estimates(self) -> Iterator[SymbolEstimates]:
         """Estimate the header's symbols without the equaliser, and if asked again, with it."""
         layout = layout_for(0)
-        known = layout.training
-        unequalised = self._matched_filter(np.arange(len(known), dtype=np.float64))
+        known = _KnownSymbols.of_burst(layout.training)
+        unequalised = self._matched_filter(np.arange(known.burst_length, dtype=np.float64))
         burst = self._correct_carrier_and_gain(unequalised, known)
         yield burst._replace(symbols=layout.extract_data(burst.symbols))
 
         burst = self._correct_carrier_and_gain(self._equalise(known), known)
         yield burst._replace(symbols=layout.extract_data(burst.symbols))
 
-    def payload_estimates(self, header: Symbols, known_payload: Symbols) -> SymbolEstimates:
-        """Estimate the payload's symbols, with the header and its nonzero known ones as pilots."""
-        layout = layout_for(len(known_payload))
-        known = layout.filled(np.concatenate([header, known_payload]))
+    def payload_estimates(
+        self, header: Symbols, symbol_count: int, known_payload: Symbols | None
+    ) -> SymbolEstimates:
+        """Estimate the payload's symbols, with the header and any decoded ones as pilots."""
+        layout = layout_for(symbol_count)
+        known_data = header if known_payload is None else np.concatenate([header, known_payload])
+        known = _KnownSymbols.of_burst(layout.filled(known_data))
         self._recover_timing(known)
         burst = self._correct_carrier_and_gain(self._equalise(known), known)
         return burst._replace(symbols=layout.extract_data(burst.symbols)[HEADER_SYMBOLS:])
@@ -89,18 +115,17 @@ class SingleCarrierDemodulator:
         instants = self._instant + self._period * symbol_times
         return self._pulse.matched_filter(self._samples, instants)
 
-    def _recover_timing(self, known: Symbols) -> None:
+    def _recover_timing(self, known: _KnownSymbols) -> None:
         """Fit the symbol clock to ever longer beginnings of the burst, and last to all of it."""
-        positions = _nonzero_positions(known)
         span = _FIRST_TIMING_SPAN
-        while span < len(known):
-            self._fit_clock(known, positions[: positions.searchsorted(span)])
+        while span < known.burst_length:
+            self._fit_clock(known.before(span))
             span *= _TIMING_SPAN_GROWTH
-        self._fit_clock(known, positions)
+        self._fit_clock(known)
 
-    def _fit_clock(self, known: Symbols, positions: Positions) -> None:
-        """Correct the clock's instant and period by the known symbols at these positions."""
-        sent = known[positions]
+    def _fit_clock(self, known: _KnownSymbols) -> None:
+        """Correct the clock's instant and period by these known symbols."""
+        positions, sent = known
         early, late = self._matched_filter(positions + _EARLY_AND_LATE)
         carrier = _CARRIER.phasors(positions, early + late, sent)
         rate_error = self._period / self._sps - 1
@@ -108,11 +133,10 @@ class SingleCarrierDemodulator:
         self._instant += self._period * delay
         self._period *= 1 + stretch
 
-    def _equalise(self, known: Symbols) -> Symbols:
+    def _equalise(self, known: _KnownSymbols) -> Symbols:
         """All of the burst's symbols without echoes, DC or image, but still on their carrier."""
-        positions = _nonzero_positions(known)
-        sent = known[positions]
-        times = np.arange(-EQUALISER_PAST, len(known) + EQUALISER_FUTURE, dtype=np.float64)
+        positions, sent = known
+        times = np.arange(-EQUALISER_PAST, known.burst_length + EQUALISER_FUTURE, dtype=np.float64)
 
         signals = np.ones((4, len(times)), np.complex64)
         signals[_ON_TIME] = self._matched_filter(times)
@@ -125,10 +149,9 @@ class SingleCarrierDemodulator:
         term_starts = _TERM_SIGNALS * len(times) + _TERM_OFFSETS
         return equalise(signals.ravel(), term_starts, positions, sent * carrier[positions])
 
-    def _correct_carrier_and_gain(self, symbols: Symbols, known: Symbols) -> SymbolEstimates:
+    def _correct_carrier_and_gain(self, symbols: Symbols, known: _KnownSymbols) -> SymbolEstimates:
         """Derotate and scale all of the burst's symbols in place, and measure the noise left."""
-        positions = _nonzero_positions(known)
-        sent = known[positions]
+        positions, sent = known
 
         carrier = _CARRIER.phasors(positions, symbols[positions], sent)
         symbols *= carrier.conj()
@@ -148,11 +171,6 @@ class SingleCarrierDemodulator:
             position=first_peak - FILTER_HALF_SPAN * self._sps,
             frequency_offset=frequency / self._sps,
         )
-
-
-def _nonzero_positions(known: Symbols) -> Positions:
-    # NumPy finds true values much faster than it finds nonzero complex ones.
-    return (known != 0).nonzero()[0]
 
 
 def _inner_product(a: Symbols, b: Symbols) -> float:

@@ -46,9 +46,9 @@ class Layout(NamedTuple):
     scrambling: Symbols
 
     def filled(self, data: Symbols) -> Symbols:
-        """The whole burst, with these data symbols scrambled and in their places."""
+        """The whole burst, with these first data symbols scrambled in place, and 0 for the rest."""
         burst = self.training.copy()
-        burst[self.data_positions] = data * self.scrambling
+        burst[self.data_positions[: len(data)]] = data * self.scrambling[: len(data)]
         return burst
 
     def extract_data(self, burst: Symbols) -> Symbols:
