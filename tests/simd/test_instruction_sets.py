@@ -10,7 +10,7 @@ from references import ROOT, run_python
 
 # Compiles the kernel for another CPU, and prints its assembly without running it.
 ASSEMBLY = """
-import sys, numba, numpy as np, gr_pcm
+import inspect, sys, numba, numpy as np, gr_pcm
 from llvmlite import binding
 from gr_pcm.polar.decoders.vector import decoder
 from gr_pcm.simd import permute
@@ -24,8 +24,9 @@ if name == "neon":
     permute.call_llvm = lambda b, f, *rest: call_llvm(b, f.replace("llvm.", "hidden."), *rest)
     binding.add_symbol("hidden.aarch64.neon.tbl4.v16i8", 1)
 
-def compile_only(*arguments):
-    kernel.compile(tuple(map(numba.typeof, arguments)))
+def compile_only(*arguments, **keywords):
+    ordered = inspect.signature(kernel.py_func).bind(*arguments, **keywords).args
+    kernel.compile(tuple(map(numba.typeof, ordered)))
     source = kernel.inspect_llvm(kernel.signatures[0]).replace("@hidden.", "@llvm.")
     binding.initialize_all_targets()
     binding.initialize_all_asmprinters()

@@ -1,1 +1,1 @@
-"""What users hold: a code, its file, its demapper and its decoder."""
+"""What users hold: a code, its file, the presets, the demapper and the decoder."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support import arguments
+from .._support.integers import log2
 from ..formats.json_file import write_document
 from ..modulation.bit_reversal import bit_reversed
 from ..modulation.constellation import (
@@ -19,39 +20,60 @@ from ..modulation.constellation import (
     unscaled_points,
 )
 from ..modulation.labeling import labeling_of
+from ..polar.crc import crc_named
 from ..polar.encoder import Encoder
-from ..polar.multilevel import transform_length
+from ..polar.multilevel import MultilevelCode, transform_length
 from ..polar.shaper import Shaper, label_probabilities
 from . import code_file
-from .roles import multilevel_code, parity_rule, read_only
+from .roles import checked_multilevel_code, parity_rule, read_only
 
 
 class Code:
-    """A constellation, its labeling, and a polar code for each of its m bit levels. Immutable.
+    """A constellation, its labeling, and a polar code for each of its m bit levels.
 
-    Most codes come from `design`, `preset` or `load`. To give your own:
+    A frame carries k payload bits in n symbols. Each bit of a symbol's label comes from the polar
+    code of one level, and u is the word that goes into that level's polar transform.
 
-    points: a name such as "8pam", or 2^m real or complex numbers, which are scaled to a mean
-        energy of 1. A file of points or a GNU Radio constellation object will do too.
-    labeling: for each label, the index of its point; or "gray" or "set-partition".
-    frozen: True where u is frozen, with a row for each level. A row's length is a power of two.
-    frozen_values: the values of u there, of the same shape; or "random" for a fixed pseudo-random
-        pattern; or "zeros", as other tools use, which costs error rate when m > 1.
-    crc: a name such as "crc16", or None. Its bits take the last unfrozen positions.
-    bit_reversal: send the symbols in bit-reversed order, as gr-fec does.
-    n: send only the first n symbols, which must be more than half of a row. A level whose
-        positions from n on are all frozen is then shortened, and any other is punctured.
-    shaping: True at the unfrozen positions of the last level that carry no data. The encoder fills
-        them for the least energy.
-    probabilities: how often a shaped code sends each point. They are measured if not given.
-    dependent: True at the frozen positions, up to 256, to whose values earlier data bits are added.
-    parities: which ones. "random" is a fixed pseudo-random half. An integer such as 0o133 is the
-        polynomial of a PAC code. An array has a row for each dependent bit, and a column for each
-        payload and CRC bit.
+    Most codes come from `design`, `preset` or `load`; the constructor is for giving your own. A
+    code is an immutable value, which can be compared, hashed, pickled and shared between threads.
 
-    >>> code = Code("2pam", [0, 1], [True, False, False, False], "zeros")
-    >>> code.encode([1, 0, 1]).tolist()
-    [0, 0, 1, 1]
+    Args:
+        points: A name such as "8pam", or 2^m real or complex numbers, up to 256. They are scaled
+            to a mean energy of 1. A file of points or a GNU Radio constellation object will do too.
+        labeling: For each label, the index of its point; or "gray" or "set-partition".
+        frozen: Shape (m, length), where the length is a power of two up to 65,536. It is True
+            where u is frozen. With one level, a flat sequence will do.
+        frozen_values: The values of u where it is frozen, in the shape of `frozen`; or "random"
+            for a fixed pseudo-random pattern; or "zeros", as other tools use, which costs error
+            rate when m > 1.
+        crc: "crc6", "crc8", "crc11", "crc12", "crc13", "crc14", "crc16", "crc24", "crc32" or None.
+            Its bits take the last data positions.
+        bit_reversal: Whether to send the symbols in bit-reversed order, as gr-fec does. This needs
+            an n that is a power of two.
+        n: The symbols that are sent, which must be more than half the length. By default all are.
+            A level whose positions from n on are all frozen is shortened, and any other is
+            punctured.
+        shaping: Shape (length,). It is True at the unfrozen positions of the last level that carry
+            no data. The encoder fills them for the least energy, which is probabilistic shaping.
+        probabilities: How often a shaped code sends each point. They are measured if not given.
+        dependent: In the shape of `frozen`, True at up to 256 frozen positions to whose values
+            earlier data bits are added. These are usually called dynamic frozen bits.
+        parities: Which data bits each dependent bit adds up. "random" is a fixed pseudo-random half
+            of the earlier ones. An integer such as 0o133 is the polynomial of a PAC code. An array
+            has a row for each dependent bit, and a column for each payload and CRC bit.
+
+    Raises:
+        ValueError: If an argument is malformed, or they leave no room for a payload bit.
+
+    Examples:
+        >>> import gr_pcm
+        >>> code = gr_pcm.Code("2pam", [0, 1], [True, False, False, False], "zeros")
+        >>> code
+        <Code k=3 n=4 m=1>
+        >>> code.encode([1, 0, 1]).tolist()
+        [0, 0, 1, 1]
+        >>> code.modulate([1, 0, 1]).tolist()
+        [-1.0, -1.0, 1.0, 1.0]
     """
 
     def __init__(
@@ -69,41 +91,50 @@ class Code:
         dependent: ArrayLike | None = None,
         parities: str | int | ArrayLike = "random",
     ) -> None:
-        given = unscaled_points(points)
-        self._points = read_only(scaled(given))
+        unscaled = unscaled_points(points)
+        point_count = len(unscaled)
+        self._points = read_only(scaled(unscaled))
         self._labeling = read_only(labeling_of(self._points, labeling))
-        m = len(given).bit_length() - 1
-        roles = frozen, frozen_values, crc, shaping, dependent, parities
-        self._multilevel = multilevel_code(m, n, *roles)
+        self._multilevel = checked_multilevel_code(
+            m=log2(point_count),
+            n=n,
+            frozen=frozen,
+            frozen_values=frozen_values,
+            crc=crc,
+            shaping=shaping,
+            dependent=dependent,
+            parities=parities,
+        )
         self._parity_rule = parity_rule(parities)
         self._bit_reversal = arguments.flag("bit_reversal", bit_reversal)
         check_bit_reversal(self._bit_reversal, self.n)
 
         self._shaper: Shaper | None = None
-        self._probabilities = read_only(np.full(len(given), 1 / len(given)))
+        self._probabilities = read_only(np.full(point_count, 1 / point_count))
         if self.shaping.any():
             self._shaper = Shaper(self.shaping, self.n, self.labelled_points)
             if probabilities is None:
-                by_label = label_probabilities(self._labels, self.k, self.n, len(given))
+                by_label = label_probabilities(self._encode_frames, self.k, self.n, point_count)
                 probabilities = by_label[np.argsort(self._labeling)]
-            self._probabilities = read_only(checked_probabilities(probabilities, len(given)))
-            self._points = read_only(scaled(given, self._probabilities))
+            self._probabilities = read_only(checked_probabilities(probabilities, point_count))
+            # Shaping favours the inner points, so they spread out to keep the mean energy at 1.
+            self._points = read_only(scaled(unscaled, self._probabilities))
         elif probabilities is not None:
             raise ValueError("probabilities need shaping: without it all points are equally likely")
 
     @property
     def k(self) -> int:
-        """Payload bits in a frame. The CRC comes on top."""
+        """The number of payload bits in a frame. The CRC comes on top."""
         return self._multilevel.k
 
     @property
     def n(self) -> int:
-        """Symbols in a frame."""
+        """The number of symbols in a frame."""
         return self._multilevel.n
 
     @property
     def m(self) -> int:
-        """Bits in a label."""
+        """The number of bits in a label, which is also the number of levels."""
         return self._multilevel.m
 
     @property
@@ -113,63 +144,67 @@ class Code:
 
     @property
     def points(self) -> Points:
-        """The constellation, scaled so that the mean energy sent is 1."""
+        """The 2^m points, as float64 or complex128, scaled so that the mean energy sent is 1."""
         return self._points
 
     @property
     def probabilities(self) -> NDArray[np.float64]:
-        """How often each of `points` is sent. Only shaping makes them differ."""
+        """How often each of the 2^m `points` is sent. Only shaping makes them differ."""
         return self._probabilities
 
     @property
     def labeling(self) -> NDArray[np.int64]:
-        """For each label, the index of its point. A label's top bit is decoded first."""
+        """For each of the 2^m labels, the index of its point. The top bit is decoded first."""
         return self._labeling
 
     @property
     def labelled_points(self) -> Points:
-        """For each label, its point."""
+        """For each of the 2^m labels, its point. This is `points[labeling]`."""
         return self._points[self._labeling]
 
     @property
     def frozen(self) -> NDArray[np.bool_]:
-        """Shape (m, n rounded up to a power of two): True where u is frozen."""
+        """True where u is frozen. The shape is (m, length), with n rounded up to a power of two."""
         return self._multilevel.frozen
 
     @property
     def frozen_values(self) -> NDArray[np.uint8]:
-        """The values of u where it is frozen, and 0 elsewhere."""
+        """The values of u where it is frozen, and 0 elsewhere, in the shape of `frozen`."""
         return self._multilevel.frozen_values
 
     @property
     def data(self) -> NDArray[np.bool_]:
-        """In the shape of `frozen`: True where u holds a payload or CRC bit."""
+        """True where u holds a payload or CRC bit, in the shape of `frozen`."""
         return self._multilevel.data
 
     @property
     def shaping(self) -> NDArray[np.bool_]:
-        """For each position of the last level: True where u holds a shaping bit."""
+        """True where the last level of u holds a shaping bit, in the shape of a row of `frozen`."""
         return ~self.frozen[-1] & ~self.data[-1]
 
     @property
     def dependent(self) -> NDArray[np.bool_]:
-        """In the shape of `frozen`: True where a frozen bit depends on earlier data."""
+        """True where a frozen bit depends on earlier data, in the shape of `frozen`."""
         return self._multilevel.dependent
 
     @property
     def parities(self) -> NDArray[np.uint8]:
-        """For each dependent bit, the payload and CRC bits that are added to its frozen value."""
+        """The data bits that are added to each dependent bit's frozen value.
+
+        There is a row for each dependent bit, and a column for each payload and CRC bit.
+        """
         return self._multilevel.parities
 
     @property
     def shortened(self) -> NDArray[np.bool_]:
-        """For each level: True if its unsent positions are shortened, and False if punctured."""
+        """For each level, True if its unsent positions are shortened, and False if punctured."""
         return self._multilevel.shortened
 
     @property
     def crc(self) -> str | None:
-        """The CRC's name."""
-        return f"crc{width}" if (width := self._multilevel.crc.width) else None
+        """The CRC's name, such as "crc16", or None if the code has none."""
+        width = self._multilevel.crc.width
+        return f"crc{width}" if width else None
 
     @property
     def bit_reversal(self) -> bool:
@@ -177,26 +212,68 @@ class Code:
         return self._bit_reversal
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
-        """(..., k) payload bits -> (..., n) labels."""
+        """Encode payloads into the labels of their symbols.
+
+        Args:
+            bits: Zeros and ones, of shape (..., k).
+
+        Returns:
+            Labels from 0 to 2^m - 1, of shape (..., n), in the order in which they are sent.
+
+        Raises:
+            ValueError: If the last axis is not k long, or a value is neither 0 nor 1.
+        """
         payload = arguments.bits("bits", bits)
-        batch = arguments.batch_shape("bits", payload, (self.k,))
-        labels = self._labels(np.require(payload.reshape(-1, self.k), requirements=["C", "W"]))
-        return self._reordered(labels).reshape(*batch, self.n)
+        batch_shape = arguments.batch_shape("bits", payload, (self.k,))
+        frames = np.require(payload.reshape(-1, self.k), requirements=["C_CONTIGUOUS", "WRITEABLE"])
+        labels = reorder_symbols(self, self._encode_frames(frames))
+        return labels.reshape(*batch_shape, self.n)
 
     def modulate(self, bits: ArrayLike) -> Points:
-        """(..., k) payload bits -> (..., n) symbols."""
+        """Encode payloads, and map their labels to points.
+
+        Args:
+            bits: Zeros and ones, of shape (..., k).
+
+        Returns:
+            Symbols of shape (..., n) with a mean energy of 1, real or complex as the points are.
+
+        Raises:
+            ValueError: If the last axis is not k long, or a value is neither 0 nor 1.
+        """
         return self.labelled_points.take(self.encode(bits))
 
     def noise_var(self, ebn0_db: float) -> float:
-        """The variance of a noise sample at this Eb/N0, with all energy charged to the payload."""
+        """Find the noise variance at an Eb/N0, with all of a frame's energy charged to its payload.
+
+        Args:
+            ebn0_db: The Eb/N0 in dB, from -200 to 200.
+
+        Returns:
+            The variance of one noise sample. For complex points it is that of I and Q together.
+
+        Examples:
+            >>> import gr_pcm
+            >>> gr_pcm.preset("paper").noise_var(10.0)
+            0.05
+        """
         return noise_var_at(arguments.ebn0_db(ebn0_db), self.k, self.n, self._points)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a code file, which `load` reads."""
+        """Write a code file, which `load` reads.
+
+        Args:
+            path: The JSON file to write. An existing file is replaced only once the new one is
+                complete.
+        """
         write_document(path, self.document())
 
     def document(self) -> dict[str, Any]:
-        """What a code file holds, as plain data."""
+        """Describe the code in plain data.
+
+        Returns:
+            What `save` writes, as a dictionary that `json.dumps` takes.
+        """
         return code_file.document_of(self._arguments())
 
     def __repr__(self) -> str:
@@ -212,37 +289,60 @@ class Code:
         return partial(Code, **self._arguments()), ()
 
     def _arguments(self) -> dict[str, Any]:
-        names = "points", "labeling", "frozen", "frozen_values", "crc", "bit_reversal", "n"
-        given = {name: getattr(self, name) for name in names}
+        """The keyword arguments that build this code again, less the options it does not use."""
+        keywords: dict[str, Any] = {
+            "points": self.points,
+            "labeling": self.labeling,
+            "frozen": self.frozen,
+            "frozen_values": self.frozen_values,
+            "crc": self.crc,
+            "bit_reversal": self.bit_reversal,
+            "n": self.n,
+        }
         if self._shaper:
-            given.update(shaping=self.shaping, probabilities=self.probabilities)
+            keywords["shaping"] = self.shaping
+            keywords["probabilities"] = self.probabilities
         if self.dependent.any():
-            given.update(dependent=self.dependent, parities=self._parity_rule or self.parities)
-        return given
+            keywords["dependent"] = self.dependent
+            keywords["parities"] = self._parity_rule or self.parities
+        return keywords
 
-    def _labels(self, payload: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    def _encode_frames(self, payload: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """Encode and shape (frames, k) bits into (frames, n) labels, in the transform's order."""
         labels = self._encoder(payload)
         return self._shaper(labels) if self._shaper else labels
 
-    def _would_send(self, bits: NDArray[np.uint8]) -> NDArray[np.bool_]:
-        """For rows of a payload and then shaping bits, whether the encoder pairs them so."""
-        assert self._shaper
-        chosen = self._shaper.bits_for(self._encoder(np.ascontiguousarray(bits[:, : self.k])))
-        return np.asarray((chosen == bits[:, self.k :]).all(axis=1))
-
-    def _reordered(self, values: NDArray[Any]) -> NDArray[Any]:
-        """From the transform's order to the channel's, or back, along the last axis."""
-        return values.take(bit_reversed(self.n), axis=-1) if self.bit_reversal else values
-
     @cached_property
     def _identity(self) -> tuple[Any, ...]:
-        # A rule and the array that it stands for give the same code.
-        values = (self._arguments() | {"parities": self.parities}).values()
-        return tuple(v.tobytes() if isinstance(v, np.ndarray) else v for v in values)
+        """A hashable value that two codes share only if they are the same code."""
+        keywords = self._arguments()
+        keywords["parities"] = self.parities  # A rule and the array it stands for are one code.
+        return tuple(
+            value.tobytes() if isinstance(value, np.ndarray) else value
+            for value in keywords.values()
+        )
 
     @cached_property
     def _encoder(self) -> Encoder:
         return Encoder(self._multilevel)
+
+
+def binary_part(code: Code) -> MultilevelCode:
+    """A code without its constellation and its order of symbols, as the list decoders take it."""
+    return MultilevelCode(
+        n=code.n,
+        crc=crc_named(code.crc),
+        frozen=code.frozen,
+        frozen_values=code.frozen_values,
+        data=code.data,
+        dependent=code.dependent,
+        parities=code.parities,
+    )
+
+
+def reorder_symbols(code: Code, values: NDArray[Any]) -> NDArray[Any]:
+    """Take the last axis from the transform's order to the channel's, or back."""
+    return values.take(bit_reversed(code.n), axis=-1) if code.bit_reversal else values
 
 
 def label_priors(code: Code) -> NDArray[np.float64] | None:
@@ -251,18 +351,19 @@ def label_priors(code: Code) -> NDArray[np.float64] | None:
 
 
 def noise_var_at(ebn0_db: float, k: int, n: int, points: Points) -> float:
-    """The noise variance for k payload bits in n symbols of energy 1."""
+    """The noise variance at an Eb/N0, for k payload bits in n symbols of energy 1."""
+    # Eb is n / k, and each real dimension has the variance N0 / 2.
     return dimensions(points) * n / (2 * k * 10 ** (ebn0_db / 10))
 
 
 def check_bit_reversal(bit_reversal: bool, n: int) -> None:
-    """Only a whole transform has a bit-reversed order."""
+    """Refuse bit reversal unless the whole transform is sent, since only that has such an order."""
     if bit_reversal and n != transform_length(n):
         raise ValueError(f"bit_reversal needs an n that is a power of two, not {n}")
 
 
 def checked_code(code: object) -> Code:
-    """`code`, if it is one."""
+    """Return `code` if it is a `Code`, and otherwise raise a ValueError."""
     if not isinstance(code, Code):
         raise arguments.refusal("code", "a Code, such as a PCM Code block or design() gives", code)
     return code

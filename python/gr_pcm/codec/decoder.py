@@ -10,41 +10,59 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support import arguments
+from .._support.integers import ceil_div, chunk_slices, round_up
 from ..modulation.soft_values import antipodal_gain, soft_planes
 from ..polar import shaper
-from ..polar.decoders.plain import PlainDecoder
-from ..polar.decoders.vector.decoder import VectorDecoder
-from .code import Code, checked_code, label_priors
+from ..polar.decoders.interface import ListDecoder
+from ..polar.decoders.methods import METHODS
+from ..simd.lowering import LANES
+from .code import Code, binary_part, checked_code, label_priors, reorder_symbols
 from .demap import received_frames
 
 MAX_LIST_SIZE = 1024
 MAX_THREADS = 256
-METHODS = ("vector", "plain", "exact")
 
-# The list sizes that an adaptive decoder tries on its way up.
-_RUNGS = (1, 4, 32, 256)
-# Each rung lets a wrong frame pass with a chance of 2^-width, and SC is often wrong. With a
-# shorter CRC than this, that would outnumber the errors of the full list.
+# The list sizes that an adaptive decoder tries on its way up to the full one.
+_ADAPTIVE_LIST_SIZES = (1, 4, 32, 256)
+# The shortest CRC, in bits, with which the list adapts. Each attempt lets a wrong frame pass with
+# a chance of 2^-width, and SC is often wrong. With a shorter CRC, that would outnumber the errors
+# of the full list.
 LEAST_ADAPTIVE_CRC = 13
-LEAST_CHECKED_CRC = 12  # The same where the shaping bits are checked too.
-# Soft values demapped and decoded together: enough to hide Python's overhead, and few enough to
-# stay in cache.
-_CHUNK_VALUES = 1 << 18
-# The same where nothing is copied: few enough for Ctrl-C to be noticed at once.
-_UNCOPIED_VALUES = 1 << 22
-# The most that a chunk may grow to in order to fill the lanes.
-_MOST_VALUES = 1 << 25
+# Checking the shaping bits catches some wrong frames too, so a CRC of this many bits then does.
+LEAST_CHECKED_CRC = 12
 
-Stage = VectorDecoder | PlainDecoder
-Indices = NDArray[np.intp]
-Selection = Indices | slice
+# The soft values that are demapped and decoded together: enough to hide Python's overhead, and few
+# enough to stay in cache.
+_CHUNK_VALUES = 1 << 18
+# Samples that are decoded where they lie need no room in the cache, so their chunks are larger.
+# They are still few enough for Ctrl-C to be noticed at once.
+_UNCOPIED_CHUNK_VALUES = 1 << 22
+# The most soft values that a chunk may grow to in order to fill the lanes.
+_MAX_CHUNK_VALUES = 1 << 25
+# Soft values are clipped here, within the range of a float32.
+_MAX_SOFT_VALUE = 1e38
+
+FrameIndices = NDArray[np.intp]
+FrameSelection = FrameIndices | slice
 
 
 class DecodeResult(NamedTuple):
-    """bits: (..., k), the best guess even where a frame failed.
+    """What a decoder makes of a batch of frames. It is a pair, and can be unpacked.
 
-    ok: (...), the verdict of the CRC and of any check of the shaping bits. An erased frame is
-    never ok.
+    Attributes:
+        bits: The payloads, as uint8 zeros and ones of shape (..., k). Where a frame failed, they
+            are the best guess.
+        ok: Shape (...). It is True where the frame passed the CRC, and any check of the shaping
+            bits. Without either, every frame passes. A wholly erased frame is never ok.
+
+    Examples:
+        >>> import gr_pcm
+        >>> code = gr_pcm.preset("paper")
+        >>> received = code.modulate([[0] * 512, [1] * 512])
+        >>> received[1] = float("nan")
+        >>> bits, ok = gr_pcm.Decoder(code).decode(received, noise_var=0.1)
+        >>> bits.shape, ok.tolist()
+        ((2, 512), [True, False])
     """
 
     bits: NDArray[np.uint8]
@@ -52,19 +70,40 @@ class DecodeResult(NamedTuple):
 
 
 class Decoder:
-    """Successive cancellation across all levels of a code, with a list that its CRC picks from.
+    """A CRC-aided successive-cancellation list (CA-SCL) decoder, across all levels of a code.
 
-    list_size: 1 to 1,024. A list of 1 is plain SC.
-    adaptive: start with SC, and widen the list only for frames whose CRC fails. This needs a CRC
-        of 13 bits or more, or 12 with `check_shaping`. Otherwise every frame gets the full list.
-    method: "vector" is the fast min-sum decoder. "plain" is the textbook's in floating point, and
-        "exact" is that with the exact rule in place of min-sum. Both are slow.
-    threads: how many cores share a batch.
-    check_shaping: also refuse a frame whose shaping bits the encoder would not have chosen. That
-        is worth about three more bits of CRC, and takes the encoder's time. So by default it is
-        done only for a list above 32.
+    The list lives on from level to level, and the CRC picks from it at the end. A frame's result
+    depends on neither the frames decoded with it, the threads nor the CPU. Threads may share a
+    decoder.
 
-    A frame's result depends on neither the frames decoded with it, the threads nor the CPU.
+    Args:
+        code: The code to decode.
+        list_size: The number of paths, from 1 to 1,024. A list of 1 is successive cancellation
+            (SC).
+        adaptive: Whether to start with SC, and widen the list only for frames whose CRC fails.
+            This needs a CRC of 13 bits or more, or 12 with `check_shaping`. Otherwise every frame
+            gets the full list.
+        method: "vector" is the fast min-sum decoder. "plain" is the textbook's in floating point,
+            and "exact" is that with the exact rule in place of min-sum. Both are slow.
+        threads: The number of threads that share a batch, from 1 to 256.
+        check_shaping: Whether also to refuse a frame whose shaping bits the encoder would not have
+            chosen. That is worth about three more bits of CRC, and takes the encoder's time. So by
+            default it is done only for a list above 32.
+
+    Raises:
+        ValueError: If an argument is of the wrong kind, or out of its range.
+
+    Examples:
+        >>> import numpy as np
+        >>> import gr_pcm
+        >>> code = gr_pcm.preset("paper")
+        >>> random = np.random.default_rng(0)
+        >>> bits = random.integers(0, 2, (10, code.k))
+        >>> noise_var = code.noise_var(5.0)
+        >>> received = code.modulate(bits) + random.normal(0, noise_var**0.5, (10, code.n))
+        >>> result = gr_pcm.Decoder(code, list_size=32).decode(received, noise_var)
+        >>> np.array_equal(result.bits, bits), bool(result.ok.all())
+        (True, True)
     """
 
     def __init__(
@@ -81,118 +120,184 @@ class Decoder:
         self._list_size = arguments.integer("list_size", list_size, 1, MAX_LIST_SIZE)
         self._threads = arguments.integer("threads", threads, 1, MAX_THREADS)
         self._method = arguments.choice("method", method, METHODS)
-        wanted = self._list_size > shaper.LIST_SIZE if check_shaping is None else check_shaping
-        self._checked_bits = int(code.shaping.sum()) * arguments.flag("check_shaping", wanted)
-        multilevel = code._multilevel
-        sizes = [self._list_size]
-        least = LEAST_CHECKED_CRC if self._checked_bits else LEAST_ADAPTIVE_CRC
-        if arguments.flag("adaptive", adaptive) and multilevel.crc.width >= least:
-            sizes[:0] = [size for size in _RUNGS if size < self._list_size]
-        self._stages: list[Stage] = [
-            VectorDecoder(multilevel, size)
-            if self._method == "vector"
-            else PlainDecoder(multilevel, size, exact=self._method == "exact")
-            for size in sizes
+        multilevel = binary_part(code)
+
+        if check_shaping is None:
+            check_shaping = self._list_size > shaper.LIST_SIZE
+        self._shaping_check: shaper.ShapingCheck | None = None
+        if arguments.flag("check_shaping", check_shaping) and code.shaping.any():
+            self._shaping_check = shaper.ShapingCheck(multilevel, code.labelled_points)
+
+        min_crc_width = LEAST_CHECKED_CRC if self._shaping_check else LEAST_ADAPTIVE_CRC
+        shorter_lists = []
+        if arguments.flag("adaptive", adaptive) and multilevel.crc.width >= min_crc_width:
+            shorter_lists = [size for size in _ADAPTIVE_LIST_SIZES if size < self._list_size]
+        make_decoder = METHODS[self._method]
+        self._list_decoders = [
+            make_decoder(multilevel, size) for size in [*shorter_lists, self._list_size]
         ]
 
     @property
     def code(self) -> Code:
+        """The code that is decoded."""
         return self._code
 
     @property
     def list_size(self) -> int:
+        """The number of paths in the longest list that a frame gets."""
         return self._list_size
 
     @property
     def adaptive(self) -> bool:
         """Whether the list does adapt, which takes a list and a long enough CRC."""
-        return len(self._stages) > 1
+        return len(self._list_decoders) > 1
 
     @property
     def name(self) -> str:
-        """SC, or SCL or CA-SCL with the list size."""
+        """The algorithm's usual name: "SC", or with a list such as "SCL 8" or "CA-SCL 32"."""
+        if self._list_size == 1:
+            return "SC"
         family = "CA-SCL" if self._code.crc else "SCL"
-        return "SC" if self._list_size == 1 else f"{family} {self._list_size}"
+        return f"{family} {self._list_size}"
 
     def description(self) -> dict[str, Any]:
-        """What a result file says of this decoder."""
-        checks = {"check_shaping": True} if self._checked_bits else {}
-        return {"list_size": self._list_size, "adaptive": self.adaptive, **checks}
+        """Describe the decoder in plain data, as a result file records it.
+
+        Returns:
+            A dictionary of "list_size" and "adaptive", and of "check_shaping" if that is done.
+        """
+        settings: dict[str, Any] = {"list_size": self._list_size, "adaptive": self.adaptive}
+        if self._shaping_check:
+            settings["check_shaping"] = True
+        return settings
 
     def __reduce__(self) -> tuple[Any, ...]:
-        checks = bool(self._checked_bits)
-        made = partial(Decoder, method=self._method, threads=self._threads, check_shaping=checks)
-        return made, (self._code, self._list_size, self.adaptive)
+        rebuild = partial(
+            Decoder,
+            method=self._method,
+            threads=self._threads,
+            check_shaping=self._shaping_check is not None,
+        )
+        return rebuild, (self._code, self._list_size, self.adaptive)
 
     def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
-        """Decode (..., n) received symbols. NaN and infinite samples count as erasures.
+        """Demap and decode frames of received symbols.
 
-        `noise_var` is a number, or after an equaliser an array with one for each symbol.
+        Args:
+            received: Shape (..., n), at the scale of the code's points, and complex if they are.
+                A NaN or infinite sample is an erasure.
+            noise_var: The variance of a noise sample, of I and Q together if it is complex. It is
+                a number, or after an equaliser an array that broadcasts to one for each symbol.
+
+        Returns:
+            The bits of shape (..., k), and for each frame whether it is ok.
+
+        Raises:
+            ValueError: If an array has the wrong shape or kind, or a variance is negative.
         """
-        frames, variances, batch = received_frames(self._code, received, noise_var)
-        points, priors = self._code.labelled_points, label_priors(self._code)
-        if frames.dtype == np.float32 and (gain := antipodal_gain(points, variances)):
+        frames, variances, batch_shape = received_frames(self._code, received, noise_var)
+        points = self._code.labelled_points
+        priors = label_priors(self._code)
+
+        def samples_as_planes(selection: FrameSelection) -> NDArray[np.float32]:
+            return _as_planes(frames[selection, :, None])
+
+        def demap_planes(selection: FrameSelection) -> NDArray[np.float32]:
+            variance = variances if isinstance(variances, float) else variances[selection]
+            return soft_planes(points, frames[selection], variance, priors)
+
+        gain = antipodal_gain(points, variances) if frames.dtype == np.float32 else None
+        if gain:
             # The decoder multiplies as it reads, which saves SC a quarter of its time.
-            return self._decode(
-                batch, lambda which: _as_planes(frames[which, :, None]), gain, _UNCOPIED_VALUES
+            return self._decode_batch(
+                batch_shape, samples_as_planes, gain=gain, chunk_values=_UNCOPIED_CHUNK_VALUES
             )
-
-        def demapped(which: Selection) -> NDArray[np.float32]:
-            own = variances if isinstance(variances, float) else variances[which]
-            return soft_planes(points, frames[which], own, priors)
-
-        return self._decode(batch, demapped)
+        return self._decode_batch(batch_shape, demap_planes)
 
     def decode_soft(self, soft: ArrayLike) -> DecodeResult:
-        """Decode (..., n, 2^m - 1) soft values, as `demap` gives them. Positive means 1."""
-        frame = self._code.n, len(self._code.points) - 1
-        values = arguments.reals("soft", soft)
-        batch = arguments.batch_shape("soft", values, frame)
-        frames = values.reshape(-1, *frame)
-        return self._decode(batch, lambda which: _as_planes(frames[which]))
+        """Decode frames of soft values, such as `demap` gives.
 
-    def _decode(
+        Args:
+            soft: LLRs of shape (..., n, 2^m - 1). Positive means 1, and a NaN or infinite value is
+                an erasure.
+
+        Returns:
+            The bits of shape (..., k), and for each frame whether it is ok.
+
+        Raises:
+            ValueError: If the array has the wrong shape, or does not hold real numbers.
+        """
+        frame_shape = (self._code.n, len(self._code.points) - 1)
+        values = arguments.reals("soft", soft)
+        batch_shape = arguments.batch_shape("soft", values, frame_shape)
+        frames = values.reshape(-1, *frame_shape)
+        return self._decode_batch(batch_shape, lambda selection: _as_planes(frames[selection]))
+
+    def _decode_batch(
         self,
-        batch: tuple[int, ...],
-        planes_of: Callable[[Selection], NDArray[np.float32]],
+        batch_shape: tuple[int, ...],
+        planes_of: Callable[[FrameSelection], NDArray[np.float32]],
+        *,
         gain: float = 1.0,
         chunk_values: int = _CHUNK_VALUES,
     ) -> DecodeResult:
+        """Try each list size in turn on the frames that are not ok yet.
+
+        `planes_of` gives some of the frames' soft values, of shape (frames, 2^m - 1, n), and `gain`
+        turns those into LLRs.
+        """
         k = self._code.k
-        bits = np.empty((math.prod(batch), k + self._checked_bits), np.uint8)
+        shaping_bits = self._shaping_check.bit_count if self._shaping_check else 0
+        bits = np.empty((math.prod(batch_shape), k + shaping_bits), np.uint8)
         ok = np.zeros(len(bits), bool)
 
-        def decode_chunk(stage: Stage, chunk: Indices) -> None:
-            is_run = chunk[-1] - chunk[0] == len(chunk) - 1
-            which = slice(chunk[0], chunk[-1] + 1) if is_run else chunk  # A slice copies nothing.
-            results = bits[which], ok[which]
-            stage.decode_into(self._code._reordered(planes_of(which)), gain, *results)
-            if self._checked_bits:
-                decoded, passes = results
-                passes[passes] = self._code._would_send(decoded[passes])
-            if not is_run:
-                bits[which], ok[which] = results
+        def decode_chunk(list_decoder: ListDecoder, chunk: FrameIndices) -> None:
+            # Consecutive frames are taken as a slice, which copies nothing.
+            is_consecutive = chunk[-1] - chunk[0] == len(chunk) - 1
+            selection = slice(chunk[0], chunk[-1] + 1) if is_consecutive else chunk
+            chunk_bits = bits[selection]
+            chunk_ok = ok[selection]
+            planes = reorder_symbols(self._code, planes_of(selection))
+            list_decoder.decode_into(planes, gain, chunk_bits, chunk_ok)
+            if self._shaping_check:
+                chunk_ok[chunk_ok] = self._shaping_check(chunk_bits[chunk_ok])
+            if not is_consecutive:
+                bits[selection] = chunk_bits
+                ok[selection] = chunk_ok
 
-        for stage in self._stages:
+        for list_decoder in self._list_decoders:
             # The frames that have failed so far are regrouped, so that they fill whole vectors.
-            chunks = self._chunks((~ok).nonzero()[0], stage, chunk_values)
+            (failed,) = (~ok).nonzero()
+            if len(failed) == 0:
+                break
+            chunks = self._split_into_chunks(failed, list_decoder, chunk_values)
             if self._threads > 1 and len(chunks) > 1:
                 with ThreadPoolExecutor(self._threads) as pool:
-                    list(pool.map(decode_chunk, [stage] * len(chunks), chunks))
+                    list(pool.map(partial(decode_chunk, list_decoder), chunks))
             else:
                 for chunk in chunks:
-                    decode_chunk(stage, chunk)
-        return DecodeResult(np.ascontiguousarray(bits[:, :k]).reshape(*batch, k), ok.reshape(batch))
+                    decode_chunk(list_decoder, chunk)
 
-    def _chunks(self, indices: Indices, stage: Stage, chunk_values: int) -> list[Indices]:
-        frame_values = self._code.n * (len(self._code.points) - 1)
-        most = chunk_values // (frame_values * -(-stage.list_size // 32))
-        size = max(1, min(most, -(-len(indices) // self._threads)))
-        size = min(size + -size % stage.frames_together, _MOST_VALUES // frame_values)
-        return [indices[start : start + size] for start in range(0, len(indices), size)]
+        payloads = np.ascontiguousarray(bits[:, :k])
+        return DecodeResult(payloads.reshape(*batch_shape, k), ok.reshape(batch_shape))
+
+    def _split_into_chunks(
+        self, frames: FrameIndices, list_decoder: ListDecoder, chunk_values: int
+    ) -> list[FrameIndices]:
+        """Share frames out into chunks of about `chunk_values` soft values, for every thread."""
+        values_per_frame = self._code.n * (len(self._code.points) - 1)
+        # A list of several vectors takes that many times as long, and so gets fewer frames.
+        vectors_per_list = ceil_div(list_decoder.list_size, LANES)
+        frames_per_chunk = chunk_values // (values_per_frame * vectors_per_list)
+        frames_per_thread = ceil_div(len(frames), self._threads)
+        size = max(1, min(frames_per_chunk, frames_per_thread))
+        size = round_up(size, list_decoder.parallel_frames)
+        size = min(size, _MAX_CHUNK_VALUES // values_per_frame)
+        return [frames[chunk] for chunk in chunk_slices(len(frames), size)]
 
 
 def _as_planes(soft: NDArray[Any]) -> NDArray[np.float32]:
+    """Turn (frames, n, 2^m - 1) soft values into the (frames, 2^m - 1, n) that decoders read."""
     if soft.dtype.itemsize > 4:  # A huge value must stay a certainty, and not become an erasure.
-        soft = np.where(np.isfinite(soft), np.clip(soft, -1e38, 1e38), 0)
-    return np.require(soft.swapaxes(1, 2), np.float32, ["C", "W", "A"])
+        soft = np.where(np.isfinite(soft), np.clip(soft, -_MAX_SOFT_VALUE, _MAX_SOFT_VALUE), 0)
+    return np.require(soft.swapaxes(1, 2), np.float32, ["C_CONTIGUOUS", "WRITEABLE", "ALIGNED"])

@@ -1,4 +1,4 @@
-"""What each bit of u is for: the masks that `Code` is given, checked against each other."""
+"""Checks of the masks that `Code` is given, which say what each bit of u is for."""
 
 import numbers
 
@@ -19,11 +19,13 @@ from ..polar.dependent import (
 from ..polar.multilevel import MultilevelCode
 
 MAX_N = 65_536
-# So that a code file stays within the size that `load` reads.
-_MOST_GIVEN_PARITIES = 1 << 23
+# The entries that an array of parities may have, so that `load` can still read the code's file.
+_MAX_PARITY_ENTRIES = 1 << 23
+_MAX_POLYNOMIAL = (1 << 32) - 1
 
 
-def multilevel_code(
+def checked_multilevel_code(
+    *,
     m: int,
     n: int | None,
     frozen: ArrayLike,
@@ -33,44 +35,62 @@ def multilevel_code(
     dependent: ArrayLike | None,
     parities: str | int | ArrayLike,
 ) -> MultilevelCode:
-    """The binary part of a `Code` with these arguments."""
-    mask = _frozen_mask(frozen, m)
-    values, length = _frozen_values(frozen_values, mask), mask.shape[1]
-    name = f"n, for rows of {length} positions,"
-    n = length if n is None else arguments.integer(name, n, length // 2 + 1, length)
-    data = ~mask
-    data[-1] &= ~_within("shaping", shaping, data[-1], "unfrozen positions of the last level")
-    linked = _within("dependent", dependent, mask, "frozen positions")
-    arguments.integer("the number of dependent bits", linked.sum(), 0, MAX_DEPENDENT)
-    arrays = mask, values, data, linked, _parities(parities, data, linked)
-    mask, values, data, linked, table = map(read_only, arrays)
-    code = MultilevelCode(mask, values, crc_named(crc), n, data, linked, table)
+    """Check these arguments of a `Code` of m levels against each other, and build its binary part.
+
+    Raises:
+        ValueError: If an argument is malformed, or together they cannot carry a payload.
+    """
+    frozen_mask = _checked_frozen(frozen, m)
+    length = frozen_mask.shape[1]
+    values = _checked_frozen_values(frozen_values, frozen_mask)
+    if n is None:
+        n = length
+    n = arguments.integer(f"n, for rows of {length} positions,", n, length // 2 + 1, length)
+
+    data_mask = ~frozen_mask
+    data_mask[-1] &= ~_checked_subset(
+        "shaping", shaping, data_mask[-1], "unfrozen positions of the last level"
+    )
+    dependent_mask = _checked_subset("dependent", dependent, frozen_mask, "frozen positions")
+    arguments.integer("the number of dependent bits", dependent_mask.sum(), 0, MAX_DEPENDENT)
+    parity_table = _checked_parities(parities, data_mask, dependent_mask)
+
+    code = MultilevelCode(
+        n=n,
+        crc=crc_named(crc),
+        frozen=read_only(frozen_mask),
+        frozen_values=read_only(values),
+        data=read_only(data_mask),
+        dependent=read_only(dependent_mask),
+        parities=read_only(parity_table),
+    )
     if code.loses_data:
         raise ValueError(
             f"frozen leaves data where n = {n} symbols cannot carry it: freeze either "
             f"the first or the last {length - n} positions of every level, to fixed values"
         )
     if code.k < 1:
-        beside = f" beside the bits of {crc}" if crc else ""
+        beside_crc = f" beside the bits of {crc}" if crc else ""
         raise ValueError(
-            f"frozen leaves {data.sum()} positions free, too few for a payload bit{beside}"
+            f"frozen leaves {data_mask.sum()} positions free, too few for a payload bit{beside_crc}"
         )
     return code
 
 
 def parity_rule(parities: str | int | ArrayLike) -> str | int | None:
-    """The short form of sound parities, if they have one."""
+    """The short form of valid `parities`: "random", a polynomial, or None for an array."""
     if isinstance(parities, numbers.Integral):
         return int(parities)
     return "random" if isinstance(parities, str) else None
 
 
 def read_only(values: NDArray) -> NDArray:
-    """A copy that cannot be made writable."""
+    """A copy of an array that cannot be made writable."""
     return np.frombuffer(values.tobytes(), values.dtype).reshape(values.shape)
 
 
-def _frozen_mask(frozen: ArrayLike, m: int) -> Mask:
+def _checked_frozen(frozen: ArrayLike, m: int) -> Mask:
+    """The frozen set as a mask of shape (m, a power of two)."""
     mask = np.atleast_2d(arguments.bits("frozen", frozen))
     if mask.shape[:-1] != (m,):
         raise ValueError(f"frozen must have shape ({m}, n) for {1 << m} points, not {mask.shape}")
@@ -78,41 +98,45 @@ def _frozen_mask(frozen: ArrayLike, m: int) -> Mask:
     return mask.astype(bool)
 
 
-def _shaped_like(name: str, given: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.uint8]:
-    values = np.array(arguments.bits(name, given), ndmin=len(shape))
+def _checked_bits(name: str, bits: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.uint8]:
+    """Zeros and ones of this shape. Leading axes of length 1 may have been left out."""
+    values = np.array(arguments.bits(name, bits), ndmin=len(shape))
     if values.shape != shape:
         raise ValueError(f"{name} must have shape {shape}, not {values.shape}")
     return values
 
 
-def _frozen_values(given: str | ArrayLike, mask: Mask) -> NDArray[np.uint8]:
-    if not isinstance(given, str):
-        return _shaped_like("frozen_values", given, mask.shape) & mask
-    if arguments.choice("frozen_values", given, ("random", "zeros")) == "zeros":
-        return np.zeros(mask.shape, np.uint8)
-    return hashed_bits("frozen values", mask.shape) & mask
+def _checked_frozen_values(frozen_values: str | ArrayLike, frozen: Mask) -> NDArray[np.uint8]:
+    """The values of u where it is frozen, and 0 elsewhere."""
+    if not isinstance(frozen_values, str):
+        return _checked_bits("frozen_values", frozen_values, frozen.shape) & frozen
+    if arguments.choice("frozen_values", frozen_values, ("random", "zeros")) == "zeros":
+        return np.zeros(frozen.shape, np.uint8)
+    return hashed_bits("frozen values", frozen.shape) & frozen
 
 
-def _within(name: str, given: ArrayLike | None, allowed: Mask, words: str) -> Mask:
-    if given is None:
+def _checked_subset(name: str, bits: ArrayLike | None, allowed: Mask, allowed_text: str) -> Mask:
+    """A mask that marks only positions which `allowed` marks. None marks no position."""
+    if bits is None:
         return np.zeros_like(allowed)
-    mask = _shaped_like(name, given, allowed.shape).astype(bool)
+    mask = _checked_bits(name, bits, allowed.shape).astype(bool)
     if np.any(mask & ~allowed):
-        raise ValueError(f"{name} may mark only {words}")
+        raise ValueError(f"{name} may mark only {allowed_text}")
     return mask
 
 
-def _parities(given: str | int | ArrayLike, data: Mask, dependent: Mask) -> Parities:
-    if isinstance(given, str):
-        arguments.choice("parities", given, ("random",))
+def _checked_parities(parities: str | int | ArrayLike, data: Mask, dependent: Mask) -> Parities:
+    """The table that "random", a polynomial or an array of parities stands for."""
+    if isinstance(parities, str):
+        arguments.choice("parities", parities, ("random",))
         return random_parities(data, dependent)
-    if isinstance(given, numbers.Integral):
-        polynomial = arguments.integer("parities, as a polynomial,", given, 2, (1 << 32) - 1)
+    if isinstance(parities, numbers.Integral):
+        polynomial = arguments.integer("parities, as a polynomial,", parities, 2, _MAX_POLYNOMIAL)
         return convolution_parities(data, dependent, polynomial)
-    size = dependent.sum() * data.sum()
-    arguments.integer("the size of an array of parities", size, 0, _MOST_GIVEN_PARITIES)
-    earlier = earlier_data(data, dependent)
-    table = _shaped_like("parities", given, earlier.shape)
-    if np.any(table & ~earlier):
+    entries = dependent.sum() * data.sum()
+    arguments.integer("the size of an array of parities", entries, 0, _MAX_PARITY_ENTRIES)
+    is_earlier = earlier_data(data, dependent)
+    table = _checked_bits("parities", parities, is_earlier.shape)
+    if np.any(table & ~is_earlier):
         raise ValueError("parities makes a dependent bit depend on data that is decoded after it")
     return table

@@ -10,45 +10,94 @@ from ..formats.text_file import prefixed_errors
 from . import code_file
 from .code import Code
 
-_FOLDER = Path(__file__).with_name("presets")
+_PRESET_FOLDER = Path(__file__).with_name("presets")
 # A burst's header names a preset by its place here, so new ones go at the end.
 PRESETS = (
     "paper",
-    *(f"k{halves * n // 2}-n{n}" for n in (128, 512, 2048) for halves in range(1, 9)),
+    # Each length has codes of 0.5, 1, 1.5, ... 4 bits a symbol.
+    *(f"k{k}-n128" for k in (64, 128, 192, 256, 320, 384, 448, 512)),
+    *(f"k{k}-n512" for k in (256, 512, 768, 1024, 1280, 1536, 1792, 2048)),
+    *(f"k{k}-n2048" for k in (1024, 2048, 3072, 4096, 5120, 6144, 7168, 8192)),
     "k512-n512-list1024",
 )
 
 
 def load(path: str | os.PathLike[str]) -> Code:
-    """The code that `Code.save` wrote. A file that holds no valid code is a ValueError."""
+    """Read a code from its file.
+
+    Args:
+        path: A JSON file that `Code.save` or the `gr-pcm` command wrote, in this release or an
+            earlier one.
+
+    Returns:
+        A code that equals the one that was saved.
+
+    Raises:
+        ValueError: If the file holds no valid code. The message names the file and the cause.
+        OSError: If the file cannot be read.
+
+    Examples:
+        >>> import gr_pcm
+        >>> gr_pcm.preset("paper").save("code.json")
+        >>> gr_pcm.load("code.json")
+        <Code k=512 n=512 m=3>
+    """
     with prefixed_errors(path):
-        return Code(**code_file.read(path)[0])
+        return Code(**code_file.read(path).keywords)
 
 
 def preset(name: str) -> Code:
-    """A ready-made code, named after its payload bits and its symbols, such as "k512-n512".
+    """Get one of the ready-made codes that come with the package.
 
-    "paper" is 512 bits and crc16 in 512 8-PAM symbols. All are for list size 32 unless they say.
+    Args:
+        name: One of `preset_names()`, in any case. "paper" is 512 bits and crc16 in 512 8-PAM
+            symbols. The others are named after their payload bits and their symbols, such as
+            "k512-n512". All were chosen for a list size of 32, unless the name gives another.
+
+    Returns:
+        The code, which is the same in every release.
+
+    Raises:
+        ValueError: If no preset has this name.
+
+    Examples:
+        >>> import gr_pcm
+        >>> code = gr_pcm.preset("k256-n128")
+        >>> code.k, code.n
+        (256, 128)
     """
-    return _loaded(arguments.choice("preset", name, PRESETS))
+    return _load_preset(arguments.choice("preset", name, PRESETS))
 
 
 def preset_names() -> list[str]:
-    """What `preset` takes."""
+    """List the ready-made codes.
+
+    Returns:
+        The names that `preset` takes.
+
+    Examples:
+        >>> import gr_pcm
+        >>> gr_pcm.preset_names()[:3]
+        ['paper', 'k64-n128', 'k128-n128']
+    """
     return list(PRESETS)
 
 
 def preset_name_of(code: Code) -> str | None:
-    """Which preset a code is."""
-    alike = (one for one in PRESETS if one == "paper" or one.startswith(f"k{code.k}-n{code.n}"))
-    return next((name for name in alike if _loaded(name) == code), None)
+    """The name of the preset that equals `code`, or None if there is none."""
+    for name in PRESETS:
+        # The name tells a preset's size, so only the few that may match are loaded.
+        may_match = name == "paper" or name.startswith(f"k{code.k}-n{code.n}")
+        if may_match and _load_preset(name) == code:
+            return name
+    return None
 
 
 def preset_origin(name: str) -> dict[str, Any]:
-    """The command that found a preset, and what it reached."""
-    return code_file.read(_FOLDER / f"{name}.json")[1]
+    """A preset's note of the command that found it, and of the error rates that it reached."""
+    return code_file.read(_PRESET_FOLDER / f"{name}.json").origin
 
 
 @functools.cache
-def _loaded(name: str) -> Code:
-    return load(_FOLDER / f"{name}.json")
+def _load_preset(name: str) -> Code:
+    return load(_PRESET_FOLDER / f"{name}.json")

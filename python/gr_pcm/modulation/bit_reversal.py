@@ -3,11 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support.integers import log2
+
 
 def bit_reversed(size: int) -> NDArray[np.intp]:
-    """0 to size - 1, each with its log2(size) bits in reverse order.
+    """The numbers from 0 to size - 1, each with its log2(size) bits in reverse order.
 
     >>> bit_reversed(8).tolist()
     [0, 4, 2, 6, 1, 5, 3, 7]
     """
-    return np.arange(size).reshape((2,) * (size.bit_length() - 1)).T.ravel()
+    # With an axis for each bit, reversing the axes reverses the bits.
+    return np.arange(size).reshape((2,) * log2(size)).T.ravel()

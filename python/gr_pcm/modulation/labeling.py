@@ -1,4 +1,7 @@
-"""Labelings. `labeling[label]` indexes the points, and a label's top bit is decoded first."""
+"""Labelings, and their classes of equivalent ones.
+
+`labeling[label]` is the index of the label's point, and a label's top bit is decoded first.
+"""
 
 from collections.abc import Iterator
 from itertools import combinations, product
@@ -7,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support import arguments
+from .._support.integers import log2
 from .constellation import Points
 from .gray import gray_labeling
 from .set_partition import set_partition
@@ -15,39 +19,51 @@ Labeling = tuple[int, ...]
 
 
 def labeling_of(points: Points, labeling: str | ArrayLike) -> NDArray[np.int64]:
-    """The labeling "gray" or "set-partition" of `points`, or a given one after checking it."""
+    """Turn a `labeling` argument into an array: "gray", "set-partition", or a permutation.
+
+    Raises:
+        ValueError: If it is none of those, or the points have no Gray labeling.
+    """
     size = len(points)
     if isinstance(labeling, str):
         if arguments.choice("labeling", labeling, ("set-partition", "gray")) == "set-partition":
             return set_partition(points)
-        if (gray := gray_labeling(points)) is None:
+        gray = gray_labeling(points)
+        if gray is None:
             raise ValueError(
                 "these points have no Gray labeling, which takes a line, a circle or a full grid: "
                 'use "optimal" or "set-partition"'
             )
         return gray
-    given = arguments.array("labeling", labeling, "iu", "integers")
-    if given.shape != (size,) or (np.sort(given) != np.arange(size)).any():
-        raise arguments.refusal("labeling", f"a permutation of 0 to {size - 1}", given.tolist())
-    return given.astype(np.int64)
+    indices = arguments.array("labeling", labeling, "iu", "integers")
+    if indices.shape != (size,) or (np.sort(indices) != np.arange(size)).any():
+        raise arguments.refusal("labeling", f"a permutation of 0 to {size - 1}", indices.tolist())
+    return indices.astype(np.int64)
 
 
 def named_labelings(points: Points) -> dict[str, Labeling]:
-    """Set partitioning, and Gray if there is one."""
-    both = {"set-partition": set_partition(points), "gray": gray_labeling(points)}
-    return {name: tuple(one.tolist()) for name, one in both.items() if one is not None}
+    """The labelings of these points that have a name: "set-partition", and "gray" if it exists."""
+    named = {"set-partition": tuple(set_partition(points).tolist())}
+    gray = gray_labeling(points)
+    if gray is not None:
+        named["gray"] = tuple(gray.tolist())
+    return named
 
 
 def labeling_name(named: dict[str, Labeling], labeling: Labeling) -> str | None:
-    """Which of the named labelings is in the class of this one."""
-    own = class_of(labeling)
-    return next((name for name, one in named.items() if class_of(one) == own), None)
+    """The name of the first of the `named` labelings in the class of `labeling`, or None."""
+    representative = class_of(labeling)
+    for name, candidate in named.items():
+        if class_of(candidate) == representative:
+            return name
+    return None
 
 
 def each_bit_first(labelled_points: Points) -> list[Points]:
     """For each bit of the label, the points relabelled so that this bit is decoded first."""
-    cube = labelled_points.reshape((2,) * (len(labelled_points).bit_length() - 1))
-    return [np.moveaxis(cube, bit, 0).ravel() for bit in range(cube.ndim)]
+    m = log2(len(labelled_points))
+    with_axis_per_bit = labelled_points.reshape((2,) * m)
+    return [np.moveaxis(with_axis_per_bit, bit, 0).ravel() for bit in range(m)]
 
 
 def class_of(labeling: Labeling) -> Labeling:
@@ -67,7 +83,7 @@ def class_of(labeling: Labeling) -> Labeling:
 
 
 def labeling_classes(indices: Labeling) -> Iterator[Labeling]:
-    """One labeling of these points from each class.
+    """Yield one labeling from each class, for the points that have these indices.
 
     >>> list(labeling_classes((0, 1, 2, 3)))
     [(0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2)]
@@ -75,6 +91,7 @@ def labeling_classes(indices: Labeling) -> Iterator[Labeling]:
     if len(indices) == 1:
         yield indices
         return
+    # The first point always has a top bit of 0. Choose the others that share it.
     for companions in combinations(indices[1:], len(indices) // 2 - 1):
         zeros = (indices[0], *companions)
         ones = tuple(index for index in indices if index not in zeros)

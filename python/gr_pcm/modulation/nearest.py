@@ -1,27 +1,31 @@
-"""Deciding each symbol alone, which gives the raw symbol error rate."""
+"""Hard decisions on single symbols, which give the uncoded symbol error rate."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support.jit import kernel
+from .._support.jit import inlined, kernel
 from .constellation import Points
 
 
 def wrong_symbols(labelled_points: Points, labels: NDArray[np.uint8], received: Points) -> int:
-    """How many received symbols lie nearer to another point than to the one sent."""
-    return _count(labelled_points.astype(received.dtype), labels.ravel(), received.ravel())
+    """Count the received symbols that lie nearer to another point than to that of their label."""
+    return _count_errors(labelled_points.astype(received.dtype), labels.ravel(), received.ravel())
+
+
+@inlined
+def _squared_magnitude(value: Any) -> float:
+    return value.real * value.real + value.imag * value.imag
 
 
 @kernel
-def _count(points: NDArray[Any], labels: NDArray[np.uint8], received: NDArray[Any]) -> int:
-    count = 0
+def _count_errors(points: NDArray[Any], labels: NDArray[np.uint8], received: NDArray[Any]) -> int:
+    errors = 0
     for i in range(len(labels)):
-        error = received[i] - points[labels[i]]
-        own, is_wrong = error.real * error.real + error.imag * error.imag, False
+        distance_to_sent = _squared_magnitude(received[i] - points[labels[i]])
+        is_wrong = False
         for point in points:
-            error = received[i] - point
-            is_wrong |= error.real * error.real + error.imag * error.imag < own
-        count += is_wrong
-    return count
+            is_wrong |= _squared_magnitude(received[i] - point) < distance_to_sent
+        errors += int(is_wrong)
+    return errors

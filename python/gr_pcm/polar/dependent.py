@@ -1,16 +1,17 @@
-"""Frozen bits that depend on earlier data, as in polar subcodes and PAC codes.
+"""Dependent bits, usually called dynamic frozen bits, as in polar subcodes and PAC codes.
 
 Such a bit is its frozen value plus the XOR of some earlier data bits. A path that has gone wrong
 then pays at later frozen bits too, which removes most of a polar code's light codewords.
-"""
 
-from functools import reduce
-from operator import xor
+The masks `data` and `dependent` have shape (m, length), and mark the positions of u that hold each
+kind of bit.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support.hashed import hashed_bits
+from .._support.integers import round_up
 
 MAX_DEPENDENT = 256
 
@@ -25,35 +26,50 @@ def earlier_data(data: Mask, dependent: Mask) -> Mask:
 
 
 def random_parities(data: Mask, dependent: Mask) -> Parities:
-    """A fixed pseudo-random half of the earlier data bits."""
-    earlier = earlier_data(data, dependent)
-    return hashed_bits("parities", earlier.shape) & earlier
+    """Parities in which each dependent bit adds up a fixed pseudo-random half of earlier data."""
+    is_earlier = earlier_data(data, dependent)
+    return hashed_bits("parities", is_earlier.shape) & is_earlier
 
 
 def convolution_parities(data: Mask, dependent: Mask, polynomial: int) -> Parities:
-    """Those of a PAC code: u is the convolution of a word v, which is 0 at the dependent bits.
+    """The parities of a PAC code, whose u is a word v convolved with `polynomial`.
 
-    The polynomial's top bit is the current tap. Going backwards, each position is given an integer
-    that marks the dependent bits on which a 1 in its echo of the earlier v has an effect.
+    v is 0 at the dependent bits, and the polynomial's top bit is the tap on the current bit of v.
+    So a dependent bit of u is the *echo* there: the sum of the taps on earlier bits of v. At any
+    other position, a 1 in u or in the echo toggles v, and with it the echoes that follow.
     """
-    delays = [delay for delay, tap in enumerate(f"{polynomial:b}") if delay and tap == "1"]
-    count = int(dependent.sum())
-    effects, bit = [0] * (data.size + polynomial.bit_length()), 1 << count
-    for at, is_dependent in reversed(list(enumerate(dependent.ravel().tolist()))):
-        if is_dependent:
-            effects[at] = bit = bit >> 1
+    taps = f"{polynomial:b}"
+    delays = [delay for delay in range(1, len(taps)) if taps[delay] == "1"]
+    dependent_count = int(dependent.sum())
+    is_dependent = dependent.ravel().tolist()
+
+    # Bit j of effects[p] is set if a 1 in the echo at position p toggles dependent bit j.
+    effects = [0] * (data.size + len(taps))
+    dependent_index = dependent_count
+    for position in reversed(range(data.size)):
+        if is_dependent[position]:
+            dependent_index -= 1
+            effects[position] = 1 << dependent_index
         else:
-            effects[at] = reduce(xor, (effects[at + delay] for delay in delays), 0)
+            for delay in delays:
+                effects[position] ^= effects[position + delay]
+
+    column_bytes = dependent_count // 8 + 1
     columns = b"".join(
-        effects[at].to_bytes(count // 8 + 1, "little") for at in np.flatnonzero(data)
+        effects[position].to_bytes(column_bytes, "little") for position in np.flatnonzero(data)
     )
-    table = np.frombuffer(columns, np.uint8).reshape(-1, count // 8 + 1)
-    return np.unpackbits(table, axis=1, bitorder="little")[:, :count].T
+    packed = np.frombuffer(columns, np.uint8).reshape(-1, column_bytes)
+    return np.unpackbits(packed, axis=1, bitorder="little")[:, :dependent_count].T
 
 
 def packed_terms(parities: Parities, dtype: str) -> NDArray[np.integer]:
-    """For each data bit, the dependent bits that it flips, packed into words, lowest first."""
-    bits = 8 * np.dtype(dtype).itemsize
-    padded = np.pad(parities.T, ((0, 0), (0, -len(parities) % bits)))
-    words = np.packbits(padded, axis=1, bitorder="little").tobytes()
-    return np.frombuffer(words, dtype).reshape(len(padded), padded.shape[1] // bits).copy()
+    """For each data bit, the dependent bits that it flips, packed lowest first.
+
+    The result has shape (data bits, words), in words of the little-endian integer type `dtype`.
+    """
+    dependent_count, data_count = parities.shape
+    word_bits = 8 * np.dtype(dtype).itemsize
+    padded_count = round_up(dependent_count, word_bits)
+    padded = np.pad(parities.T, ((0, 0), (0, padded_count - dependent_count)))
+    packed = np.packbits(padded, axis=1, bitorder="little").tobytes()
+    return np.frombuffer(packed, dtype).reshape(data_count, padded_count // word_bits).copy()

@@ -1,4 +1,8 @@
-"""The encoder: payload bits to labels."""
+"""The encoder, which turns payload bits into labels.
+
+It encodes all levels at once. A frame is one byte for each position, and each level is one bit of
+those bytes, with the first level on top. The transform only XORs, which keeps the levels apart.
+"""
 
 from typing import NamedTuple
 
@@ -6,88 +10,118 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.jit import kernel
-from .dependent import packed_terms
+from .dependent import Mask, packed_terms
 from .multilevel import MultilevelCode
 
+_LABELS_PER_WORD = 8
+_PARITIES_PER_WORD = 64
 
-class Places(NamedTuple):
-    """Where some bits of u go: in which label, and in which of its bits."""
+
+class BitLocations(NamedTuple):
+    """Where some bits of u are in a frame of labels.
+
+    Attributes:
+        positions: The index of each bit's label.
+        shifts: Each bit's place within that label, where 0 is the lowest.
+    """
 
     positions: NDArray[np.uint32]
-    planes: NDArray[np.uint8]
+    shifts: NDArray[np.uint8]
 
 
 class Encoder:
-    """Encodes all levels at once: each is one bit plane of the labels, and XOR keeps them apart."""
+    """Encodes frames of one `MultilevelCode`. Threads may share it."""
 
     def __init__(self, code: MultilevelCode) -> None:
+        level_shifts = np.arange(code.m, dtype=np.uint8)[::-1]
         self._n = code.n
-        planes = np.arange(code.m, dtype=np.uint8)[::-1]
-        self._data, self._dependent = (
-            Places(positions.astype(np.uint32), planes[levels])
-            for levels, positions in map(np.nonzero, (code.data, code.dependent))
-        )
+        self._data = _locate_bits(code.data, level_shifts)
+        self._dependent = _locate_bits(code.dependent, level_shifts)
         self._parity_terms = np.ascontiguousarray(packed_terms(code.parities, "<i8").T)
-        # The transform works on eight labels at a time, so a shorter frame is padded with zeros.
-        self._frozen = np.zeros(max(code.length, 8), np.uint8)
-        self._frozen[: code.length] = (code.frozen_values << planes[:, None]).sum(axis=0)
-        self._crc_terms, self._crc_constant = code.syndrome_form
+        self._crc = code.payload_crc
+        # The transform works on whole words, so a shorter frame is padded with zeros.
+        self._frozen_frame = np.zeros(max(code.length, _LABELS_PER_WORD), np.uint8)
+        self._frozen_frame[: code.length] = (code.frozen_values << level_shifts[:, None]).sum(
+            axis=0
+        )
 
     def __call__(self, payload: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        """(frames, k) bits -> (frames, n) labels. Any shaping bits are left 0."""
-        labels = np.tile(self._frozen, (len(payload), 1))
-        _place(payload, *self._data, self._crc_terms, self._crc_constant, labels)
+        """Encode (frames, k) bits into (frames, n) labels. Any shaping bits are left 0."""
+        labels = np.tile(self._frozen_frame, (len(payload), 1))
+        _insert_data(
+            payload,
+            positions=self._data.positions,
+            shifts=self._data.shifts,
+            crc_terms=self._crc.terms,
+            crc_constant=self._crc.constant,
+            u=labels,
+        )
         if len(self._parity_terms):
-            _add_parities(self._data, self._parity_terms, self._dependent, labels)
+            _insert_dependent_bits(self._data, self._parity_terms, self._dependent, labels)
         _transform(labels.view("<u8"))
         return labels[:, : self._n]
 
 
+def _locate_bits(mask: Mask, level_shifts: NDArray[np.uint8]) -> BitLocations:
+    """The locations of the bits that a mask of shape (m, length) marks, in decoding order."""
+    levels, positions = np.nonzero(mask)
+    return BitLocations(positions.astype(np.uint32), level_shifts[levels])
+
+
 @kernel
-def _place(
+def _insert_data(
     payload: NDArray[np.uint8],
     positions: NDArray[np.uint32],
-    planes: NDArray[np.uint8],
+    shifts: NDArray[np.uint8],
     crc_terms: NDArray[np.uint32],
     crc_constant: int,
     u: NDArray[np.uint8],
 ) -> None:
-    """Put each frame's payload and CRC into the data positions of `u`."""
-    k, data_bits = payload.shape[1], len(positions)
+    """Put each frame's payload, and then its CRC from the top bit down, into `u`."""
+    k = payload.shape[1]
+    data_bits = len(positions)
     for frame in range(len(payload)):
-        bits, row, crc = payload[frame], u[frame], crc_constant
+        bits = payload[frame]
+        row = u[frame]
+        crc = crc_constant
         for i in range(k):
+            # Negating a bit gives all zeros or all ones, which spares an unpredictable branch.
             crc ^= crc_terms[i] & -np.int64(bits[i])
-            row[positions[i]] |= bits[i] << planes[i]
+            row[positions[i]] |= bits[i] << shifts[i]
         for i in range(k, data_bits):
-            row[positions[i]] |= (crc >> (data_bits - 1 - i) & 1) << planes[i]
+            crc_bit = (crc >> (data_bits - 1 - i)) & 1
+            row[positions[i]] |= crc_bit << shifts[i]
 
 
 @kernel
-def _add_parities(
-    data: Places, terms: NDArray[np.int64], dependent: Places, u: NDArray[np.uint8]
+def _insert_dependent_bits(
+    data: BitLocations, terms: NDArray[np.int64], dependent: BitLocations, u: NDArray[np.uint8]
 ) -> None:
-    """Work out the dependent bits, 64 at a time."""
+    """Add its parity to each dependent bit of `u`. `terms` has a row for each word of them."""
     for frame in range(len(u)):
         row = u[frame]
         for word in range(len(terms)):
             parities = 0
             for i in range(len(data.positions)):
-                parities ^= terms[word, i] & -np.int64(row[data.positions[i]] >> data.planes[i] & 1)
-            for i in range(64 * word, min(64 * word + 64, len(dependent.positions))):
-                row[dependent.positions[i]] ^= (parities >> i % 64 & 1) << dependent.planes[i]
+                data_bit = (row[data.positions[i]] >> data.shifts[i]) & 1
+                parities ^= terms[word, i] & -np.int64(data_bit)
+            first = _PARITIES_PER_WORD * word
+            for i in range(first, min(first + _PARITIES_PER_WORD, len(dependent.positions))):
+                parity = (parities >> (i % _PARITIES_PER_WORD)) & 1
+                row[dependent.positions[i]] ^= parity << dependent.shifts[i]
 
 
 @kernel
 def _transform(words: NDArray[np.uint64]) -> None:
-    """The polar transform, in place, of rows with eight positions to a word."""
+    """Apply the polar transform in place to each row, which has eight positions to a word."""
     for frame in range(len(words)):
         row = words[frame]
+        # The first three stages lie within a word.
         for i in range(len(row)):
             word = row[i]
-            word ^= word >> np.uint64(8) & np.uint64(0x00FF00FF00FF00FF)
-            word ^= word >> np.uint64(16) & np.uint64(0x0000FFFF0000FFFF)
-            row[i] = word ^ word >> np.uint64(32)
+            word ^= (word >> np.uint64(8)) & np.uint64(0x00FF00FF00FF00FF)
+            word ^= (word >> np.uint64(16)) & np.uint64(0x0000FFFF0000FFFF)
+            row[i] = word ^ (word >> np.uint64(32))
         half = 1
         while half < len(row):
             for i in range(len(row)):

@@ -5,6 +5,7 @@ import functools
 from llvmlite import binding
 from numba.core.registry import cpu_target
 
+# A function in LLVM IR that adds two vectors of 16-bit numbers.
 _PROBE = """
 define void @probe(<32 x i16>* %address) {
   %value = load <32 x i16>, <32 x i16>* %address
@@ -17,7 +18,7 @@ define void @probe(<32 x i16>* %address) {
 
 @functools.cache
 def instruction_set() -> str:
-    """One of "avx512", "avx2", "neon" and "portable".
+    """The instruction set that kernels are compiled for: "avx512", "avx2", "neon" or "portable".
 
     NUMBA_CPU_NAME may name a CPU without listing its features, so this asks LLVM itself which
     registers it would add 16-bit numbers in.
@@ -28,4 +29,8 @@ def instruction_set() -> str:
     machine = binding.Target.from_triple(triple).create_target_machine(cpu, features)
     assembly = machine.emit_assembly(binding.parse_assembly(_PROBE))
     additions = "".join(line for line in assembly.splitlines() if "vpaddw" in line)
-    return "avx512" if "zmm" in additions else "avx2" if "ymm" in additions else "portable"
+    if "zmm" in additions:
+        return "avx512"
+    if "ymm" in additions:
+        return "avx2"
+    return "portable"

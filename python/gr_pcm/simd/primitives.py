@@ -3,6 +3,8 @@
 Lanes are int16 unless said otherwise, and then + and - saturate. A comparison gives a *mask*, with
 -1 in the lanes where it holds and 0 elsewhere. A number on the right of an operator stands for a
 vector with that number in every lane.
+
+A kernel leaves out each primitive's first parameter, `call`: it writes `where(test, a, b)`.
 """
 
 import math
@@ -14,6 +16,7 @@ from llvmlite import ir
 from numba import types
 
 from .lowering import (
+    I1,
     I8,
     I16,
     I32,
@@ -28,11 +31,15 @@ from .lowering import (
 )
 
 Vector: TypeAlias = Any
-LARGEST = 32767
-_WORDS, _KEYS = VectorType(types.int16), VectorType(types.int32)
+INT16_MAX = 32767
+
+_INT16_VECTOR = VectorType(types.int16)
+_INT32_VECTOR = VectorType(types.int32)
+_FLOAT32_VECTOR = VectorType(types.float32)
 
 
 def _like_first(first: Any, *_: Any) -> Any:
+    """The typing rule of a primitive whose result has the type of its first argument."""
     return first
 
 
@@ -40,25 +47,39 @@ def _is_float(vector: Any) -> bool:
     return not isinstance(vector.type.element, ir.IntType)
 
 
-def _spread(call: Call, index: int, value: Any) -> Any:
-    """Argument `index` as a vector of the result's type."""
-    given, wanted = call.signature.args[index], call.signature.return_type
-    if isinstance(given, VectorType):
+def _broadcast(call: Call, index: int, value: Any) -> Any:
+    """The `value` of argument number `index`, as a vector. A number is put in every lane."""
+    argument_type = call.signature.args[index]
+    if isinstance(argument_type, VectorType):
         return value
-    number = call.context.cast(call.builder, value, given, wanted.element)
+    lane_type = call.signature.return_type.element
+    number = call.context.cast(call.builder, value, argument_type, lane_type)
     empty = ir.Constant(ir.VectorType(number.type, LANES), ir.Undefined)
-    return shuffle(
-        call.builder, call.builder.insert_element(empty, number, I32(0)), empty, [0] * LANES
-    )
+    in_first_lane = call.builder.insert_element(empty, number, I32(0))
+    return shuffle(call.builder, in_first_lane, empty, [0] * LANES)
 
 
-def _lanewise(emit: Callable[..., Any], operator: Any = None) -> Callable[..., Any]:
-    """A primitive of two operands, from `emit(builder, a, b)`."""
+def _literal(call: Call, index: int) -> int:
+    """The value of argument number `index`, which the kernel must write as an integer literal."""
+    return call.signature.args[index].literal_value
 
-    def both(call: Call, a: Any, b: Any) -> Any:
-        return emit(call.builder, a, _spread(call, 1, b))
 
-    return primitive(_like_first, operator=operator)(both)
+def _zeros_like(vector: Any) -> Any:
+    return ir.Constant(vector.type, None)
+
+
+def _binary(emit: Callable[..., Any], operator: Any = None) -> Callable[..., Any]:
+    """Define a lane-by-lane primitive of two operands, whose IR `emit(builder, a, b)` gives."""
+
+    def emit_with_broadcast(call: Call, a: Any, b: Any) -> Any:
+        return emit(call.builder, a, _broadcast(call, 1, b))
+
+    return primitive(_like_first, operator=operator)(emit_with_broadcast)
+
+
+def _unary(emit: Callable[..., Any], operator: Any = None) -> Callable[..., Any]:
+    """Define a lane-by-lane primitive of one operand, whose IR `emit(builder, a)` gives."""
+    return primitive(_like_first, operator=operator)(lambda call, a: emit(call.builder, a))
 
 
 def _add(builder: Any, a: Any, b: Any) -> Any:
@@ -73,12 +94,24 @@ def _subtract(builder: Any, a: Any, b: Any) -> Any:
     return call_llvm(builder, f"llvm.ssub.sat.v{LANES}{a.type.element}", a.type, a, b)
 
 
+def _multiply(builder: Any, a: Any, b: Any) -> Any:
+    if _is_float(a):
+        return builder.fmul(a, b)
+    return builder.mul(a, b)
+
+
 def _negate(builder: Any, a: Any) -> Any:
-    return _subtract(builder, ir.Constant(a.type, None), a)
+    return _subtract(builder, _zeros_like(a), a)
 
 
 def _less(builder: Any, a: Any, b: Any) -> Any:
-    return (builder.fcmp_ordered if _is_float(a) else builder.icmp_signed)("<", a, b)
+    if _is_float(a):
+        return builder.fcmp_ordered("<", a, b)
+    return builder.icmp_signed("<", a, b)
+
+
+def _less_mask(builder: Any, a: Any, b: Any) -> Any:
+    return builder.sext(_less(builder, a, b), a.type)
 
 
 def _minimum(builder: Any, a: Any, b: Any) -> Any:
@@ -96,7 +129,7 @@ def _magnitude(builder: Any, a: Any) -> Any:
 
 
 def _is_negative(builder: Any, a: Any) -> Any:
-    return _less(builder, a, ir.Constant(a.type, None))
+    return _less(builder, a, _zeros_like(a))
 
 
 def _swap(builder: Any, a: Any, distance: int) -> Any:
@@ -105,99 +138,97 @@ def _swap(builder: Any, a: Any, distance: int) -> Any:
 
 # Arithmetic
 
-for _operator, _emit in {
-    operator.add: _add,
-    operator.sub: _subtract,
-    operator.mul: lambda builder, a, b: builder.fmul(a, b) if _is_float(a) else builder.mul(a, b),
-    operator.truediv: ir.IRBuilder.fdiv,
-    operator.and_: ir.IRBuilder.and_,
-    operator.or_: ir.IRBuilder.or_,
-    operator.xor: ir.IRBuilder.xor,
-    operator.lshift: ir.IRBuilder.shl,
-    operator.rshift: ir.IRBuilder.ashr,
-    operator.lt: lambda builder, a, b: builder.sext(_less(builder, a, b), a.type),
-}.items():
-    _lanewise(_emit, _operator)
-primitive(_like_first, operator=operator.neg)(lambda call, a: _negate(call.builder, a))
-primitive(_like_first, operator=operator.invert)(lambda call, a: call.builder.not_(a))
-minimum = _lanewise(_minimum)
-maximum = _lanewise(_maximum)
-magnitude = primitive(_like_first)(lambda call, a: _magnitude(call.builder, a))
+_binary(_add, operator.add)
+_binary(_subtract, operator.sub)
+_binary(_multiply, operator.mul)
+_binary(ir.IRBuilder.fdiv, operator.truediv)
+_binary(ir.IRBuilder.and_, operator.and_)
+_binary(ir.IRBuilder.or_, operator.or_)
+_binary(ir.IRBuilder.xor, operator.xor)
+_binary(ir.IRBuilder.shl, operator.lshift)
+_binary(ir.IRBuilder.ashr, operator.rshift)
+_binary(_less_mask, operator.lt)
+_unary(_negate, operator.neg)
+_unary(ir.IRBuilder.not_, operator.invert)
+minimum = _binary(_minimum)
+maximum = _binary(_maximum)
+magnitude = _unary(_magnitude)
 
 
-@primitive(lambda number: VectorType(types.float32) if number in types.real_domain else _WORDS)
+@primitive(lambda number: _FLOAT32_VECTOR if number in types.real_domain else _INT16_VECTOR)
 def splat(call: Call, number: Any) -> Any:
-    """A number in every lane: float32 lanes for a float."""
-    return _spread(call, 0, number)
+    """A vector with `number` in every lane. The lanes are float32 for a float, and else int16."""
+    return _broadcast(call, 0, number)
 
 
 @primitive(_like_first)
 def where(call: Call, test: Any, a: Any, b: Any) -> Any:
-    """`a` in the lanes where `test` is negative, as a mask is where it holds; elsewhere `b`."""
+    """Take `a` in the lanes where `test` is negative, and `b` elsewhere. `test` may be a mask."""
     negative = _is_negative(call.builder, test)
-    return call.builder.select(negative, _spread(call, 1, a), _spread(call, 2, b))
+    return call.builder.select(negative, _broadcast(call, 1, a), _broadcast(call, 2, b))
 
 
 @primitive(lambda _: types.int64)
-def lane_bits(call: Call, mask: Any) -> Any:
+def mask_bits(call: Call, mask: Any) -> Any:
     """An integer whose bit i is set if the mask holds in lane i."""
     bits = call.builder.bitcast(_is_negative(call.builder, mask), ir.IntType(LANES))
     return call.builder.zext(bits, I64)
 
 
 @primitive(lambda *_: VectorType(types.uint8))
-def unpacked(call: Call, low: Any, high: Any) -> Any:
-    """The bits of two int16 numbers, lowest first, one to a byte."""
+def unpack_bits(call: Call, low: Any, high: Any) -> Any:
+    """A uint8 vector of the 32 bits of two int16 numbers, lowest first, one to a lane."""
     builder = call.builder
     both = builder.or_(builder.zext(low, I32), builder.shl(builder.zext(high, I32), I32(16)))
-    bits = builder.bitcast(both, ir.VectorType(ir.IntType(1), LANES))
+    bits = builder.bitcast(both, ir.VectorType(I1, LANES))
     return builder.zext(bits, ir.VectorType(I8, LANES))
 
 
 @primitive(lambda _: types.int64)
 def trailing_zeros(call: Call, bits: Any) -> Any:
-    """The number of the lowest set bit of an integer that is not zero."""
-    return call.builder.cttz(bits, ir.IntType(1)(1))
+    """The index of the lowest set bit of an integer, which must not be zero."""
+    zero_is_undefined = I1(1)
+    return call.builder.cttz(bits, zero_is_undefined)
 
 
 # Floats
 
 
 @primitive(_like_first)
-def erased(call: Call, floats: Any, test: Any) -> Any:
-    """`floats`, but zero in the lanes where `test` is NaN or infinite."""
+def zero_unless_finite(call: Call, floats: Any, test: Any) -> Any:
+    """Keep `floats` in the lanes where `test` is finite, and give zero in the others."""
     infinity = constant(test.type.element, [math.inf] * LANES)
     is_finite = _less(call.builder, _magnitude(call.builder, test), infinity)
-    return call.builder.select(is_finite, floats, ir.Constant(floats.type, None))
+    return call.builder.select(is_finite, floats, _zeros_like(floats))
 
 
-@primitive(lambda _: VectorType(types.float32))
-def single(call: Call, floats: Any) -> Any:
-    """Floats in single precision."""
+@primitive(lambda _: _FLOAT32_VECTOR)
+def to_float32(call: Call, floats: Any) -> Any:
+    """Round float lanes to single precision."""
     return call.builder.fptrunc(floats, ir.VectorType(ir.FloatType(), LANES))
 
 
-@primitive(lambda _: VectorType(types.float32))
+@primitive(lambda _: _FLOAT32_VECTOR)
 def floated(call: Call, integers: Any) -> Any:
-    """Signed integers as float32."""
+    """Convert signed integer lanes to float32."""
     return call.builder.sitofp(integers, ir.VectorType(ir.FloatType(), LANES))
 
 
-@primitive(lambda vector: _KEYS if vector != _KEYS else VectorType(types.float32))
+@primitive(lambda vector: _FLOAT32_VECTOR if vector == _INT32_VECTOR else _INT32_VECTOR)
 def reinterpreted(call: Call, vector: Any) -> Any:
-    """The bits of float32 lanes as int32, or the other way."""
+    """Read the bits of float32 lanes as int32, or those of int32 lanes as float32."""
     return call.builder.bitcast(vector, call.context.get_value_type(call.signature.return_type))
 
 
 @primitive(_like_first)
 def square_root(call: Call, floats: Any) -> Any:
-    """Of float32 lanes."""
+    """The square root of each lane of a float32 vector."""
     return call_llvm(call.builder, f"llvm.sqrt.v{LANES}f32", floats.type, floats)
 
 
-@primitive(lambda _: _WORDS)
-def rounded(call: Call, floats: Any) -> Any:
-    """The nearest int16 to floats within its range."""
+@primitive(lambda _: _INT16_VECTOR)
+def round_to_int16(call: Call, floats: Any) -> Any:
+    """Round float32 lanes, which must be within the range of an int16, to the nearest integer."""
     # Adding 1.5 * 2^23 leaves the integer in the low bits, and needs no rounding instruction.
     shifted = call.builder.fadd(floats, constant(floats.type.element, [1.5 * 2**23] * LANES))
     integers = call.builder.bitcast(shifted, ir.VectorType(I32, LANES))
@@ -227,43 +258,49 @@ def complex_total(call: Call, parts: Any) -> Any:
 
 @primitive(_like_first)
 def swap(call: Call, vector: Any, _distance: Any) -> Any:
-    """Lane i takes the value of lane i ^ distance, which must be a literal."""
-    return _swap(call.builder, vector, call.signature.args[1].literal_value)
+    """Give lane i the value of lane i ^ distance. The distance must be a literal."""
+    return _swap(call.builder, vector, _literal(call, 1))
 
 
 @primitive(_like_first)
-def order(call: Call, vector: Any, _distance: Any) -> Any:
-    """A layer of a sorting network: lanes i and i ^ distance compare, for a literal distance.
+def compare_exchange(call: Call, vector: Any, _distance: Any) -> Any:
+    """One layer of a sorting network, in which lanes i and i ^ distance are compared.
 
-    The lesser value goes to the lane in which the distance's lowest set bit is clear.
+    The lesser value goes to the lane in which the distance's lowest set bit is clear. The
+    distance must be a literal.
     """
-    builder, distance = call.builder, call.signature.args[1].literal_value
-    other = _swap(builder, vector, distance)
-    picks = (lane + LANES * bool(lane & distance & -distance) for lane in range(LANES))
-    return shuffle(
-        builder, _minimum(builder, vector, other), _maximum(builder, vector, other), picks
-    )
+    builder = call.builder
+    distance = _literal(call, 1)
+    partner = _swap(builder, vector, distance)
+    lesser = _minimum(builder, vector, partner)
+    greater = _maximum(builder, vector, partner)
+    lowest_set_bit = distance & -distance
+    indices = (LANES + lane if lane & lowest_set_bit else lane for lane in range(LANES))
+    return shuffle(builder, lesser, greater, indices)
 
 
 @primitive(_like_first)
 def interleave(call: Call, a: Any, b: Any, _half: Any) -> Any:
-    """Half 0 or 1, a literal, of a[0], b[0], a[1], b[1], ..."""
-    first = call.signature.args[2].literal_value * LANES // 2
-    return shuffle(call.builder, a, b, (first + i // 2 + i % 2 * LANES for i in range(LANES)))
+    """One half of the sequence a[0], b[0], a[1], b[1], ... The half is the literal 0 or 1."""
+    first_lane = _literal(call, 2) * (LANES // 2)
+    indices = []
+    for lane in range(first_lane, first_lane + LANES // 2):
+        indices += [lane, LANES + lane]
+    return shuffle(call.builder, a, b, indices)
 
 
 # Sort keys: int32 lanes that carry a tag below a value
 
 
-@primitive(lambda *_: _KEYS)
-def keyed(call: Call, value: Any, tag: Any) -> Any:
-    """Keys that sort by `value`, and then by `tag`."""
+@primitive(lambda *_: _INT32_VECTOR)
+def sort_keys(call: Call, value: Any, tag: Any) -> Any:
+    """Join two int16 vectors into int32 keys that sort by `value`, and then by `tag`."""
     wide = ir.VectorType(I32, LANES)
     high = call.builder.shl(call.builder.zext(value, wide), constant(I32, [16] * LANES))
     return call.builder.or_(high, call.builder.zext(tag, wide))
 
 
-@primitive(lambda _: _WORDS)
-def tag_of(call: Call, keys: Any) -> Any:
-    """The low half of each key."""
+@primitive(lambda _: _INT16_VECTOR)
+def low_halves(call: Call, keys: Any) -> Any:
+    """The low 16 bits of each int32 lane. Those of a sort key are its tag."""
     return call.builder.trunc(keys, ir.VectorType(I16, LANES))

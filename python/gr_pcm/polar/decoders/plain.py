@@ -17,98 +17,126 @@ Bits = NDArray[np.uint8]
 Origin = NDArray[np.intp]
 
 # The LLR of a shortened bit. Unlike infinity, it can be subtracted from itself.
-_CERTAIN = 1e200
+_CERTAIN_LLR = 1e200
 
 
 class Paths(NamedTuple):
-    """What each path carries along."""
+    """What each path carries along.
+
+    Attributes:
+        metric: Shape (frames, paths). The path metric, a cost: the likeliest path has the least.
+        parities: Shape (frames, paths, dependent bits). The XOR of each one's data bits so far.
+    """
 
     metric: Floats
-    parities: Bits  # For each dependent frozen bit, the XOR of its data bits so far.
+    parities: Bits
 
 
 class PlainDecoder:
-    """Successive cancellation with a list, by the min-sum rule or the exact one."""
-
-    frames_together = 1
+    """The `ListDecoder` that works in floating point, by the min-sum rule or the exact one."""
 
     def __init__(self, code: MultilevelCode, list_size: int, *, exact: bool) -> None:
-        self._code, self.list_size, self._exact = code, list_size, exact
+        self.list_size = list_size
+        self.parallel_frames = 1
+        self._code = code
+        self._exact = exact
+        # For each position of u, the number of bits of each kind that come before it.
         self._data_before: list[int] = [0, *np.cumsum(code.data).tolist()]
         self._dependent_before: list[int] = [0, *np.cumsum(code.dependent).tolist()]
 
     def decode_into(
         self, soft: NDArray[np.float32], gain: float, bits: Bits, ok: NDArray[np.bool_]
     ) -> None:
-        """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's ok."""
-        code, frames = self._code, np.arange(len(soft))
+        """Decode a batch of frames into `bits` and `ok`, as `ListDecoder` specifies."""
+        code = self._code
         llrs = -gain * np.where(np.isfinite(soft), soft, 0).astype(np.float64)
         labels, metric = self._decode_levels(llrs)
 
-        planes = np.arange(code.m, dtype=np.uint8)[::-1, None]
-        codewords = (labels[:, :, None, :] >> planes & 1).astype(np.uint8)
-        positions, terms = code.read_out
-        data = polar_transform(codewords).reshape(*labels.shape[:2], -1)[..., positions]
-        passes = np.bitwise_xor.reduce(data * terms, axis=-1) == code.syndrome_form[1]
+        frame_count, path_count = metric.shape
+        label_shifts = np.arange(code.m, dtype=np.uint8)[::-1, None]
+        codewords = ((labels[:, :, None, :] >> label_shifts) & 1).astype(np.uint8)
+        u = polar_transform(codewords).reshape(frame_count, path_count, -1)
+        data = u[..., code.output_positions]
+        syndrome = code.output_syndrome
+        passes_crc = np.bitwise_xor.reduce(data * syndrome.terms, axis=-1) == syndrome.constant
 
-        best = np.lexsort((metric, ~passes))[:, 0]
-        bits[:], ok[:] = (
-            data[frames, best, : bits.shape[1]],
-            passes[frames, best] & llrs.any(axis=(1, 2)),
-        )
+        # The paths are ranked by the CRC first, and then by their metrics.
+        best = np.lexsort((metric, ~passes_crc))[:, 0]
+        frames = np.arange(frame_count)
+        has_signal = llrs.any(axis=(1, 2))
+        bits[:] = data[frames, best, : bits.shape[1]]
+        ok[:] = passes_crc[frames, best] & has_signal
 
     def _decode_levels(self, llrs: Floats) -> tuple[Bits, Floats]:
-        """The final list, as labels and metrics. It lives on from each level to the next."""
+        """Decode every level, and return each surviving path's labels and its metric.
+
+        The list lives on from each level to the next.
+        """
         code = self._code
-        labels = np.zeros((len(llrs), 1, code.length), np.uint8)
-        paths = Paths(np.zeros((len(llrs), 1)), np.zeros((len(llrs), 1, len(code.parities)), "u1"))
-        unsent = np.where(polar_transform(code.frozen_values)[:, code.n :], -_CERTAIN, _CERTAIN)
-        unsent *= code.shortened[:, None]
+        frame_count = len(llrs)
+        labels = np.zeros((frame_count, 1, code.length), np.uint8)
+        paths = Paths(
+            metric=np.zeros((frame_count, 1)),
+            parities=np.zeros((frame_count, 1, len(code.parities)), np.uint8),
+        )
+        unsent_llrs = _unsent_llrs(code)
         for level in range(code.m):
             # Each path sees the soft values that its own earlier bits select.
-            llr = np.take_along_axis(llrs, (1 << level) - 1 + labels[..., : code.n], axis=1)
+            first_plane = (1 << level) - 1
+            llr = np.take_along_axis(llrs, first_plane + labels[..., : code.n], axis=1)
             if not self._exact:
                 # Min-sum penalties leave this out of -ln P(word), and it differs between paths.
                 paths = paths._replace(metric=paths.metric + _softplus(-np.abs(llr)).sum(axis=-1))
-            llr = np.concatenate([llr, np.tile(unsent[level], (*llr.shape[:2], 1))], axis=-1)
-            x, paths, origin = self._decode_node(llr, paths, level * code.length)
-            labels = _follow(labels, origin) << 1 | x
+            unsent = np.tile(unsent_llrs[level], (*paths.metric.shape, 1))
+            llr = np.concatenate([llr, unsent], axis=-1)
+            codeword, paths, origin = self._decode_node(llr, paths, level * code.length)
+            labels = (_inherit(labels, origin) << 1) | codeword
         return labels, paths.metric
 
-    def _decode_node(self, llr: Floats, paths: Paths, first: int) -> tuple[Bits, Paths, Origin]:
-        """Decode the subtree that begins at bit `first`. Returns each path's codeword too."""
-        if llr.shape[-1] == 1:
-            return self._decide(llr, paths, first)
-        half = llr.shape[-1] // 2
-        left, paths, one = self._decode_node(
-            self._f(llr[..., :half], llr[..., half:]), paths, first
-        )
-        llr = _follow(llr, one)
-        right, paths, two = self._decode_node(
-            _g(llr[..., :half], llr[..., half:], left), paths, first + half
-        )
-        x = np.concatenate([_follow(left, two) ^ right, right], axis=-1)
-        return x, paths, np.take_along_axis(one, two, axis=1)
+    def _decode_node(self, llr: Floats, paths: Paths, position: int) -> tuple[Bits, Paths, Origin]:
+        """Decode the subtree that begins at `position` of u, counted through all levels.
 
-    def _decide(self, llr: Floats, paths: Paths, at: int) -> tuple[Bits, Paths, Origin]:
+        Returns:
+            Each survivor's codeword for this node, the survivors, and where each came from.
+        """
+        if llr.shape[-1] == 1:
+            return self._decode_bit(llr, paths, position)
+        half = llr.shape[-1] // 2
+
+        left_llr = self._f(llr[..., :half], llr[..., half:])
+        left, paths, left_origin = self._decode_node(left_llr, paths, position)
+
+        llr = _inherit(llr, left_origin)
+        right_llr = _g(llr[..., :half], llr[..., half:], left)
+        right, paths, right_origin = self._decode_node(right_llr, paths, position + half)
+
+        codeword = np.concatenate([_inherit(left, right_origin) ^ right, right], axis=-1)
+        return codeword, paths, _inherit(left_origin, right_origin)
+
+    def _decode_bit(self, llr: Floats, paths: Paths, position: int) -> tuple[Bits, Paths, Origin]:
         """Extend every path by each of a bit's possible values, and keep the likeliest paths."""
         code = self._code
-        possible = [code.frozen_values.flat[at]] if code.frozen.flat[at] else [0, 1]
-        values = np.tile(np.array(possible, np.uint8), llr.shape)
-        if code.dependent.flat[at]:
-            values ^= paths.parities[..., self._dependent_before[at], None]
-        against = np.where(values, llr, -llr)
-        penalty = _softplus(against) if self._exact else np.maximum(against, 0)
-        candidates = (paths.metric[..., None] + penalty).reshape(len(llr), -1)
-        kept = np.argsort(candidates, axis=1, kind="stable")[:, : self.list_size]
-        origin, bit = kept // values.shape[-1], _follow(values.reshape(len(llr), -1, 1), kept)
-        parities = _follow(paths.parities, origin)
-        if code.data.flat[at]:
-            parities ^= bit & code.parities[:, self._data_before[at]]
-        return bit, Paths(_follow(candidates, kept), parities), origin
+        frame_count = len(llr)
+        is_frozen = code.frozen.flat[position]
+        possible_values = [code.frozen_values.flat[position]] if is_frozen else [0, 1]
+        values = np.tile(np.array(possible_values, np.uint8), llr.shape)
+        if code.dependent.flat[position]:
+            values ^= paths.parities[..., self._dependent_before[position], None]
+
+        llr_against = np.where(values, llr, -llr)
+        penalty = _softplus(llr_against) if self._exact else np.maximum(llr_against, 0)
+        candidate_metrics = (paths.metric[..., None] + penalty).reshape(frame_count, -1)
+        survivors = np.argsort(candidate_metrics, axis=1, kind="stable")[:, : self.list_size]
+
+        origin = survivors // len(possible_values)
+        bit = _inherit(values.reshape(frame_count, -1, 1), survivors)
+        parities = _inherit(paths.parities, origin)
+        if code.data.flat[position]:
+            parities ^= bit & code.parities[:, self._data_before[position]]
+        return bit, Paths(_inherit(candidate_metrics, survivors), parities), origin
 
     def _f(self, a: Floats, b: Floats) -> Floats:
-        """The LLR of the XOR of two bits."""
+        """The LLR of the XOR of two bits whose LLRs are `a` and `b`."""
         min_sum = np.sign(a) * np.sign(b) * np.minimum(np.abs(a), np.abs(b))
         if self._exact:
             return min_sum + (_softplus(-np.abs(a + b)) - _softplus(-np.abs(a - b)))
@@ -121,9 +149,18 @@ def _g(a: Floats, b: Floats, xor: Bits) -> Floats:
 
 
 def _softplus(x: Floats) -> Floats:
+    """Compute ln(1 + e^x) without overflow."""
     return np.logaddexp(0, x)
 
 
-def _follow(rows: NDArray, origin: Origin) -> NDArray:
-    """Give each path the row of the path that it descends from."""
-    return rows[np.arange(len(rows))[:, None], origin]
+def _unsent_llrs(code: MultilevelCode) -> Floats:
+    """Each level's LLRs from position n on: certain if it is shortened, and zero if punctured."""
+    unsent_bits = polar_transform(code.frozen_values)[:, code.n :]
+    certain = np.where(unsent_bits, -_CERTAIN_LLR, _CERTAIN_LLR)
+    return np.where(code.shortened[:, None], certain, 0.0)
+
+
+def _inherit(values: NDArray, origin: Origin) -> NDArray:
+    """Give each path the values of the path that it descends from."""
+    frames = np.arange(len(values))[:, None]
+    return values[frames, origin]

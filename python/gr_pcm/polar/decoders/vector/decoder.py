@@ -3,38 +3,50 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ...._support.integers import round_up
 from ...._support.jit import kernel
 from ....simd.lowering import LANES
 from ....simd.primitives import splat
 from ....simd.rows import aligned, peek, rows_of
 from ...multilevel import MultilevelCode
-from .levels import choose_scale, load_level, quantise
-from .plan import Plan, plan_for
-from .tree import walk
-from .verdict import best_lane, copy_out, gather_data, transform
-from .workspace import Lanes, LongList, Workspace, paths_in, row_width
+from .bit_output import best_lane, copy_bits, gather_data, transform_words
+from .plan import Plan, make_plan
+from .soft_input import choose_scale, load_level, quantise
+from .tree import decode_level
+from .workspace import LaneLayout, LongList, Workspace, map_paths, row_width
 
 
 class VectorDecoder:
-    """Decodes with one list size. Any number of threads may call it at once."""
+    """The `ListDecoder` that works in 16-bit vectors. Any number of threads may call it at once."""
 
     def __init__(self, code: MultilevelCode, list_size: int) -> None:
-        lanes = Lanes(list_size)
-        self.list_size, self.frames_together = list_size, lanes.frames
+        layout = LaneLayout(list_size)
+        self.list_size = list_size
+        self.parallel_frames = layout.frames
         self._n = code.n
-        self._plan = plan_for(code, lanes)
-        self._workspace = Workspace(lanes, code.m, code.length, self._plan.parity_terms.shape[1])
-        self._long_list = LongList(list_size, lanes.width) if lanes.width > 1 else None
+        self._plan = make_plan(code, layout)
+        parity_rows = self._plan.parity_terms.shape[1]
+        self._workspace = Workspace(layout, code.m, code.length, parity_rows)
+        self._long_list = LongList(list_size, layout.width) if layout.width > 1 else None
 
     def decode_into(
         self, soft: NDArray[np.float32], gain: float, bits: NDArray[np.uint8], ok: NDArray[np.bool_]
     ) -> None:
-        """(frames, 2^m - 1, n) soft values over `gain` -> payload bits, and each frame's ok."""
-        if self._n % LANES:
-            soft = np.pad(soft, ((0, 0), (0, 0), (0, -self._n % LANES)))
-        memory, starts = self._workspace.allocate(), self._workspace.starts
-        fixed = aligned(soft[: self.frames_together].size)
-        _decode(soft, gain, self._plan, memory, starts, fixed, self._long_list, bits, ok)
+        """Decode a batch of frames into `bits` and `ok`, as `ListDecoder` specifies."""
+        padding = round_up(self._n, LANES) - self._n
+        if padding:
+            soft = np.pad(soft, ((0, 0), (0, 0), (0, padding)))
+        _decode(
+            soft,
+            gain,
+            plan=self._plan,
+            memory=self._workspace.allocate(),
+            field_starts=self._workspace.field_starts,
+            quantised=aligned(soft[: self.parallel_frames].size),
+            long_list=self._long_list,
+            bits=bits,
+            ok=ok,
+        )
 
 
 @kernel
@@ -43,38 +55,52 @@ def _decode(
     gain: float,
     plan: Plan,
     memory: NDArray[np.int16],
-    starts: NDArray[np.int64],
-    fixed: NDArray[np.int16],
+    field_starts: NDArray[np.int64],
+    quantised: NDArray[np.int16],
     long_list: LongList | None,
     bits: NDArray[np.uint8],
     ok: NDArray[np.bool_],
 ) -> None:
-    paths, width = paths_in(memory, starts), row_width(long_list)
-    levels, frame_vectors = len(plan.resolution), plan.planes * plan.blocks
-    for first in range(0, len(soft), plan.frames):
-        present = min(plan.frames, len(soft) - first)
-        for frame in range(present):
-            values = rows_of(soft) + (first + frame) * frame_vectors
+    """Decode the frames in groups of `plan.frames`, which share the lanes.
+
+    `quantised` is room for one group's soft values in fixed point.
+    """
+    paths = map_paths(memory, field_starts)
+    width = row_width(long_list)
+    levels = len(plan.resolution)
+    vectors_per_frame = plan.planes * plan.vectors_per_plane
+    for first_frame in range(0, len(soft), plan.frames):
+        frame_count = min(plan.frames, len(soft) - first_frame)
+
+        # Bring the soft values to fixed point.
+        for frame in range(frame_count):
+            values = rows_of(soft) + (first_frame + frame) * vectors_per_frame
             scale = choose_scale(values, gain, plan)
-            quantise(values, gain, scale, plan, rows_of(fixed) + frame * frame_vectors)
-            ok[first + frame] = scale > 0
+            quantise(values, gain, scale, plan, rows_of(quantised) + frame * vectors_per_frame)
+            ok[first_frame + frame] = scale > 0
+
+        # Start each frame with one path, on which nothing has been decided.
         for v in range(width):
             paths.metric[v] = paths.initial_metric[v]
-        for i in range(levels * plan.words * width):
+        for i in range(levels * plan.words_per_level * width):
             paths.words[i] = splat(0)
         for i in range(plan.parity_terms.shape[1] * width):
             paths.parities[i] = splat(0)
 
         for level in range(levels):
-            if plan.level_starts[level] < plan.level_starts[level + 1]:
-                load_level(level, rows_of(fixed), present, plan, paths, width)
-                walk(level, plan, paths, long_list)
+            has_steps = plan.level_starts[level] < plan.level_starts[level + 1]
+            if has_steps:
+                load_level(level, rows_of(quantised), frame_count, plan, paths, width)
+                decode_level(level, plan, paths, long_list)
 
+        # Turn each path's codewords back into u, check its CRC, and give out each frame's best.
         for level in range(levels):
-            transform(paths.words + level * plan.words * width, plan.words, width)
-        data, syndrome = paths.llr, paths.rival  # Their rows are free now.
+            level_words = paths.words + level * plan.words_per_level * width
+            transform_words(level_words, plan.words_per_level, width)
+        data = paths.llr  # The search is over, so these two fields are free to be used again.
+        syndrome = paths.flip_metric
         gather_data(paths.words, plan, data, syndrome, width)
-        for frame in range(present):
+        for frame in range(frame_count):
             lane = best_lane(paths, syndrome, frame, plan.frames, width * LANES)
-            ok[first + frame] &= peek(syndrome, lane) == 0
-            copy_out(data, lane, width, bits[first + frame])
+            ok[first_frame + frame] &= peek(syndrome, lane) == 0
+            copy_bits(data, lane, width, bits[first_frame + frame])

@@ -1,105 +1,141 @@
 """The decoding tree, walked once for each code into a flat list of steps.
 
-A node at `stage` covers 2^stage positions. A step is (operation, stage, position, operand).
+A step is (operation, stage, position, operand), and concerns the node of 2^stage positions that
+begins at `position`. The kinds of node are those of fast simplified SC decoding: a rate-0 node is
+all frozen, a rate-1 node is all data, and a repetition node has one data bit, its last. Any other
+node is split into its two children.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .workspace import WORD
+from ...._support.integers import log2
+from .workspace import WORD_BITS
 
 LEFT = 0  # Compute the left child's LLRs.
 DESCEND = 1  # Go to a left child whose LLRs nobody needs.
 RIGHT = 2  # Compute the right child's LLRs.
 COMBINE = 3  # Join the children's codewords. The operand marks the left one's bits in its word.
-FORK = 4  # Decide a node's only data bit, its last. The operand marks the node's bits in its word.
-SHORTCUT = 5  # If an all-data node cannot change the list, decide it and skip `operand` steps.
+FORK = 4  # Decide a repetition node. The operand marks the node's bits in its word.
+SHORTCUT = 5  # If a rate-1 node cannot change the list, decide it and skip `operand` steps.
 PENALISE = 6  # Charge each path for `operand` frozen positions, from `position` of the node on.
 NORMALISE = 7  # Bring each frame's best metric back to zero.
-DEPEND = 8  # Add dependent bit number `operand`, which is at `position`, to its node's codeword.
-TALLY = 9  # Add a decided all-data node to the parities. It begins at unfrozen bit `operand`.
+APPLY_DEPENDENT = 8  # Add dependent bit number `operand`, at `position`, to its node's codeword.
+UPDATE_PARITIES = 9  # Add a rate-1 node, which begins at unfrozen bit `operand`, to the parities.
 
 Step = tuple[int, int, int, int]
 
 
-def schedule(
-    frozen: NDArray[np.bool_], dependent: NDArray[np.bool_], *, listing: bool
+def make_schedule(
+    frozen: NDArray[np.bool_], dependent: NDArray[np.bool_], *, has_list: bool
 ) -> list[NDArray[np.int32]]:
-    """The steps of each level. Without `listing` there is one path, whose metric is of no use."""
+    """The steps of each level, as an array with a row for each step.
+
+    Args:
+        frozen: Shape (m, length). True where u is frozen.
+        dependent: Shape (m, length). True where a frozen bit depends on earlier data.
+        has_list: False for SC, which has one path and so no use for its metric.
+    """
     length = frozen.shape[1]
     # Until the first data bit there is one path, however long the list.
-    first_listed = int(np.argmin(frozen)) if listing else frozen.size
-    tree = _Tree(frozen, dependent, first_listed)
+    first_fork = int(np.argmin(frozen)) if has_list else frozen.size
+    tree = _Tree(frozen, dependent, first_fork)
     levels: list[NDArray[np.int32]] = []
-    for first in range(0, frozen.size, length):
-        steps = np.array(list(tree.steps(length.bit_length() - 1, first)), np.int32).reshape(-1, 4)
-        steps[:, 2] %= length
+    for level_start in range(0, frozen.size, length):
+        steps = np.array(tree.node_steps(log2(length), level_start), np.int32).reshape(-1, 4)
+        steps[:, 2] %= length  # The kernel counts positions from the start of their level.
         levels.append(steps)
     return levels
 
 
 class _Tree:
-    """Its positions run on from level to level. Shaping bits count as data."""
+    """The decoding trees of all levels, with positions that run on from each level to the next.
+
+    Shaping bits count as data. Metrics matter only from the position `first_fork` on.
+    """
 
     def __init__(
-        self, frozen: NDArray[np.bool_], dependent: NDArray[np.bool_], first_listed: int
+        self, frozen: NDArray[np.bool_], dependent: NDArray[np.bool_], first_fork: int
     ) -> None:
         self._data_before: list[int] = [0, *np.cumsum(~frozen).tolist()]
-        self._dependent: list[int] = np.flatnonzero(dependent).tolist()
-        self._first_listed, self._word = first_listed, min(WORD, frozen.shape[1])
+        self._dependent_positions: list[int] = np.flatnonzero(dependent).tolist()
+        self._last_dependent = max(self._dependent_positions, default=-1)
+        self._first_fork = first_fork
+        self._word_bits = min(WORD_BITS, frozen.shape[1])
 
-    def steps(self, stage: int, position: int, *, is_tallied: bool = True) -> Iterator[Step]:
-        """Decode the node whose LLRs have just been computed."""
+    def node_steps(self, stage: int, position: int, *, feeds_parities: bool = True) -> list[Step]:
+        """The steps that decode a node whose LLRs have just been computed.
+
+        `feeds_parities` is False inside a rate-1 node, which is added to the parities as a whole.
+        """
         size = 1 << stage
-        data_bits, dependent = self._data_bits(position, size), self._dependent_in(position, size)
-        is_tallied &= bool(self._dependent) and position < self._dependent[-1]
-        if self._is_idle(position, size):
-            return
-        if size <= WORD and data_bits == self._data_bits(position + size - 1, 1):
-            yield from ((DEPEND, stage, self._dependent[i], i) for i in dependent)
+        if self._is_skipped(position, size):
+            return []
+        data_bits = self._count_data(position, size)
+        dependent_bits = self._dependent_bits(position, size)
+        feeds_parities = feeds_parities and position < self._last_dependent
+        last_position = position + size - 1
+        has_data_before_last = self._count_data(position, size - 1) > 0
+
+        steps: list[Step] = []
+        if size <= WORD_BITS and not has_data_before_last:
+            for index in dependent_bits:
+                steps.append((APPLY_DEPENDENT, stage, self._dependent_positions[index], index))
             if data_bits == 0:
-                yield PENALISE, stage, 0, size
+                steps.append((PENALISE, stage, 0, size))
             else:
-                yield FORK, stage, position, self._bits(position, size)
-                if is_tallied:  # The last bit of a codeword is the last bit of u.
-                    yield TALLY, 0, position + size - 1, self._data_before[position]
-        elif data_bits == 0 and not dependent:
-            for start in range(0, size, WORD):
-                yield PENALISE, stage, start, WORD
-                yield NORMALISE, stage, position, 0
+                steps.append((FORK, stage, position, self._word_mask(position, size)))
+                if feeds_parities:  # The last bit of a codeword is the last bit of u.
+                    steps.append((UPDATE_PARITIES, 0, last_position, self._data_before[position]))
+        elif data_bits == 0 and not dependent_bits:
+            for start in range(0, size, WORD_BITS):
+                steps.append((PENALISE, stage, start, WORD_BITS))
+                steps.append((NORMALISE, stage, position, 0))
         elif data_bits == size:
-            long_way = list(self._split(stage, position, is_tallied=False))
-            yield SHORTCUT, stage, position, len(long_way)
-            yield from long_way
-            if is_tallied:
-                yield TALLY, stage, position, self._data_before[position]
+            bit_by_bit = self._child_steps(stage, position, feeds_parities=False)
+            steps = [(SHORTCUT, stage, position, len(bit_by_bit)), *bit_by_bit]
+            if feeds_parities:
+                steps.append((UPDATE_PARITIES, stage, position, self._data_before[position]))
         else:
-            yield from self._split(stage, position, is_tallied=is_tallied)
+            steps = self._child_steps(stage, position, feeds_parities=feeds_parities)
+
         # Only frozen bits raise the best metric, and one word's worth cannot overflow it.
-        if size == WORD and data_bits < size and position + size > self._first_listed:
-            yield NORMALISE, stage, position, 0
+        if size == WORD_BITS and data_bits < size and last_position >= self._first_fork:
+            steps.append((NORMALISE, stage, position, 0))
+        return steps
 
-    def _split(self, stage: int, position: int, *, is_tallied: bool) -> Iterator[Step]:
-        half = 1 << stage - 1
-        yield DESCEND if self._is_idle(position, half) else LEFT, stage, position, 0
-        yield from self.steps(stage - 1, position, is_tallied=is_tallied)
-        yield RIGHT, stage, position, 0
-        yield from self.steps(stage - 1, position + half, is_tallied=is_tallied)
-        yield COMBINE, stage, position, self._bits(position, min(half, WORD))
+    def _child_steps(self, stage: int, position: int, *, feeds_parities: bool) -> list[Step]:
+        """The steps that decode a node by decoding its two children."""
+        half = 1 << (stage - 1)
+        go_left = DESCEND if self._is_skipped(position, half) else LEFT
+        return [
+            (go_left, stage, position, 0),
+            *self.node_steps(stage - 1, position, feeds_parities=feeds_parities),
+            (RIGHT, stage, position, 0),
+            *self.node_steps(stage - 1, position + half, feeds_parities=feeds_parities),
+            (COMBINE, stage, position, self._word_mask(position, min(half, WORD_BITS))),
+        ]
 
-    def _data_bits(self, position: int, size: int) -> int:
+    def _count_data(self, position: int, size: int) -> int:
+        """The number of data bits among `size` positions."""
         return self._data_before[position + size] - self._data_before[position]
 
-    def _dependent_in(self, position: int, size: int) -> range:
-        return range(*(bisect_left(self._dependent, end) for end in (position, position + size)))
+    def _dependent_bits(self, position: int, size: int) -> range:
+        """The numbers of the dependent bits among `size` positions."""
+        first = bisect_left(self._dependent_positions, position)
+        end = bisect_left(self._dependent_positions, position + size)
+        return range(first, end)
 
-    def _is_idle(self, position: int, size: int) -> bool:
+    def _is_skipped(self, position: int, size: int) -> bool:
         """Whether a node is all zeros, and its penalties would tell no paths apart."""
-        is_zero = self._data_bits(position, size) == 0 and not self._dependent_in(position, size)
-        return is_zero and position < self._first_listed
+        return (
+            position < self._first_fork
+            and self._count_data(position, size) == 0
+            and not self._dependent_bits(position, size)
+        )
 
-    def _bits(self, position: int, count: int) -> int:
-        return (1 << count) - 1 << position % self._word
+    def _word_mask(self, position: int, count: int) -> int:
+        """The bits that `count` positions take in their word."""
+        return ((1 << count) - 1) << (position % self._word_bits)

@@ -5,83 +5,122 @@ Other rows follow their stage's origin when they are next read, if a fork has co
 """
 
 from ...._support.jit import inlined
-from ....simd.permute import permuted
+from ....simd.permute import permute_lanes
 from ....simd.primitives import (
-    LARGEST,
+    INT16_MAX,
     Vector,
-    lane_bits,
     magnitude,
+    mask_bits,
     maximum,
     minimum,
     splat,
     where,
 )
 from ....simd.rows import Rows
-from .parities import add_dependent, tally
+from .dependent_bits import apply_dependent_bit, update_parities
+from .path_selection import (
+    gather_rows,
+    normalise_metrics,
+    permute_rows,
+    select_survivors,
+    worst_metric,
+)
 from .plan import Plan
-from .schedule import COMBINE, DEPEND, DESCEND, FORK, LEFT, NORMALISE, PENALISE, RIGHT, SHORTCUT
-from .selection import follow, gathered, normalise, select, worst_metric
-from .workspace import STAGING_ROWS, WORD, LongList, Paths, row_width
+from .schedule import (
+    APPLY_DEPENDENT,
+    COMBINE,
+    DESCEND,
+    FORK,
+    LEFT,
+    NORMALISE,
+    PENALISE,
+    RIGHT,
+    SHORTCUT,
+)
+from .workspace import (
+    BIT_INDEX_MASK,
+    SIGN_BIT,
+    STAGING_ROWS,
+    WORD_BITS,
+    WORD_SHIFT,
+    LongList,
+    Paths,
+    row_width,
+)
+
+_ALL_STAGES = -1  # An integer with every bit set.
 
 
 @inlined
-def walk(level: int, plan: Plan, paths: Paths, long_list: LongList | None) -> None:
-    """Decode the level whose LLRs are loaded, into its rows of `paths.words`."""
-    steps, frames, width = plan.steps, plan.frames, row_width(long_list)
-    words, origins = paths.words + level * plan.words * width, plan.stages + 1
-    level_origin = paths.origin + origins * width
-    carried = origins + plan.parity_terms.shape[1]  # The parities' rows come after the origins.
+def decode_level(level: int, plan: Plan, paths: Paths, long_list: LongList | None) -> None:
+    """Run the steps of the level whose LLRs are loaded, and fill its rows of `paths.words`."""
+    steps = plan.steps
+    frames = plan.frames
+    width = row_width(long_list)
+    words = paths.words + level * plan.words_per_level * width
+    level_origin = paths.origin + (plan.stages + 1) * width
+    # A fork permutes the origins from stage 1 on, the level's, and the parities that follow them.
+    forked_rows = plan.stages + 1 + plan.parity_terms.shape[1]
     for v in range(width):
         level_origin[v] = paths.identity[v]
-    moved = 0  # Bit s is set if a fork has changed the list since origin s was reset.
-    at = plan.level_starts[level]
-    while at < plan.level_starts[level + 1]:
-        operation, stage, position, operand = steps[at, 0], steps[at, 1], steps[at, 2], steps[at, 3]
-        at += 1
-        size = 1 << stage
+    stale_stages = 0  # Bit s is set if a fork has changed the list since origin s was reset.
+
+    step = plan.level_starts[level]
+    while step < plan.level_starts[level + 1]:
+        operation = steps[step, 0]
+        stage = steps[step, 1]
+        position = steps[step, 2]
+        operand = steps[step, 3]
+        step += 1
+        size = 1 << stage  # This is also the stage's bit in `stale_stages`.
         half = size >> 1
-        node, child = paths.llr + size * width, paths.llr + half * width
-        word = words + (position >> 4) * width
+        node = paths.llr + size * width
+        child = paths.llr + half * width
+        word = words + (position >> WORD_SHIFT) * width
+        first_bit = position & BIT_INDEX_MASK
         origin = paths.origin + stage * width
 
-        if operation <= DESCEND:
+        if operation <= DESCEND:  # LEFT or DESCEND.
             if operation == LEFT:
-                _left(node, child, half * width)
+                _left_llrs(node, child, half * width)
             for v in range(width):
                 origin[v] = paths.identity[v]
-            moved &= ~size
+            stale_stages &= ~size
         elif operation == RIGHT:
             # At the first level's root, all paths of a frame have the same LLRs.
-            is_stale = moved & size != 0 and (level > 0 or stage < plan.stages)
-            _right(node, child, word, position % WORD, half, origin, is_stale, paths, long_list)
+            is_stale = (stale_stages & size) != 0 and (level > 0 or stage < plan.stages)
+            _right_llrs(node, child, word, first_bit, half, origin, is_stale, paths, long_list)
             for v in range(width):
                 origin[v] = paths.identity[v]
-            moved &= ~size
+            stale_stages &= ~size
         elif operation == COMBINE:
-            if size > WORD and moved & size:
-                follow(word, half // WORD, origin, paths, long_list)
+            if size > WORD_BITS and (stale_stages & size):
+                permute_rows(word, half // WORD_BITS, origin, paths, long_list)
             _combine(word, half, operand, width)
         elif operation == FORK:
-            _weigh(node, size, word, operand, paths, width)
-            if select(paths, frames, long_list):
-                follow(paths.origin + width, carried, paths.source, paths, long_list)
-                follow(word, 1, paths.source, paths, long_list)
+            _score_repetition(node, size, word, operand, paths, width)
+            if select_survivors(paths, frames, long_list):
+                permute_rows(paths.origin + width, forked_rows, paths.source, paths, long_list)
+                permute_rows(word, 1, paths.source, paths, long_list)
                 for v in range(width):
                     word[v] = word[v] ^ (paths.flipped[v] & operand)
-                moved = -1
+                stale_stages = _ALL_STAGES
         elif operation == SHORTCUT:
-            if _is_safe(node, size, paths, frames, width):
-                _decide(node, size, word, position % WORD, width)
-                at += operand
+            if _can_shortcut(node, size, paths, frames, width):
+                _hard_decide(node, size, word, first_bit, width)
+                step += operand
         elif operation == PENALISE:
-            _penalise(node + position * width, operand, paths.metric, width)
+            _penalise_frozen(node + position * width, operand, paths.metric, width)
         elif operation == NORMALISE:
-            normalise(paths, frames, width)
-        elif operation == DEPEND:
-            add_dependent(operand, position, node, size, word, paths.parities, width)
-        else:
-            tally(word, position % WORD, size, plan.parity_terms, operand, paths.parities, width)
-    follow(paths.words, level * plan.words, level_origin, paths, long_list)
+            normalise_metrics(paths, frames, width)
+        elif operation == APPLY_DEPENDENT:
+            apply_dependent_bit(operand, position, node, size, word, paths.parities, width)
+        else:  # UPDATE_PARITIES.
+            terms = plan.parity_terms
+            update_parities(word, first_bit, size, terms, operand, paths.parities, width)
+
+    # The earlier levels' codewords have stayed in their lanes through all of this level's forks.
+    permute_rows(paths.words, level * plan.words_per_level, level_origin, paths, long_list)
 
 
 @inlined
@@ -92,18 +131,19 @@ def f(a: Vector, b: Vector) -> Vector:
 
 @inlined
 def g(a: Vector, b: Vector, xor: Vector) -> Vector:
-    """The LLR of the second of two bits, given their XOR as a sign."""
+    """The LLR of the second of two bits, given their XOR in the sign bit of `xor`."""
     return where(xor, b - a, b + a)
 
 
 @inlined
-def _left(node: Rows, child: Rows, count: int) -> None:
-    for i in range(count):
-        child[i] = f(node[i], node[count + i])
+def _left_llrs(node: Rows, child: Rows, vector_count: int) -> None:
+    """Compute the left child's LLRs, by applying f to the two halves of the node's."""
+    for i in range(vector_count):
+        child[i] = f(node[i], node[vector_count + i])
 
 
 @inlined
-def _right(
+def _right_llrs(
     node: Rows,
     child: Rows,
     words: Rows,
@@ -114,40 +154,51 @@ def _right(
     paths: Paths,
     long_list: LongList | None,
 ) -> None:
-    """Apply g. If the node's rows are stale, they follow `origin` as they are read."""
-    width, height, picks = row_width(long_list), min(half, STAGING_ROWS), origin[0]
+    """Compute the right child's `half` LLRs, by applying g to the two halves of the node's.
+
+    The left child's codeword, the partial sums, begins at `first_bit` of `words`. If the node's
+    rows are stale, they are permuted by `origin` as they are read.
+    """
+    width = row_width(long_list)
+    block_rows = min(half, STAGING_ROWS)
+    indices = origin[0]
     for start in range(0, half, STAGING_ROWS):
-        firsts, seconds = node + start * width, node + (half + start) * width
+        upper = node + start * width
+        lower = node + (half + start) * width
         if long_list is not None and is_stale:
-            firsts = gathered(firsts, height, origin, paths.staging, width)
-            seconds = gathered(seconds, height, origin, paths.staging + height * width, width)
-        out, word = child + start * width, words + (start >> 4) * width
-        for row in range(height):
-            to_sign = ~(first_bit + start + row) & WORD - 1
+            upper = gather_rows(upper, block_rows, origin, paths.staging, width)
+            lower_staging = paths.staging + block_rows * width
+            lower = gather_rows(lower, block_rows, origin, lower_staging, width)
+        output = child + start * width
+        word = words + (start >> WORD_SHIFT) * width
+        for row in range(block_rows):
+            shift_to_sign = ~(first_bit + start + row) & BIT_INDEX_MASK
             for v in range(width):
                 i = row * width + v
                 if long_list is None and is_stale:
-                    a, b = permuted(firsts + i, 0, picks), permuted(seconds + i, 0, picks)
+                    a = permute_lanes(upper + i, 0, indices)
+                    b = permute_lanes(lower + i, 0, indices)
                 else:
-                    a, b = firsts[i], seconds[i]
-                out[i] = g(a, b, word[v] << to_sign)
+                    a = upper[i]
+                    b = lower[i]
+                output[i] = g(a, b, word[v] << shift_to_sign)
 
 
 @inlined
-def _combine(words: Rows, half: int, left_bits: int, width: int) -> None:
-    """(left, right) becomes (left XOR right, right)."""
-    if half < WORD:
+def _combine(words: Rows, half: int, left_mask: int, width: int) -> None:
+    """Join the children's codewords of `half` bits: (left, right) becomes (left ^ right, right)."""
+    if half < WORD_BITS:
         for v in range(width):
-            words[v] = words[v] ^ (words[v] >> half & left_bits)
+            words[v] = words[v] ^ ((words[v] >> half) & left_mask)
     else:
-        count = half // WORD * width
-        for i in range(count):
-            words[i] = words[i] ^ words[count + i]
+        vector_count = (half // WORD_BITS) * width
+        for i in range(vector_count):
+            words[i] = words[i] ^ words[vector_count + i]
 
 
 @inlined
-def _penalise(llr: Rows, count: int, metric: Rows, width: int) -> None:
-    """A frozen position is 0, and costs a path the size of any LLR that says otherwise."""
+def _penalise_frozen(llr: Rows, count: int, metric: Rows, width: int) -> None:
+    """Charge for `count` frozen positions. Each is 0, and costs the size of a negative LLR."""
     for v in range(width):
         cost = metric[v]
         for i in range(count):
@@ -156,42 +207,51 @@ def _penalise(llr: Rows, count: int, metric: Rows, width: int) -> None:
 
 
 @inlined
-def _weigh(node: Rows, size: int, word: Rows, bits: int, paths: Paths, width: int) -> None:
-    """A repetition node is all zeros or all ones. Take the likelier; the other is the rival."""
+def _score_repetition(
+    node: Rows, size: int, word: Rows, node_mask: int, paths: Paths, width: int
+) -> None:
+    """Give each path the likelier codeword of a repetition node, and its flip the other.
+
+    The two codewords are all zeros and all ones. `node_mask` marks the node's bits in `word`.
+    """
     for v in range(width):
-        zeros = ones = splat(0)
+        cost_of_zeros = splat(0)
+        cost_of_ones = splat(0)
         for i in range(size):
-            zeros = zeros - minimum(node[i * width + v], 0)
-            ones = ones + maximum(node[i * width + v], 0)
-        paths.rival[v] = paths.metric[v] + maximum(zeros, ones)
-        paths.metric[v] = paths.metric[v] + minimum(zeros, ones)
-        word[v] = word[v] ^ ((ones < zeros) & bits)
+            llr = node[i * width + v]
+            cost_of_zeros = cost_of_zeros - minimum(llr, 0)
+            cost_of_ones = cost_of_ones + maximum(llr, 0)
+        paths.flip_metric[v] = paths.metric[v] + maximum(cost_of_zeros, cost_of_ones)
+        paths.metric[v] = paths.metric[v] + minimum(cost_of_zeros, cost_of_ones)
+        word[v] = word[v] ^ ((cost_of_ones < cost_of_zeros) & node_mask)
 
 
 @inlined
-def _is_safe(node: Rows, size: int, paths: Paths, frames: int, width: int) -> bool:
-    """Whether hard decisions on an all-data node are just what deciding bit by bit would give.
+def _can_shortcut(node: Rows, size: int, paths: Paths, frames: int, width: int) -> bool:
+    """Whether hard decisions on a rate-1 node are just what deciding bit by bit would give.
 
     No leaf's LLR is smaller than the node's weakest. If flipping even that cannot enter the list,
     no fork below changes anything. An LLR of zero is a tie, which the two ways may break apart.
     """
     worst = worst_metric(paths, frames, width)
-    doubt = splat(0)
+    may_differ = splat(0)
     for v in range(width):
-        weakest = splat(LARGEST)
+        weakest = splat(INT16_MAX)
         for i in range(size):
             weakest = minimum(weakest, magnitude(node[i * width + v]))
-        doubt = doubt | (paths.metric[v] + weakest < worst) | (weakest < 1)
-    return not lane_bits(doubt)
+        flip_may_enter = (paths.metric[v] + weakest) < worst
+        may_differ = may_differ | flip_may_enter | (weakest < 1)
+    return not mask_bits(may_differ)
 
 
 @inlined
-def _decide(node: Rows, size: int, words: Rows, first_bit: int, width: int) -> None:
-    """Hard decisions."""
-    for start in range(0, size, WORD):
-        word = words + start // WORD * width
+def _hard_decide(node: Rows, size: int, words: Rows, first_bit: int, width: int) -> None:
+    """Take the signs of a node's LLRs as its codeword, which begins at `first_bit` of `words`."""
+    for start in range(0, size, WORD_BITS):
+        word = words + (start // WORD_BITS) * width
         for v in range(width):
             bits = splat(0)
-            for position in range(start + min(size, WORD) - 1, start - 1, -1):
-                bits = (bits << 1) | (node[position * width + v] >> 15 & 1)
-            word[v] = word[v] | bits << first_bit
+            for position in range(start + min(size, WORD_BITS) - 1, start - 1, -1):
+                is_negative = (node[position * width + v] >> SIGN_BIT) & 1
+                bits = (bits << 1) | is_negative
+            word[v] = word[v] | (bits << first_bit)
