@@ -33,6 +33,13 @@ def test_each_form(tmp_path, name, form, encoding):
     assert read_json(tmp_path / "a 'b' é.json") == json.loads(text)
 
 
+@pytest.mark.parametrize("label", ["Größe", "星座点" * 7, "Точки", "π/4 QPSK", "Łódź"])
+def test_a_label_keeps_its_letters(tmp_path, label):
+    stored = json.loads((ROOT / "tests/promises/result-1.json").read_text()) | {"label": label}
+    (tmp_path / "given").write_bytes(json.dumps(stored, indent=2, ensure_ascii=False).encode())
+    assert gr_pcm.load_results(tmp_path / "given").label == label
+
+
 def test_text_inside_strings_stays_as_it_is(tmp_path):
     value = {"label": '50% # None // it\'s "True", ]', "n": None}
     for text in f"title\n{json.dumps(value)}", repr(value):

@@ -8,6 +8,7 @@ from gr_pcm import load_points
 
 REAL = [-1.5, -0.5, 0.5, 2]
 COMPLEX = [1.5 - 0.5j, -1 + 2j, 0.25j, 3]
+UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 
 
 @pytest.fixture
@@ -61,9 +62,20 @@ def test_complex_points(loaded, text):
     assert loaded(text) == COMPLEX
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", [*UNICODE, "cp1252", "cp850"])
 def test_encodings(loaded, encoding):
-    assert loaded("Größe\r\n-1.5\r\n-0.5\r\n0.5\r\n2\r\n", encoding) == REAL
+    assert loaded("Größe für\r\n-1.5\r\n-0.5\r\n0.5\r\n2\r\n", encoding) == REAL
+
+
+@pytest.mark.parametrize("ending", ["", "\n", "\r\n"])
+@pytest.mark.parametrize("separator", [" ", ";", "\n", "\r\n"])
+@pytest.mark.parametrize("points", [[-1, 1], [-3, -1, 1, 3]])
+def test_a_very_short_file_keeps_its_minus_signs(loaded, points, separator, ending):
+    text = separator.join(map(str, points)) + ending
+    for encoding in UNICODE:
+        for minus in "-", "\N{EN DASH}", "\N{MINUS SIGN}":
+            assert loaded(text.replace("-", minus), encoding) == points
+    assert loaded(text.replace("-", "\N{EN DASH}"), "cp1252") == points
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,8 @@
-"""Checks for the public edge. Each returns a clean value or raises a ValueError that names it."""
+"""Checks of the arguments of public functions.
+
+Each returns the value in a plain type, or raises a ValueError. Where a check takes a `name`, that
+is what the message calls the argument.
+"""
 
 import math
 import numbers
@@ -13,16 +17,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 CHANNELS = ("awgn", "rayleigh")
+_NAME_SEPARATORS = re.compile(r"[-_\s]")
 
 
 def refusal(name: str, expected: str, value: object) -> ValueError:
-    """The error for an argument that is not what was expected."""
+    """Make the error for an argument that is not what was expected."""
     shown = value.item() if isinstance(value, np.generic) else value
     return ValueError(f"{name} must be {expected}, not {reprlib.repr(shown)}")
 
 
 def integer(name: str, value: Any, lowest: int, highest: int | None = None) -> int:
-    """A whole number within bounds."""
+    """Check for an integer from `lowest` to `highest`, both included. A bool is refused."""
     is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     if not is_whole or value < lowest or (highest is not None and value > highest):
         span = f"of at least {lowest}" if highest is None else f"from {lowest} to {highest:,}"
@@ -31,7 +36,7 @@ def integer(name: str, value: Any, lowest: int, highest: int | None = None) -> i
 
 
 def power_of_two(name: str, value: Any, highest: int) -> int:
-    """One of 2, 4, 8, ... `highest`."""
+    """Check for a power of two from 2 to `highest`."""
     number = int(value) if isinstance(value, numbers.Integral) else 0
     if not 2 <= number <= highest or number.bit_count() != 1:
         raise refusal(name, f"a power of two from 2 to {highest:,}", value)
@@ -39,7 +44,7 @@ def power_of_two(name: str, value: Any, highest: int) -> int:
 
 
 def real(name: str, value: Any, lowest: float, highest: float = math.inf) -> float:
-    """A finite real number within bounds."""
+    """Check for a finite real number from `lowest` to `highest`, both included."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
@@ -50,16 +55,17 @@ def real(name: str, value: Any, lowest: float, highest: float = math.inf) -> flo
 
 
 def noise_var(value: Any) -> float:
-    """A noise variance. Zero is allowed, and means no noise."""
+    """Check a noise variance. Zero is allowed, and means no noise."""
     return real("noise_var", value, 0)
 
 
 def noise_vars(value: Any, shape: tuple[int, ...]) -> float | NDArray[Any]:
-    """One noise variance, or an array that broadcasts to one for each symbol of `shape`."""
+    """Check one noise variance, or an array of them, which is broadcast to the symbols' shape."""
     if np.isscalar(value) or value is None or getattr(value, "ndim", 1) == 0:
         return noise_var(value)
     values = reals("noise_var", value)
-    if (negative := values < 0).any():
+    negative = values < 0
+    if negative.any():
         raise refusal("noise_var", "0 or more", values[negative][0])
     try:
         return np.broadcast_to(values, shape)
@@ -70,49 +76,59 @@ def noise_vars(value: Any, shape: tuple[int, ...]) -> float | NDArray[Any]:
 
 
 def ebn0_db(value: Any) -> float:
-    """An Eb/N0 in decibels."""
+    """Check an Eb/N0 in decibels."""
     return real("ebn0_db", value, -200, 200)
 
 
 def bler(value: Any) -> float:
-    """A target block error rate."""
+    """Check a target block error rate."""
     return real("bler", value, 1e-12, 0.9)
 
 
 def channel(value: Any) -> str:
-    """The name of a channel."""
+    """Check the name of a channel."""
     return choice("channel", value, CHANNELS)
 
 
 def flag(name: str, value: Any) -> bool:
-    """True or False. Text is refused, since "False" would count as true."""
+    """Check for True or False. Text is refused, since "False" would count as true."""
     if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
         raise refusal(name, "True or False", value)
     return bool(value)
 
 
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
-    """One of a few names, as it is spelt there."""
-    if (found := matching_choice(value, choices)) is None:
+    """Check for one of a few names, and return it as it is spelt in `choices`."""
+    found = matching_choice(value, choices)
+    if found is None:
         raise refusal(name, "one of " + ", ".join(map(repr, choices)), value)
     return found
 
 
 def matching_choice(value: Any, choices: Collection[str]) -> str | None:
-    """The choice that text stands for, whatever its case, hyphens and spaces."""
-    bare = {re.sub(r"[-_\s]", "", one): one for one in choices}
-    return bare.get(re.sub(r"[-_\s]", "", value.lower())) if isinstance(value, str) else None
+    """Find the choice that a text stands for, whatever its case, hyphens and spaces, or give None.
+
+    >>> matching_choice("Set partition", ["gray", "set-partition"])
+    'set-partition'
+    """
+    if not isinstance(value, str):
+        return None
+    by_bare_name = {_NAME_SEPARATORS.sub("", name): name for name in choices}
+    return by_bare_name.get(_NAME_SEPARATORS.sub("", value.lower()))
 
 
 def path(value: Any) -> str | os.PathLike[str]:
-    """The name of a file."""
+    """Check for the name of a file. A number is refused, which `open` would take for a handle."""
     if not isinstance(value, str | os.PathLike) or value == "":
         raise refusal("path", "the name of a file", value)
     return value
 
 
 def array(name: str, value: Any, kinds: str, expected: str) -> NDArray[Any]:
-    """An array whose dtype is of one of NumPy's `kinds`, which `expected` puts in words."""
+    """Check for an array of certain kinds of dtype, which `expected` puts in words.
+
+    `kinds` has NumPy's letters: b for bool, i and u for integers, f for float and c for complex.
+    """
     try:
         values = np.asarray(value)
     except ValueError:
@@ -123,12 +139,12 @@ def array(name: str, value: Any, kinds: str, expected: str) -> NDArray[Any]:
 
 
 def reals(name: str, value: Any) -> NDArray[Any]:
-    """An array of real numbers."""
+    """Check for an array of real numbers."""
     return array(name, value, "iuf", "real numbers")
 
 
 def bits(name: str, value: Any) -> NDArray[np.uint8]:
-    """An array of zeros and ones, as bytes."""
+    """Check for an array of zeros and ones, and return it with one byte for each."""
     values = array(name, value, "biuf", "the numbers 0 and 1")
     if values.dtype.kind in "bu" and values.max(initial=0) <= 1:
         return values.astype(np.uint8, copy=False)
@@ -139,7 +155,7 @@ def bits(name: str, value: Any) -> NDArray[np.uint8]:
 
 
 def batch_shape(name: str, values: NDArray[Any], frame: tuple[int, ...]) -> tuple[int, ...]:
-    """The leading axes of `values`, whose last axes must be one frame."""
+    """Check that the last axes of `values` have the shape `frame`, and return the leading ones."""
     if values.shape[-len(frame) :] != frame:
         expected = ", ".join(map(str, frame))
         raise ValueError(f"{name} must have shape (..., {expected}), not {values.shape}")

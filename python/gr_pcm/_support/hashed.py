@@ -6,13 +6,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from .integers import ceil_div
+
 
 def hashed_bytes(purpose: str, count: int) -> NDArray[np.uint8]:
-    """The first bytes of SHAKE128 of "gr-pcm " and the purpose."""
-    return np.frombuffer(hashlib.shake_128(f"gr-pcm {purpose}".encode()).digest(count), np.uint8)
+    """Give the first `count` bytes of the SHAKE128 hash of "gr-pcm " followed by the purpose."""
+    digest = hashlib.shake_128(f"gr-pcm {purpose}".encode()).digest(count)
+    return np.frombuffer(digest, np.uint8)
 
 
 def hashed_bits(purpose: str, shape: tuple[int, ...]) -> NDArray[np.uint8]:
-    """Their bits, the most significant first."""
+    """Fill an array with the bits of `hashed_bytes`, each byte's most significant bit first."""
     count = math.prod(shape)
-    return np.unpackbits(hashed_bytes(purpose, -(-count // 8)), count=count).reshape(shape)
+    packed = hashed_bytes(purpose, ceil_div(count, 8))
+    return np.unpackbits(packed, count=count).reshape(shape)

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-# Given a loop's items and a few words on it, this yields the items. `tqdm` is one.
+# A function that takes a loop's items and a description, and yields the items, as `tqdm` does.
 Progress = Callable[[Sequence[Any], str], Iterable[Any]]
 
 
-def no_progress(items: Sequence[Any], _: str) -> Iterable[Any]:
-    """Show nothing."""
+def no_progress(items: Sequence[Any], description: str) -> Iterable[Any]:
+    """Pass the items on, and show nothing."""
     return items

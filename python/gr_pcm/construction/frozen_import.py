@@ -1,42 +1,58 @@
 """Frozen sets and reliability orders from other tools.
 
-A bare list of numbers can be read in several ways. Only what the file proves is assumed.
+A bare list of positions can be read in several ways. Every reading that the file and the caller
+allow is tried, and the result stands only if all that fit the code agree.
 """
 
 import os
-import re
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support import arguments
 from ..codec.roles import MAX_N
-from ..formats.number_table import MAX_BYTES, Table, parse_table
-from ..formats.text_file import prefixed_errors, read_text
+from ..formats.position_list import (
+    BIT_ORDERS,
+    INDEX_BASES,
+    LIST_KINDS,
+    TOOL_READINGS,
+    parse_positions,
+)
+from ..formats.text_file import MEBIBYTE, prefixed_errors, read_text
 from ..modulation.bit_reversal import bit_reversed
 from ..polar.crc import crc_named
 from ..polar.multilevel import transform_length
 
-# A reading is one word from each group.
-_CHOICES = (
-    ("frozen", "data", "worst-first", "best-first"),
-    ("0-based", "1-based"),
-    ("natural", "bit-reversed"),
-)
-# gr-fec reverses the order of its codeword, but not that of its positions.
-_TOOLS = {
-    "gr-fec": {"frozen", "0-based", "natural"},
-    "aff3ct": {"best-first", "0-based", "natural"},
-    "5g": {"worst-first", "0-based", "natural"},
-}
-# How the sequence of 3GPP TS 38.212 begins.
-_5G_START = [0, 1, 2, 4, 8, 16, 32, 3, 5, 64]
-_AFF3CT_HEADER = re.compile(r"\s*\d+\s*[\r\n]\s*(awgn|bec|unkn)\s+\S+", re.I)
-_GR_FEC_DICTIONARY = re.compile(r"['\"]positions['\"]: *[\w.]*\(?(\[[^\]]*\])")
+MAX_BYTES = 16 * MEBIBYTE
+_MAX_LEVELS = 8
+_WORD_GROUPS = (LIST_KINDS, INDEX_BASES, BIT_ORDERS)
+# As in 5G NR, a code up to this rate is punctured, and one of a higher rate is shortened.
+_MAX_PUNCTURED_RATE = 7 / 16
 
-Numbers = NDArray[np.int64]
+Positions = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+
+class _Reading(NamedTuple):
+    """One way to read a list of positions, with a word from each of `_WORD_GROUPS`."""
+
+    kind: str
+    index_base: str
+    bit_order: str
+
+
+class _Frame(NamedTuple):
+    """The code that a list must fit: m transforms of `length`, cut down to n symbols.
+
+    `data_bits` counts the payload and the CRC.
+    """
+
+    m: int
+    n: int
+    length: int
+    data_bits: int
 
 
 def load_frozen(
@@ -48,119 +64,141 @@ def load_frozen(
     crc: str | None = None,
     reading: str = "",
 ) -> Mask:
-    """The `frozen` argument of a `Code`, from a list of positions, a mask or a reliability order.
+    """Read a frozen set that another tool made, such as gr-fec or AFF3CT.
 
-    reading: "gr-fec", "aff3ct" or "5g"; or words with commas between them, as many as the file
-        leaves open: frozen, data, worst-first or best-first; 0-based or 1-based; natural or
-        bit-reversed. Positions count on from one level to the next.
+    The file may list the frozen positions or the data positions, or hold a mask of zeros and ones,
+    or a reliability order such as that of 5G NR. Positions count on from one level to the next.
+
+    Args:
+        path: The file, of at most 16 MiB.
+        k: The number of payload bits in a frame.
+        n: The number of symbols in a frame, from 2 to 65,536.
+        m: The number of levels, which is the bits in a symbol's label, from 1 to 8.
+        crc: The name of the CRC, such as "crc16", whose bits come on top of k. None is no CRC.
+        reading: How to read the list, where the file leaves that open. It is the source, "gr-fec",
+            "aff3ct" or "5g", or else up to three words with commas between them: "frozen", "data",
+            "worst-first" or "best-first"; "0-based" or "1-based"; "natural" or "bit-reversed".
+
+    Returns:
+        The `frozen` argument of a `Code`: booleans that are true at the frozen positions. The shape
+            is (m, N), where N is n rounded up to a power of two.
+
+    Raises:
+        ValueError: The file is damaged, fits no such code, or gives different sets under two
+            readings. The message names the line, or the words that would settle it.
+        OSError: The file cannot be opened.
+
+    Examples:
+        >>> import pathlib, gr_pcm
+        >>> _ = pathlib.Path("frozen.txt").write_text("[0, 1, 2, 4]")
+        >>> gr_pcm.load_frozen("frozen.txt", k=4, n=8, reading="gr-fec").astype(int).tolist()
+        [[1, 1, 1, 0, 1, 0, 0, 0]]
     """
-    k, n = arguments.integer("k", k, 1), arguments.integer("n", n, 2, MAX_N)
-    shape = arguments.integer("m", m, 1, 8), transform_length(n)
-    data_bits, words = k + crc_named(crc).width, _words(reading)
+    k = arguments.integer("k", k, 1)
+    n = arguments.integer("n", n, 2, MAX_N)
+    m = arguments.integer("m", m, 1, _MAX_LEVELS)
+    frame = _Frame(m, n, length=transform_length(n), data_bits=k + crc_named(crc).width)
+    total = m * frame.length
+    requested = _parse_reading(reading)
+
     with prefixed_errors(path):
-        numbers, own_words = _contents(read_text(path, MAX_BYTES), shape[0] * shape[1])
-        allowed = [set(group) & words or set(group) & own_words or group for group in _CHOICES]
-        masks = {
-            way: mask
-            for way in product(*map(sorted, allowed))
-            if (mask := _mask(numbers, way, shape, n, data_bits)) is not None
-        }
+        text = read_text(path, MAX_BYTES)
+        listed, evidence = parse_positions(text, total, max_position=_MAX_LEVELS * MAX_N)
+        masks: dict[_Reading, Mask] = {}
+        for candidate in _allowed_readings(requested, evidence):
+            mask = _frozen_mask(listed, candidate, frame)
+            if mask is not None:
+                masks[candidate] = mask
+
         if not masks:
-            beside = f" and {crc}" if crc else ""
+            with_crc = f" and {crc}" if crc else ""
+            as_read = f", when read as {reading}" if requested else ""
             raise ValueError(
-                f"its {len(numbers)} positions, from {numbers.min()} to {numbers.max()}, are no "
-                f"frozen set, data set or order for k = {k}{beside}, n = {n} and m = {m}, which "
-                f"leave {shape[0] * shape[1] - data_bits} of {shape[0] * shape[1]} frozen"
-                + (f", when read as {reading}" if words else "")
-                + ". A CRC comes on top of k, so a set made for none needs --crc none"
+                f"its {len(listed)} positions, from {listed.min()} to {listed.max()}, are no "
+                f"frozen set, data set or order for k = {k}{with_crc}, n = {n} and m = {m}, which "
+                f"leave {total - frame.data_bits} of {total} frozen{as_read}. "
+                "A CRC comes on top of k, so a set made for none needs --crc none"
             )
-        if len({mask.tobytes() for mask in masks.values()}) > 1:
-            doubts = [
-                " or ".join(w for w in group if any(w in way for way in masks))
-                for group in _CHOICES
-            ]
-            raise ValueError(
-                "it can be read in more than one way. With --frozen-as (in Python, reading=), name "
-                f"its source ({', '.join(_TOOLS)}) or say, with commas, whether it is: "
-                + "; ".join(doubt for doubt in doubts if " " in doubt)
-            )
-        return next(iter(masks.values()))
+        first, *others = masks.values()
+        if any(not np.array_equal(first, other) for other in others):
+            raise _ambiguity_error(list(masks))
+        return first
 
 
-def _words(reading: str) -> set[str]:
+def _parse_reading(reading: str) -> set[str]:
+    """Give the words of a `reading` argument, with a tool's name replaced by its three."""
+    known_words = [*TOOL_READINGS, *LIST_KINDS, *INDEX_BASES, *BIT_ORDERS]
     words: set[str] = set()
-    for given in re.findall(r"[^\s,]+", str(reading)):
-        word = arguments.choice("a word of the reading", given, [*_TOOLS, *sum(_CHOICES, ())])
-        words |= _TOOLS.get(word, {word})
+    for typed in str(reading).replace(",", " ").split():
+        word = arguments.choice("a word of the reading", typed, known_words)
+        words |= TOOL_READINGS.get(word, {word})
     return words
 
 
-def _contents(text: str, total: int) -> tuple[Numbers, set[str]]:
-    """A file's positions, and the words that its form proves."""
-    if header := _AFF3CT_HEADER.match(text):
-        return _positions(_table(text, header.end(), len(text))), _TOOLS["aff3ct"]
-    if found := _GR_FEC_DICTIONARY.search(text):
-        return _positions(_table(text, *found.span(1))), _TOOLS["gr-fec"]
-    table = _table(text, 0, len(text))
-    heading = " ".join(table.heading)
-    values = np.array([cell.number for cell in table.cells])
-    if "Bhattacharyya" in heading:  # gr-fec's .polar file, in which greater is worse.
-        return np.argsort(-values.real, kind="stable"), _TOOLS["5g"]
-    if len(values) == total > 2 and np.isin(values, (0, 1)).all() and values.any():
-        return np.flatnonzero(values), {"0-based", "frozen", "data"}
-    # The standard's table pairs each rank with a position.
-    if len(values) == 2048 and np.array_equal(np.sort(values[::2]), np.arange(1024)):
-        ordered = values[1::2][np.argsort(values[::2])]
-        if np.array_equal(np.sort(ordered), np.arange(1024)):
-            return ordered.astype(np.int64), {"natural"} if _is_5g(ordered) else set()
-    numbers = _positions(table)
-    if _is_5g(numbers):
-        return numbers, {"natural"}
-    return numbers, _TOOLS["gr-fec"] if "for gr-fec" in heading else set()
+def _allowed_readings(requested: set[str], evidence: set[str]) -> list[_Reading]:
+    """List the readings to try. In each group, the caller's words outrank the file's evidence."""
+    allowed = []
+    for group in _WORD_GROUPS:
+        words = requested.intersection(group) or evidence.intersection(group) or set(group)
+        allowed.append(sorted(words))
+    return [_Reading(*words) for words in product(*allowed)]
 
 
-def _is_5g(order: NDArray[np.number]) -> bool:
-    return any((way[:10] - order.min()).tolist() == _5G_START for way in (order, order[::-1]))
+def _ambiguity_error(readings: list[_Reading]) -> ValueError:
+    """Make the error that asks for the words on which these readings differ."""
+    questions = []
+    for group in _WORD_GROUPS:
+        possible = [word for word in group if any(word in reading for reading in readings)]
+        if len(possible) > 1:
+            questions.append(" or ".join(possible))
+    return ValueError(
+        "it can be read in more than one way. With --frozen-as (in Python, reading=), name "
+        f"its source ({', '.join(TOOL_READINGS)}) or say, with commas, whether it is: "
+        + "; ".join(questions)
+    )
 
 
-def _table(text: str, start: int, end: int) -> Table:
-    """That of a part of the text, with the lines numbered as in the whole."""
-    return parse_table(re.sub(r"[^\r\n]", "", text[:start]) + text[start:end], whole_numbers=True)
-
-
-def _positions(table: Table) -> Numbers:
-    lines: dict[int, int] = {}
-    for line, number in table.cells:
-        if isinstance(number, complex) or not (0 <= number <= 8 * MAX_N and number % 1 == 0):
-            raise ValueError(f"line {line}: {number:g} is not a position")
-        if number in lines:
-            raise ValueError(f"line {line}: position {number:g} repeats line {lines[int(number)]}")
-        lines[int(number)] = line
-    return np.array(list(lines), np.int64)
-
-
-def _mask(
-    numbers: Numbers, way: tuple[str, ...], shape: tuple[int, int], n: int, data_bits: int
-) -> Mask | None:
-    """The frozen mask under one reading, or None if the numbers rule that out."""
-    (m, length), is_order = shape, way[0].endswith("first")
-    positions = numbers - ("1-based" in way)
+def _frozen_mask(listed: Positions, reading: _Reading, frame: _Frame) -> Mask | None:
+    """Give the frozen mask under one reading, or None if the list rules that reading out."""
+    is_order = reading.kind in ("worst-first", "best-first")
     # An order for a longer binary code holds those for the shorter ones, as 5G's does.
-    span = max(length, transform_length(len(numbers))) if is_order and m == 1 else length
-    if positions.min() < 0 or positions.max() >= m * span:
+    listed_length = frame.length
+    if is_order and frame.m == 1:
+        listed_length = max(frame.length, transform_length(len(listed)))
+
+    positions = listed - 1 if reading.index_base == "1-based" else listed
+    if positions.min() < 0 or positions.max() >= frame.m * listed_length:
         return None
-    if "bit-reversed" in way:
-        positions = positions - positions % span + bit_reversed(span)[positions % span]
+    if reading.bit_order == "bit-reversed":
+        levels, indices = np.divmod(positions, listed_length)
+        positions = levels * listed_length + bit_reversed(listed_length)[indices]
+
     if is_order:
-        best_first = positions[::-1] if "worst-first" in way else positions
-        # A transform's last position is always better than its first.
-        if len(numbers) != m * span or np.argmax(best_first == span - 1) > np.argmin(best_first):
+        best_first = positions[::-1] if reading.kind == "worst-first" else positions
+        if not _is_reliability_order(best_first, frame.m, listed_length):
             return None
-        best_first = best_first[best_first < m * length]
-        # As in 5G, a low rate is punctured and a high one shortened.
-        first = length - n if 16 * data_bits <= 7 * m * n else 0
-        place = best_first % length - first
-        positions = best_first[(place >= 0) & (place < n)][:data_bits]
-    listed = np.isin(np.arange(m * length), positions).reshape(shape)
-    mask = listed if "frozen" in way else ~listed
-    return mask if np.sum(~mask) == data_bits else None
+        positions = _most_reliable(best_first, frame)
+
+    is_listed = np.isin(np.arange(frame.m * frame.length), positions).reshape(frame.m, frame.length)
+    frozen = is_listed if reading.kind == "frozen" else ~is_listed
+    return frozen if np.sum(~frozen) == frame.data_bits else None
+
+
+def _is_reliability_order(best_first: Positions, m: int, length: int) -> bool:
+    """Whether these distinct positions could rank m whole transforms, from the best down."""
+    if len(best_first) != m * length:
+        return False
+    # A transform's last position is always more reliable than its first.
+    rank_of_last = np.argmax(best_first == length - 1)
+    rank_of_first = np.argmin(best_first)
+    return bool(rank_of_last <= rank_of_first)
+
+
+def _most_reliable(best_first: Positions, frame: _Frame) -> Positions:
+    """Choose the data positions, from those that are left after puncturing or shortening."""
+    best_first = best_first[best_first < frame.m * frame.length]
+    is_punctured = frame.data_bits <= _MAX_PUNCTURED_RATE * frame.m * frame.n
+    first_usable = frame.length - frame.n if is_punctured else 0
+    indices = best_first % frame.length
+    is_usable = (indices >= first_usable) & (indices < first_usable + frame.n)
+    return best_first[is_usable][: frame.data_bits]

@@ -1,34 +1,56 @@
-"""Tables of numbers in text files, as people, spreadsheets, Python and MATLAB write them."""
+"""Tables of numbers in text files, as people, spreadsheets, Python and MATLAB write them.
+
+NumPy's and pandas' readers must be told the separator, the decimal mark and the length of the
+heading, and take no brackets. Finding those out is the work that is done here.
+"""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-MAX_BYTES = 16 << 20
-# The patterns below take time with the square of a word's length.
-_LONG_WORD = re.compile(r"(?<![\w.])[\w.]{200}")
+from .decimal_commas import has_decimal_commas, with_decimal_points
+from .number_syntax import MAGNITUDE, is_number, normalize_typography, parse_number, split_cells
 
-_SIZE = r"(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)"
-_IMAGINARY = rf"(?:{_SIZE}\*?)?[ij]"
-_NUMBER = re.compile(
-    rf"(?:[-+]?{_SIZE}(?: *[-+] *{_IMAGINARY})?|[-+]{_IMAGINARY}|{_SIZE}\*?[ij])(?![^\s,;])", re.I
+_COMMENT_START = re.compile(
+    r"""
+      \# (?! N/A | [A-Z/0]+ [!?] )      # a spreadsheet's #N/A or #DIV/0! is a bad cell instead
+    | %
+    | //
+    | ```                               # a Markdown fence
+    """,
+    re.VERBOSE,
 )
-_CELL = re.compile(rf"{_NUMBER.pattern}|[^\s,;]+", re.I)
-# A spreadsheet's #N/A or #DIV/0! is a bad cell, and no comment.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//|```")
-_ACCOUNTED = re.compile(rf"(?<![\w.])\({_SIZE}\)", re.I)
 # What surrounds the numbers when they are pasted from a program.
-_WRAPPING = re.compile(
-    r"^\s*[a-z_][\w.]*\s*=(?=\s*(?:$|[\[({]|[a-z_][\w.]*\())|\b[a-z_][\w.]*(?=\()"
-    r"|,\s*dtype=[\w.'\"]+|(?<=\d\s)\.\.\.\s*$|(?<=,)\s*\.\.\.\s*$|['\"]",
-    re.I,
+_PROGRAM_SYNTAX = re.compile(
+    r"""
+      ^ \s* [a-z_][\w.]* \s* =                      # an assignment to a name,
+        (?= \s* (?: $ | [\[({] | [a-z_][\w.]* \( ) )    # of a list or of a call's result
+    | \b [a-z_][\w.]* (?= \( )                      # a function, such as np.array
+    | , \s* dtype= [\w.'"]+                         # NumPy's dtype
+    | (?<= \d\s ) \.\.\. \s* $                      # MATLAB's continued line, after a number
+    | (?<= , ) \s* \.\.\. \s* $                     # or after a comma
+    | ['"]
+    """,
+    re.VERBOSE | re.IGNORECASE,
 )
-_DIGIT_COMMA = re.compile(r"(?<=\d),(?=\d)")
+# Python puts a complex number in parentheses, and NumPy each of its scalars.
+_PARENTHESIZED_SCALAR = re.compile(
+    rf"\( \s* (?P<scalar> [-+]? {MAGNITUDE} | [^(),;]* [ij] ) \s* \)", re.VERBOSE | re.IGNORECASE
+)
+# A spreadsheet's accounting format writes -2 as (2).
+_ACCOUNTING_NEGATIVE = re.compile(rf"(?<! [\w.] ) \( {MAGNITUDE} \)", re.VERBOSE | re.IGNORECASE)
+_BRACKET = re.compile(r"[\[\](){}]")
+_BRACKET_OR_SEMICOLON = re.compile(r"([\[\](){};])")
+# Two letters in a row, neither of which is the imaginary unit.
+_WORD = re.compile("[a-hk-z]{2}", re.IGNORECASE)
+
+# The patterns above take time with the square of the length of a word, or of a run of spaces.
+_LONG_WORD = re.compile(r"(?<![\w.])[\w.]{200}")
+_LONG_SPACE = re.compile(r"\s{8,}")
 
 
 class Cell(NamedTuple):
-    """A number, which is complex only if it was written so."""
+    """A number, and the line that it stands on. It is complex only if it was written so."""
 
     line: int
     number: float | complex
@@ -38,105 +60,100 @@ Row = list[Cell]
 
 
 class Table(NamedTuple):
-    """`heading` is the lines of text before the first number, comments included."""
+    """Rows of numbers. `heading` holds the lines of text above them, comments included."""
 
     heading: list[str]
     rows: list[Row]
 
     @property
     def cells(self) -> list[Cell]:
+        """All the cells, row by row."""
         return [cell for row in self.rows for cell in row]
 
 
 def parse_table(text: str, *, whole_numbers: bool = False) -> Table:
-    """The table in a text. A ValueError names the line at fault.
+    """Find the table in the text that `read_text` gave. A ValueError names the line at fault.
 
     With `whole_numbers`, a comma between digits is never a decimal one.
 
     >>> parse_table("I;Q\\n1,5;-0,5").rows
     [[Cell(line=2, number=1.5), Cell(line=2, number=-0.5)]]
     """
-    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2013", "-")
-    heading: list[str] = []
-    body: list[tuple[int, str]] = []
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        uncommented = _COMMENT.split(line, maxsplit=1)[0]
-        if _LONG_WORD.search(uncommented):
-            raise ValueError(f"line {number}: a word or a number is 200 characters long or more")
-        uncommented = re.sub(r"\s{8,}", lambda run: "\t" if "\t" in run[0] else " ", uncommented)
-        content = _WRAPPING.sub(" ", uncommented)
-        if body or not _is_heading(content):
-            if found := _ACCOUNTED.search(uncommented):
-                raise ValueError(f"line {number}: {found[0]} may be negative: write its sign")
-            body.append((number, content))
-        elif line.strip(" \t,;"):
-            heading.append(line.strip())
-    if not whole_numbers and _has_decimal_commas(body, heading, text):
-        body = [(number, _DIGIT_COMMA.sub(".", line)) for number, line in body]
-    rows = [row for row in _rows(body) if row]
+    text = normalize_typography(text)
+    heading, body = _split_heading_from_body(text)
+    if not whole_numbers and has_decimal_commas(body, heading, text):
+        body = {number: with_decimal_points(line) for number, line in body.items()}
+    rows = [row for row in _parse_rows(body) if row]
     if not rows:
         raise ValueError("it holds no numbers")
     return Table(heading, rows)
 
 
+def _split_heading_from_body(text: str) -> tuple[list[str], dict[int, str]]:
+    """Give the heading's lines, and the later ones by number, less comments and program syntax."""
+    heading: list[str] = []
+    body: dict[int, str] = {}
+    for line_number, line in enumerate(text.split("\n"), start=1):
+        uncommented = _COMMENT_START.split(line, maxsplit=1)[0]
+        if _LONG_WORD.search(uncommented):
+            raise ValueError(
+                f"line {line_number}: a word or a number is 200 characters long or more"
+            )
+        uncommented = _LONG_SPACE.sub(_one_space_or_tab, uncommented)
+        content = _PROGRAM_SYNTAX.sub(" ", uncommented)
+
+        if not body and _is_heading(content):
+            if line.strip(" \t,;"):
+                heading.append(line.strip())
+            continue
+
+        doubtful = _ACCOUNTING_NEGATIVE.search(uncommented)
+        if doubtful:
+            raise ValueError(f"line {line_number}: {doubtful[0]} may be negative: write its sign")
+        body[line_number] = content
+    return heading, body
+
+
+def _one_space_or_tab(spaces: re.Match[str]) -> str:
+    return "\t" if "\t" in spaces[0] else " "
+
+
 def _is_heading(line: str) -> bool:
-    """Whether a line is mostly words. One bad cell among numbers is an error instead."""
-    if line.lstrip().startswith("[") and not re.search("[a-hk-z]{2}", line, re.I):
+    """Whether a line is empty or mostly words. One bad cell among numbers is an error instead."""
+    opens_list = line.lstrip().startswith("[") and not _WORD.search(line)
+    if opens_list:
         return False
-    cells = _CELL.findall(re.sub(r"[][(){}]", " ", line))
-    return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) < max(len(cells), 1)
+    cells = split_cells(_BRACKET.sub(" ", line))
+    numbers = [cell for cell in cells if is_number(cell)]
+    return not cells or len(numbers) < len(cells) / 2
 
 
-def _has_decimal_commas(body: list[tuple[int, str]], heading: list[str], text: str) -> bool:
-    lines = {number: line.strip(" \t;") for number, line in body if re.search(r"\d", line)}
-    joined = "\n".join(lines.values())
-    if not _DIGIT_COMMA.search(joined) or re.search(r"\d\.|\.\d", joined):
-        return False
-    is_bracketed = bool(re.search(r"[\[(]", joined))
-    if not is_bracketed and re.search(r'"[-+]?\d+,\d', text):  # A spreadsheet quotes such cells.
-        return True
-    if "," in _DIGIT_COMMA.sub("", joined) or re.search(r",\d+,", joined):
-        return False
-    if is_bracketed:  # MATLAB's [1,5; 2,5] is a matrix, unless something speaks against that.
-        return bool(re.search(r"-0,|,0\d|\d[ \t]+[-+]?\d", joined))
-    has_other_separator = re.search(r"[\dij] *[;\t ] *[-+\d]|[ij]", joined)
-    has_bare_number = any("," not in line for line in lines.values())
-    if has_other_separator or has_bare_number or re.search(r"-0,|,0\d", joined):
-        return True
-    if len(lines) == 1 or (heading and "," in heading[-1].strip(",")):
-        return False
-    number, line = next(iter(lines.items()))
-    raise ValueError(
-        f"line {number}: {line!r} could be one number or two. Write {line.replace(',', '.')} for "
-        "one, or put a space after each comma for two"
-    )
+def _parse_rows(body: dict[int, str]) -> Iterator[Row]:
+    """Yield the rows, of which some may be empty.
 
-
-def _rows(body: list[tuple[int, str]]) -> Iterator[Row]:
-    """A row ends with its line. In brackets it also ends at ], ) or ;, but not after a comma."""
+    A row ends with its line, or at a closing bracket. Inside brackets it also ends at a semicolon,
+    and a line that ends with a comma runs on into the next.
+    """
     depth = 0
     row: Row = []
-    for number, line in body:
-        # Python puts a complex number in parentheses, and NumPy each of its scalars.
-        line = re.sub(rf"\(\s*({_SIZE}|[-+]{_SIZE}|[^(),;]*[ij])\s*\)", r" \1 ", line, flags=re.I)
-        for piece in re.split(r"([][(){};])", line):
+    for line_number, line in body.items():
+        line = _PARENTHESIZED_SCALAR.sub(r" \g<scalar> ", line)
+        for piece in _BRACKET_OR_SEMICOLON.split(line):
             if piece in ("[", "(", "{"):
                 depth += 1
-            elif piece in ("]", ")", "}") or (piece == ";" and depth > 0):
-                depth -= piece != ";"
+            elif piece in ("]", ")", "}"):
+                depth -= 1
+                yield row
+                row = []
+            elif piece == ";" and depth > 0:
                 yield row
                 row = []
             else:
-                row += [Cell(number, _number(number, text)) for text in _CELL.findall(piece)]
-        if depth <= 0 or line.rstrip()[-1:] not in ("", ","):
+                for cell in split_cells(piece):
+                    row.append(Cell(line_number, parse_number(cell, line_number)))
+
+        runs_on = depth > 0 and (not line.strip() or line.rstrip().endswith(","))
+        if not runs_on:
             yield row
             row = []
     yield row
-
-
-def _number(line: int, text: str) -> float | complex:
-    # Ignoring case makes the Turkish letters i, with a dot and without, pass for an i.
-    if not _NUMBER.fullmatch(text) or re.search("[\u0130\u0131]", text):
-        hint = ": the list was printed with its middle left out" if text == "..." else ""
-        raise ValueError(f"line {line}: {text[:40]!r} is not a number{hint}")
-    return complex(re.sub("[ *]", "", text[:-1]) + "j") if text[-1] in "ijIJ" else float(text)

@@ -1,25 +1,33 @@
 """Reading a text file, in whatever encoding an editor or a spreadsheet saved it."""
 
-import codecs
+import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import charset_normalizer
+
 from .._support import arguments
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+MEBIBYTE = 1 << 20
+
+# A file of numbers has too few words to tell one code page from another, so there are only two.
+# Latin-1 takes the five bytes that Windows-1252 refuses. With it, a title in any other code page
+# does not keep the numbers below it from being read.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+# The detector needs a few dozen characters, so it is shown a shorter file several times over.
+_MIN_SAMPLE_BYTES = 256
+# Almost any bytes decode as something, but a real file has a space, a line end or some ASCII.
+_PLAIN_CHARACTER = re.compile(r"[\s!-~]")
+_BYTE_ORDER_MARK = "\ufeff"
+_DOS_END_OF_FILE = "\x1a"
 
 
 @contextmanager
 def prefixed_errors(path: object) -> Iterator[None]:
-    """Put the file's name before the message of any ValueError."""
+    """Put the file's name before the message of any ValueError in the `with` block."""
     try:
         yield
     except ValueError as error:
@@ -27,26 +35,29 @@ def prefixed_errors(path: object) -> Iterator[None]:
 
 
 def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
-    """The text of a file that is no larger than this."""
+    """Read a text file of at most `max_bytes`. Every line end in the result is a newline."""
     with Path(arguments.path(path)).open("rb") as file:
         content = file.read(max_bytes + 1)
     if len(content) > max_bytes:
-        raise ValueError(f"it is larger than {max_bytes >> 20} MiB")
-    try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    if "\0" in text:
+        raise ValueError(f"it is larger than {max_bytes // MEBIBYTE} MiB")
+
+    # An odd number of copies keeps an odd length, which rules out UTF-16.
+    copies = 1 + 2 * (_MIN_SAMPLE_BYTES // (len(content) + 1))
+    match = charset_normalizer.from_bytes(
+        content * copies,
+        cp_isolation=_ENCODINGS,
+        threshold=math.inf,  # Beside prose, any table of numbers looks like noise.
+        preemptive_behaviour=False,  # A comment may name an encoding that the file has lost.
+    ).best()
+    if match is None:
         raise ValueError("it is not a text file")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+
+    text = content.decode(match.encoding).lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
+    if "\0" in text or (text and not _PLAIN_CHARACTER.search(text)):
+        raise ValueError("it is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows by the zero half of each ASCII character.
-    for zeros, encoding in (content[1::2], "utf-16-le"), (content[::2], "utf-16-be"):
-        if zeros.count(0) > 0.9 * len(zeros):
-            return encoding
-    return "utf-8"
+def blank_out(text: str) -> str:
+    """Replace all but the newlines by spaces, so that what follows keeps its line and column."""
+    return "\n".join(" " * len(line) for line in text.split("\n"))
