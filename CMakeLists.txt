@@ -2,11 +2,12 @@ cmake_minimum_required(VERSION 3.16)
 # Nothing is compiled, so neither a compiler nor GNU Radio's headers are needed.
 project(gr-pcm NONE)
 
+# Sets the variable that `result` names to whether this Python can import the module.
 function(python_can_import python module result)
     execute_process(COMMAND "${python}" -c "import ${module}"
                     RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
-    string(COMPARE EQUAL "${status}" "0" can)
-    set(${result} ${can} PARENT_SCOPE)
+    string(COMPARE EQUAL "${status}" "0" can_import)
+    set(${result} ${can_import} PARENT_SCOPE)
 endfunction()
 
 # The Python that has GNU Radio need not be the first on PATH.
@@ -22,12 +23,15 @@ if(NOT Python3_EXECUTABLE)
 endif()
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 
-foreach(module gnuradio.gr numba scipy matplotlib tqdm)
+# These are pyproject.toml's dependencies, but for sigmf, which only SigMF recordings need.
+foreach(module gnuradio.gr numpy numba scipy matplotlib
+               charset_normalizer lazy_loader platformdirs tabulate tqdm)
     python_can_import("${Python3_EXECUTABLE}" ${module} found)
     if(NOT found)
         message(FATAL_ERROR "${Python3_EXECUTABLE} cannot import ${module}. Install it (on Debian: "
-                "gnuradio python3-numba python3-scipy python3-matplotlib python3-tqdm), "
-                "or set -DPython3_EXECUTABLE to another.")
+                "gnuradio python3-numba python3-scipy python3-matplotlib "
+                "python3-charset-normalizer python3-lazy-loader python3-platformdirs "
+                "python3-tabulate python3-tqdm), or set -DPython3_EXECUTABLE to another.")
     endif()
 endforeach()
 
@@ -35,9 +39,11 @@ endforeach()
 execute_process(
     COMMAND "${Python3_EXECUTABLE}" -c "
 import os, site, sys
-lib = os.path.join(sys.argv[1], 'lib', '')
-known = [os.path.relpath(d, sys.argv[1]) for d in site.getsitepackages() if d.startswith(lib)]
-print(known[0] if known else 'lib/python%d.%d/site-packages' % sys.version_info[:2])"
+prefix = sys.argv[1]
+lib = os.path.join(prefix, 'lib', '')
+searched = [folder for folder in site.getsitepackages() if folder.startswith(lib)]
+usual = 'lib/python%d.%d/site-packages' % sys.version_info[:2]
+print(os.path.relpath(searched[0], prefix) if searched else usual)"
             "${CMAKE_INSTALL_PREFIX}"
     OUTPUT_VARIABLE python_directory OUTPUT_STRIP_TRAILING_WHITESPACE)
 set(GR_PYTHON_DIR "" CACHE STRING "Where the package goes, if not where Python looks")
@@ -53,6 +59,7 @@ endif()
 configure_file(cmake/gr-pcm.in gr-pcm @ONLY)
 install(PROGRAMS "${CMAKE_BINARY_DIR}/gr-pcm" DESTINATION bin)
 install(DIRECTORY python/gr_pcm DESTINATION "${python_directory}" PATTERN __pycache__ EXCLUDE)
+# The blocks and the examples go where GNU Radio looks, and into the package for the command to copy.
 foreach(folder share/gnuradio/grc/blocks "${python_directory}/gr_pcm/share/grc")
     install(DIRECTORY grc/ DESTINATION "${folder}")
 endforeach()

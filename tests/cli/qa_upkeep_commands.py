@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 
 from gr_pcm.cli import main
-from gr_pcm.flowgraphs.soak import interrupted
+from gr_pcm.cli import soak as soak_command
+from gr_pcm.flowgraphs import soak
+from gr_pcm.installation.diagnosis import findings
 from references import ROOT, run_python
 
 pytestmark = pytest.mark.usefixtures("grc_folder")
@@ -38,6 +40,13 @@ def test_the_doctor_finds_stale_blocks(monkeypatch, capsys):
     assert "old are of another release" in capsys.readouterr().out
 
 
+def test_the_doctor_names_a_broken_library(monkeypatch):
+    monkeypatch.setitem(sys.modules, "tabulate", None)
+    finding = next(finding for finding in findings() if finding.subject == "tabulate")
+    assert finding.state.startswith("importing it fails")
+    assert finding.cure.endswith("pip install --upgrade tabulate`")
+
+
 def test_a_broken_gnu_radio_is_explained():
     Path("gnuradio").mkdir()
     Path("gnuradio/__init__.py").write_text("raise ImportError('numpy.core.multiarray failed')")
@@ -45,15 +54,45 @@ def test_a_broken_gnu_radio_is_explained():
     assert (done.returncode, "NumPy that it was built against" in done.stderr) == (2, True)
 
 
-def test_a_short_soak():
+def test_a_short_soak_passes():
     flags = "--bits", "3e7", "--rounds", "5", "--interrupts", "0"
-    lines = run_python("-m", "gr_pcm", "soak", *flags, check=False).stdout
-    assert ("with 0 wrong frames" in lines, "ok     5 of 5 rounds" in lines) == (True, True)
+    done = run_python("-m", "gr_pcm", "soak", *flags, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "with 0 wrong frames" in done.stdout
+    assert "ok     5 of 5 rounds" in done.stdout
+
+
+@pytest.mark.parametrize(("bits", "rounds"), [("1e4", "0"), ("0", "8")])
+def test_a_soak_fails_on_a_link_that_loses_frames(monkeypatch, capsys, bits, rounds):
+    monkeypatch.setattr(soak_command, "_MARGIN_DB", -10)
+    monkeypatch.setattr(soak_command, "_MAX_MEMORY_GROWTH", 100)
+    assert main(["soak", "--bits", bits, "--rounds", rounds, "--interrupts", "0"]) == 1
+    assert capsys.readouterr().out.startswith("FAULT")
+
+
+@pytest.mark.parametrize(
+    ("frames", "last_peak", "ctrl_c", "outcomes"),
+    [
+        (10, 104, (0.1, 130), ["ok", "ok"]),
+        (9, 100, (0.1, 130), ["FAULT", "ok"]),
+        (10, 106, (0.1, 130), ["FAULT", "ok"]),
+        (10, 100, (2.5, 130), ["ok", "FAULT"]),
+        (10, 100, (0.1, -2), ["ok", "FAULT"]),
+    ],
+    ids=["healthy", "a frame is missing", "a leak", "slow to stop", "an unclean stop"],
+)
+def test_a_soak_fails_if_any_part_does(monkeypatch, capsys, frames, last_peak, ctrl_c, outcomes):
+    streamed = soak.Streamed(frames, wrong_frames=0, seconds=1, early_peak=100, last_peak=last_peak)
+    monkeypatch.setattr(soak, "stream", lambda *_: streamed)
+    monkeypatch.setattr(soak, "interrupted", lambda *_, is_cold: ctrl_c)
+    status = main(["soak", "--bits", "5120", "--rounds", "0", "--interrupts", "2"])
+    assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == outcomes
+    assert status == (1 if "FAULT" in outcomes else 0)
 
 
 def test_ctrl_c_while_compiling_leaves_no_file():
     arguments = ["link", "/dev/zero", "-o", "received"]
-    assert interrupted(arguments, 3, is_cold=True)[1] == 130
+    assert soak.interrupted(arguments, 3, is_cold=True)[1] == 130
     assert list(Path().iterdir()) == []
 
 

@@ -10,6 +10,7 @@ import pytest
 
 import gr_pcm
 from gr_pcm.cli import labelings, main
+from references import run_python
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
 
@@ -39,6 +40,37 @@ def test_show_describes_a_code_beside_its_limits(capsys):
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert "labeling 0,4,2,6,1,5,3,7 (set-partition)" in lines
     assert "normal approximation 3.11 2.76" in lines
+
+
+def test_a_channel_with_a_parameter_reaches_the_design_and_the_limits(capsys):
+    assert run("design --k 64 --n 64 --constellation 4pam --channel Rician:4 -o code") == 0
+    channel = gr_pcm.channels.Rician(4)
+    assert gr_pcm.load("code") == gr_pcm.design(64, 64, "4pam", channel=channel)
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    assert "Eb/N0 in dB for a BLER of 1e-3 in Rician fading, K = 4:" in lines
+    limits = [gr_pcm.shannon_limit(64, 64, on, channel=channel) for on in ("4pam", "gaussian")]
+    assert "Shannon limit {:.2f} {:.2f}".format(*limits) in lines
+
+
+@pytest.mark.parametrize(
+    ("channel", "cause"),
+    [("fog", "'rician:K_FACTOR'"), ("rician", "written as"), ("rician:-1", "k_factor must be")],
+)
+def test_a_bad_channel_is_named(capsys, channel, cause):
+    with pytest.raises(SystemExit, match="2"):
+        run(f"show paper --channel {channel}")
+    assert cause in capsys.readouterr().err
+
+
+def test_every_subcommand_has_help_that_needs_no_numba():
+    script = """if True:
+        import sys
+        from gr_pcm.cli import command_parser
+        for parser in command_parser()._subparsers._group_actions[0].choices.values():
+            print(parser.format_help())
+        assert "numba" not in sys.modules
+    """
+    assert "rician:K_FACTOR" in run_python("-c", script).stdout
 
 
 @pytest.mark.parametrize(

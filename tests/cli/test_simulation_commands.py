@@ -11,6 +11,7 @@ import pytest
 
 import gr_pcm
 from gr_pcm.cli import main
+from gr_pcm.cli.schemes import SCHEMES, SchemeEntry
 from gr_pcm.paper import curves
 from gr_pcm.paper.claims import claims_page
 from references import ROOT, wait_until
@@ -62,6 +63,15 @@ def test_a_stopped_command_leaves_counts_that_lead_to_the_same_end(stop, status)
 def test_a_flag_with_no_effect_is_pointed_out(capsys):
     assert run("simulate --scheme turbo --crc crc16 --ebn0 0 --errors 1 -o r.json") == 0
     assert "--crc has no effect with --scheme turbo" in capsys.readouterr().err
+
+
+def test_a_new_baseline_is_one_entry(monkeypatch, capsys):
+    entry = SchemeEntry("a test", lambda flags: gr_pcm.Bitcm(flags.k, 99, "4pam"), {"--k"})
+    monkeypatch.setitem(SCHEMES, "mine", entry)
+    assert run("simulate --scheme mine --k 44 --n 7 --ebn0 -5 --errors 1 -o r.json") == 0
+    printed = capsys.readouterr()
+    assert "44 bits in 99 symbols" in printed.out
+    assert printed.err == "gr-pcm: --n has no effect with --scheme mine\n"
 
 
 def test_plot_prints_what_each_curve_needs_and_keeps_labels_as_text(capsys):

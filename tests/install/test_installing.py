@@ -14,7 +14,16 @@ from references import ROOT
 pytestmark = [pytest.mark.install, pytest.mark.timeout(900)]
 
 SYSTEM_PYTHON = "/usr/bin/python3"
-CONDA_PACKAGES = "gnuradio-core gnuradio-grc numba scipy matplotlib-base tqdm pip pytest pyyaml"
+CONDA_PACKAGES = (
+    "gnuradio-core gnuradio-grc numba scipy matplotlib-base charset-normalizer lazy-loader "
+    "platformdirs tabulate tqdm pip pytest pytest-timeout pyyaml"
+)
+# What a PCM Code block may ask of GRC's own Python.
+USE_LIBRARY = """
+import gr_pcm, gr_pcm.blocks
+gr_pcm.design(8, 8, "2pam", crc=None).save("designed.json")
+print(gr_pcm.load("designed.json").k, gr_pcm.preset("paper").k)
+"""
 # The tree that GRC shows, as its own Python loads it.
 LIST_BLOCKS = """
 import inspect
@@ -97,6 +106,21 @@ def install(user, way, prefix):
     return "python", "-m", "pip", "uninstall", "--yes", "gr-pcm"
 
 
+def copy_kernels(source, target):
+    """Copy numba's caches between two folders that are laid out as the package is."""
+    for path in source.rglob("*.nb[ic]"):
+        copy = target / path.relative_to(source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, copy)
+
+
+def reuse_kernels(kept, package):
+    """Spare an installation the compiling. numba trusts a cache if its source's time is right."""
+    for source in package.rglob("*.py"):
+        os.utime(source, (1e9, 1e9))
+    copy_kernels(kept, package)
+
+
 def use(user, companions_python):
     (user.home / "sent").write_bytes(bytes(range(256)) * 9)
     user.run("gr-pcm", "link", "sent", "-o", "received")
@@ -107,6 +131,7 @@ def use(user, companions_python):
     assert "gr_pcm.blocks.encoder" in (user.home / "file_link.py").read_text()
     shown = user.run(companions_python, "-c", LIST_BLOCKS).splitlines()[-1].split()
     assert sorted(shown) == sorted(path.name.split(".")[0] for path in ROOT.glob("grc/*.yml"))
+    assert user.run(companions_python, "-c", USE_LIBRARY).split()[-2:] == ["8", "512"]
     assert "FAULT" not in user.run("gr-pcm", "doctor")
 
 
@@ -120,7 +145,8 @@ def test_each_way_gives_the_command_and_the_blocks_and_can_be_undone(user, tmp_p
     else:
         user.run(SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", prefix)
     user.activate(prefix)
-    user.pip_install("pytest", "pytest-timeout")
+    if stack == "system":
+        user.pip_install("pytest", "pytest-timeout")
     companions_python = "python" if stack == "conda" else SYSTEM_PYTHON
 
     for way in "wheel", "git", "cmake":
@@ -128,16 +154,19 @@ def test_each_way_gives_the_command_and_the_blocks_and_can_be_undone(user, tmp_p
         home = tmp_path / "a prefix" if (stack, way) == ("system", "cmake") else prefix
         uninstall = install(user, way, home)
         user.activate(home)
+        (package,) = {path.resolve() for path in home.glob("lib/*/*-packages/gr_pcm")}
+        reuse_kernels(tmp_path / "kernels", package)
         moved = user.clone.rename(tmp_path / "moved")
         if stack == "system":
             assert "gr-pcm install-blocks" in user.run("gr-pcm", "doctor", status=1)
         assert ("Wrote" in user.run("gr-pcm", "install-blocks")) == (stack == "system")
         use(user, companions_python)
+        copy_kernels(package, tmp_path / "kernels")
         user.run("gr-pcm", "install-blocks", "--remove")
         moved.rename(user.clone)
         user.run(*uninstall)
         # pip leaves numba's caches, which it did not install.
-        patterns = ["gr-pcm*", "*pcm_*.yml", "gr_pcm/**/*.py", *["gr_pcm"] * (way == "cmake")]
+        patterns = ["gr-pcm*", "*pcm_*.yml", "gr_pcm" if way == "cmake" else "gr_pcm/**/*.py"]
         places = home, user.home / ".local", user.home / ".grc_gnuradio"
         assert [path for place in places for one in patterns for path in place.rglob(one)] == []
 

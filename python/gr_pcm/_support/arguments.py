@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-CHANNELS = ("awgn", "rayleigh")
 _NAME_SEPARATORS = re.compile(r"[-_\s]")
 
 
@@ -83,11 +82,6 @@ def ebn0_db(value: Any) -> float:
 def bler(value: Any) -> float:
     """Check a target block error rate."""
     return real("bler", value, 1e-12, 0.9)
-
-
-def channel(value: Any) -> str:
-    """Check the name of a channel."""
-    return choice("channel", value, CHANNELS)
 
 
 def flag(name: str, value: Any) -> bool:

@@ -3,6 +3,9 @@
 import argparse
 from typing import Any
 
+# The findings are printed one at a time, so the widths are fixed beforehand.
+_ROW = "{:<5}  {:<18}  {}"
+
 
 def add_to(commands: Any) -> None:
     """Declare the subcommand."""
@@ -20,10 +23,10 @@ def run(_: argparse.Namespace) -> int:
     """Print each finding as it is made."""
     from ..installation.diagnosis import findings
 
-    faults = 0
+    has_fault = False
     for subject, state, cure in findings():
-        print(f"{'FAULT' if cure else 'ok':<5}  {subject:<12}  {state}", flush=True)
+        print(_ROW.format("FAULT" if cure else "ok", subject, state), flush=True)
         if cure:
-            print(f"{'':<19}  {cure}.")
-            faults += 1
-    return int(faults > 0)
+            print(_ROW.format("", "", f"{cure}."))
+            has_fault = True
+    return 1 if has_fault else 0

@@ -13,14 +13,18 @@ def add_to(commands: Any) -> None:
         help="copy the example flowgraphs to a folder",
         description="Copy the example flowgraphs to a folder. No file of yours is overwritten.",
     )
-    parser.add_argument("folder", type=Path, metavar="DIR", help="it is made if need be")
+    parser.add_argument(
+        "folder", type=Path, metavar="DIR", help="the folder, which is made if need be"
+    )
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    """Copy, and say where to start."""
+    """Copy the examples, and say which to open first."""
     from ..installation.shipped import copy_examples
 
-    print(*copy_examples(options.folder), sep="\n")
-    print(f"Start with: gnuradio-companion {shlex.quote(str(options.folder / 'awgn_link.grc'))}")
+    for copy in copy_examples(options.folder):
+        print(copy)
+    first_example = options.folder / "awgn_link.grc"
+    print(f"Start with: gnuradio-companion {shlex.quote(str(first_example))}")
     return 0

@@ -7,20 +7,16 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .options import (
-    add_channel_flag,
-    add_frame_flags,
-    check_outputs,
-    constellation,
-    print_table,
-    progress,
-)
+from .channel_flag import add_channel_flag, channel_phrase
+from .options import add_crc_flag, add_frame_flags, chosen_constellation
+from .preflight import check_outputs
+from .terminal import print_table, progress
 
 if TYPE_CHECKING:
     from ..construction.ranking import RankedLabeling, Ranking
 
 _DEFAULT_TOP = 10
-_WIDEST_LABELING = 16
+_MAX_LABELS_SHOWN = 16
 
 
 def add_to(commands: Any) -> None:
@@ -28,61 +24,91 @@ def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "labelings",
         help="rank the labelings of a constellation",
-        description="Rank classes of labelings by density evolution of SC decoding. Up to 16 "
-        "points the search covers every class.",
+        description="Rank classes of labelings by density evolution of successive cancellation "
+        "(SC) decoding. Up to 16 points the search covers every class.",
     )
-    add_frame_flags(parser, crc="none")
-    add_channel_flag(parser)
-    add = parser.add_argument
-    add("--ebn0", type=float, metavar="DB", help="rank by the BLER here, not by the Eb/N0 needed")
-    add("--top", type=int, metavar="T", help="how many to list (default: 10, or all with --json)")
-    add("--json", action="store_true", help="print JSON in place of a table")
-    add("--plot", type=Path, metavar="FILE", help="draw the ranking, as .png, .pdf or .svg")
+    add_frame_flags(parser)
+    add_crc_flag(parser, default="none")
+    add_channel_flag(parser, "the channel to rank them on")
+    parser.add_argument(
+        "--ebn0",
+        type=float,
+        metavar="DB",
+        help="rank by the block error rate at this Eb/N0, in place of the Eb/N0 that each needs",
+    )
+    parser.add_argument(
+        "--top",
+        type=int,
+        metavar="T",
+        help="how many labelings to list (default: 10, or all with --json)",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the ranking in a .png, .pdf or .svg file"
+    )
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    """Search, and print the ranking."""
+    """Search the labelings, and print their ranking."""
     from .._support import arguments
     from ..construction.ranking import rank_labelings
     from ..modulation.constellation import constellation_name, constellation_points
 
-    top = None if options.top is None else arguments.integer("--top", options.top, 1)
-    check_outputs([options.plot], [constellation(options)])
+    if options.top is not None:
+        arguments.integer("--top", options.top, 1)
+    check_outputs(outputs=[options.plot], inputs=[chosen_constellation(options)])
     if options.plot:
         from ..plots.ranking import plot_ranking
         from ..plots.saving import checked_suffix
 
         checked_suffix(options.plot)
-    points = constellation_points(constellation(options))
-    k, n, name = options.k, options.n, constellation_name(points)
+
+    points = constellation_points(chosen_constellation(options))
     ranking = rank_labelings(
-        k, n, points, options.ebn0, crc=options.crc, channel=options.channel, progress=progress
+        options.k,
+        options.n,
+        points,
+        ebn0_db=options.ebn0,
+        crc=options.crc,
+        channel=options.channel,
+        progress=progress,
     )
 
-    title = f"{k} bits{f' and {options.crc}' if options.crc else ''} in {n} symbols of {name}"
-    title += " in Rayleigh fading" * (options.channel == "rayleigh")
+    name = constellation_name(points)
+    payload = f"{options.k} bits and {options.crc}" if options.crc else f"{options.k} bits"
+    title = f"{payload} in {options.n} symbols of {name}{channel_phrase(options.channel)}"
     if options.plot:
         plot_ranking(ranking, title, options.plot)
     if options.json:
-        listed = [dataclasses.asdict(one) for one in ranking[:top]]
-        search = {
-            "channel": options.channel,
-            "ebn0_db": ranking.ebn0_db,
-            "exhaustive": ranking.exhaustive,
-            "labelings": listed,
-        }
-        print(json.dumps({"k": k, "n": n, "constellation": name, "crc": options.crc, **search}))
+        _print_json(ranking, name, options)
     else:
-        print(f"{title}, under SC decoding. {_coverage(ranking, len(points))}")
-        _print_ranking(ranking, top or _DEFAULT_TOP)
+        print(f"{title}, under SC decoding. {_describe_search(ranking, len(points))}")
+        _print_ranking(ranking, options.top or _DEFAULT_TOP)
     return 0
 
 
-def _coverage(ranking: "Ranking", size: int) -> str:
-    classes = math.factorial(size) >> size - 1
+def _print_json(ranking: "Ranking", constellation: str, options: argparse.Namespace) -> None:
+    document = {
+        "k": options.k,
+        "n": options.n,
+        "constellation": constellation,
+        "crc": options.crc,
+        "channel": options.channel,
+        "ebn0_db": ranking.ebn0_db,
+        "exhaustive": ranking.exhaustive,
+        "labelings": [dataclasses.asdict(entry) for entry in ranking[: options.top]],
+    }
+    print(json.dumps(document))
+
+
+def _describe_search(ranking: "Ranking", point_count: int) -> str:
+    """Say how many of the classes of labelings the search covered."""
     if not ranking.exhaustive:
         return "The search was a quick one, and not exhaustive."
+    # Swapping 0 and 1 at any node of a labeling's binary tree gives another of the same class.
+    tree_nodes = point_count - 1
+    classes = math.factorial(point_count) // 2**tree_nodes
     if len(ranking) == classes:
         return f"The search was exhaustive: all {classes} classes, each by density evolution."
     return (
@@ -92,21 +118,28 @@ def _coverage(ranking: "Ranking", size: int) -> str:
 
 
 def _print_ranking(ranking: "Ranking", top: int) -> None:
+    """Print the best labelings, and below them any that have a name, such as Gray's."""
     print(f"The Eb/N0 is for a BLER of 1e-3. The other figures are at {ranking.ebn0_db:g} dB.\n")
-    shown = [(rank, one) for rank, one in enumerate(ranking, 1) if rank <= top or one.name]
-    heading = ["rank", "Eb/N0", "BLER", "level capacities", "bits per level", "labeling", ""]
-    print_table([heading, *([str(rank), *_cells(one)] for rank, one in shown)])
-    if len(ranking[0].labeling) > _WIDEST_LABELING:
-        print(f"\nThe best in full: {','.join(map(str, ranking[0].labeling))}")
+    rows = [["rank", "Eb/N0", "BLER", "level capacities", "bits per level", "labeling", ""]]
+    for rank, entry in enumerate(ranking, start=1):
+        if rank <= top or entry.name:
+            rows.append(_format_row(rank, entry))
+    print_table(rows)
+    best = ranking[0].labeling
+    if len(best) > _MAX_LABELS_SHOWN:
+        print(f"\nThe best in full: {','.join(map(str, best))}")
 
 
-def _cells(one: "RankedLabeling") -> list[str]:
-    labeling = ",".join(map(str, one.labeling[:_WIDEST_LABELING]))
+def _format_row(rank: int, entry: "RankedLabeling") -> list[str]:
+    labeling = ",".join(map(str, entry.labeling[:_MAX_LABELS_SHOWN]))
+    if len(entry.labeling) > _MAX_LABELS_SHOWN:
+        labeling += ",..."
     return [
-        f"{one.required_ebn0_db:.3f}",
-        f"{one.bler:.2e}",
-        " ".join(f"{capacity:.3f}" for capacity in one.capacities),
-        " ".join(map(str, one.bits)),
-        labeling + ",..." * (len(one.labeling) > _WIDEST_LABELING),
-        one.name or "",
+        str(rank),
+        f"{entry.required_ebn0_db:.3f}",
+        f"{entry.bler:.2e}",
+        " ".join(f"{capacity:.3f}" for capacity in entry.capacities),
+        " ".join(map(str, entry.bits)),
+        labeling,
+        entry.name or "",
     ]

@@ -1,4 +1,4 @@
-"""A table of error rates, whose last row grows in a terminal while it is simulated."""
+"""A table of error rates, whose last row is redrawn in a terminal while it is simulated."""
 
 import shutil
 import sys
@@ -8,47 +8,81 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ..simulation.results import Point
 
+# The rows are printed one at a time, so the widths are fixed beforehand.
 _ROW = "{:>6}  {:>13}  {:>8}  {:>10}  {:>10}  {}"
+_HEADER = _ROW.format("Eb/N0", "frames", "wrong", "undetected", "BLER", "95% interval")
+_REDRAW_SECONDS = 0.1
+_ERASE_TO_END_OF_LINE = "\033[K"
 
 
 class LiveTable:
-    """`show` is the `on_progress` of `simulate`."""
+    """Prints a row for each finished point, and keeps an unfinished one up to date below them.
+
+    Pass `show` to `simulate` as its `on_progress`. The end of the `with` block erases an unfinished
+    row. `errors` and `max_frames` are the simulation's own, and give the estimate of the time left.
+    """
 
     def __init__(self, title: str, errors: int, max_frames: int) -> None:
-        self._heading = f"{title}\n" + _ROW.format(
-            "Eb/N0", "frames", "wrong", "undetected", "BLER", "95% interval"
-        )
-        self._errors, self._max_frames = errors, max_frames
-        self._first: tuple[float, int] | None = None  # When this point was first seen, and how far.
-        self._shown_at = 0.0
+        self._title = title
+        self._errors = errors
+        self._max_frames = max_frames
+        self._is_header_printed = False
+        self._redraw_time = 0.0
+        # When the unfinished point was first seen, and its frames then: it may have been resumed.
+        self._start: tuple[float, int] | None = None
+
+    def __enter__(self) -> "LiveTable":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _redraw_last_line("")
 
     def show(self, point: "Point", is_done: bool) -> None:
+        """Take in the latest counts of the point that is being simulated."""
+        if not self._is_header_printed:
+            print(f"{self._title}\n{_HEADER}", flush=True)
+            self._is_header_printed = True
+
         now = time.monotonic()
-        if self._heading:
-            print(self._heading, flush=True)
-            self._heading = ""
         if is_done:
-            self._first = None
-            self.erase()
-            low, high = point.interval
-            interval = f"{low:.2e} to {high:.2e}" if point.frame_errors else ""
-            print(_row(point, interval).rstrip(), flush=True)
-        elif self._first is None:
-            self._first = now, point.frames
-        elif sys.stderr.isatty() and now - self._shown_at > 0.1:
-            self._shown_at = now
-            speed = (point.frames - self._first[1]) / max(now - self._first[0], 1e-3)
-            share = max(point.frame_errors / self._errors, point.frames / self._max_frames)
-            row = _row(point, f"{share:.0%}, {point.frames * (1 / share - 1) / speed:,.0f} s left")
-            self.erase(row[: shutil.get_terminal_size().columns - 1])
+            self._start = None
+            _print_finished_row(point)
+        elif self._start is None:
+            self._start = (now, point.frames)
+        elif sys.stderr.isatty() and now - self._redraw_time > _REDRAW_SECONDS:
+            self._redraw_time = now
+            start_time, start_frames = self._start
+            frames_per_second = (point.frames - start_frames) / max(now - start_time, 1e-3)
+            self._draw_unfinished_row(point, frames_per_second)
 
-    def erase(self, replacement: str = "") -> None:
-        """Take away the growing row."""
-        if sys.stderr.isatty():
-            print(f"\r{replacement}\033[K", end="", file=sys.stderr, flush=True)
+    def _draw_unfinished_row(self, point: "Point", frames_per_second: float) -> None:
+        share_done = max(point.frame_errors / self._errors, point.frames / self._max_frames)
+        frames_left = point.frames * (1 / share_done - 1)
+        row = _format_row(point, f"{share_done:.0%}, {frames_left / frames_per_second:,.0f} s left")
+        # A row that wrapped could not be erased.
+        _redraw_last_line(row[: shutil.get_terminal_size().columns - 1])
 
 
-def _row(point: "Point", last: str) -> str:
-    bler = f"{point.bler:.2e}" if point.frame_errors else f"< {point.interval[1]:.2e}"
-    counts = (f"{count:,}" for count in (point.frames, point.frame_errors, point.undetected))
-    return _ROW.format(f"{point.ebn0_db:g}", *counts, bler, last)
+def _print_finished_row(point: "Point") -> None:
+    _redraw_last_line("")
+    low, high = point.interval
+    interval = f"{low:.2e} to {high:.2e}" if point.frame_errors else ""
+    print(_format_row(point, interval).rstrip(), flush=True)
+
+
+def _format_row(point: "Point", last_column: str) -> str:
+    _, upper_bound = point.interval
+    bler = f"{point.bler:.2e}" if point.frame_errors else f"< {upper_bound:.2e}"
+    return _ROW.format(
+        f"{point.ebn0_db:g}",
+        f"{point.frames:,}",
+        f"{point.frame_errors:,}",
+        f"{point.undetected:,}",
+        bler,
+        last_column,
+    )
+
+
+def _redraw_last_line(text: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{text}{_ERASE_TO_END_OF_LINE}", end="", file=sys.stderr, flush=True)

@@ -4,21 +4,26 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .channel_flag import add_channel_flag
+from .flag_values import parse_crc
+from .interrupts import RESUMABLE
 from .options import (
-    add_channel_flag,
-    add_size_flags,
+    add_frame_flags,
+    add_list_size_flag,
+    add_seed_flag,
     add_worker_flags,
-    check_outputs,
-    constellation,
-    crc_name,
+    chosen_constellation,
 )
-from .simulate import RESUMABLE
+from .preflight import check_outputs
 
 if TYPE_CHECKING:
     from ..codec.code import Code
+    from ..optimization.search import Optimum
     from ..simulation.results import Point
 
+# The leaders are printed one at a time, so the widths are fixed beforehand.
 _ROW = "{:>5}  {:<14}  {:>6}  {:>8}  {:>6}  {}"
+_HEADER = _ROW.format("round", "change", "Eb/N0", "BLER", "wrong", "leader")
 
 
 def add_to(commands: Any) -> None:
@@ -30,20 +35,48 @@ def add_to(commands: Any) -> None:
         "in ten passing as good, and measure it on fresh noise. The same command carries on after "
         "an interruption, and one with more minutes searches further.",
     )
-    add = parser.add_argument
-    add("-o", "--output", type=Path, required=True, metavar="FILE", help="the code file to write")
-    add_size_flags(parser, constellation=None)
-    add("--list-size", type=int, default=32, metavar="L", help="the decoder's (default: 32)")
-    add("--minutes", type=float, metavar="M", help="of search (default: 5, without --rounds)")
-    add("--rounds", type=int, metavar="R", help="of search: the same code on every machine")
-    add("--target", type=float, default=1e-3, metavar="BLER", help="(default: 1e-3)")
-    words = "keep to this one, such as crc16 (default: the best)"
-    add("--crc", type=_fixed_crc, metavar="NAME", help=words)
-    add("--no-shaping", action="store_true", help="keep the points even and equally likely")
-    add("--fixed-list", action="store_true", help="allow CRCs too short for adaptive decoding")
-    add_channel_flag(parser)
-    add("--seed", type=int, default=0, metavar="S", help="(default: 0)")
-    add_worker_flags(add)
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="the code file to write"
+    )
+    add_frame_flags(parser, default_constellation=None)
+    add_list_size_flag(parser)
+    parser.add_argument(
+        "--minutes",
+        type=float,
+        metavar="M",
+        help="search for this many minutes (default: 5, unless --rounds is given)",
+    )
+    parser.add_argument(
+        "--rounds",
+        type=int,
+        metavar="R",
+        help="search for this many rounds, which gives the same code on every machine",
+    )
+    parser.add_argument(
+        "--target",
+        type=float,
+        default=1e-3,
+        metavar="BLER",
+        help="the block error rate that the code must reach (default: 1e-3)",
+    )
+    parser.add_argument(
+        "--crc",
+        type=_parse_required_crc,
+        metavar="NAME",
+        help="keep to this CRC, such as crc16 (default: search for the best)",
+    )
+    parser.add_argument(
+        "--no-shaping", action="store_true", help="keep the points evenly spaced and equally likely"
+    )
+    parser.add_argument(
+        "--fixed-list",
+        action="store_true",
+        help="decode every frame with the full list, which allows CRCs that are too short for "
+        "adaptive decoding",
+    )
+    add_channel_flag(parser, "the channel to optimize for")
+    add_seed_flag(parser)
+    add_worker_flags(parser)
     parser.set_defaults(run=run, after_interrupt=RESUMABLE)
 
 
@@ -52,64 +85,88 @@ def run(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from ..optimization.optimize import optimize
-    from ..optimization.search import MOST_UNDETECTED
 
-    check_outputs([options.output], [constellation(options)])
-    names = "minutes", "rounds", "crc", "channel", "seed", "workers", "scheduler"
-    with tqdm(bar_format="{elapsed} {desc}", leave=False, disable=None, miniters=1) as status:
+    check_outputs(outputs=[options.output], inputs=[chosen_constellation(options)])
+    with tqdm(bar_format="{elapsed} {desc}", leave=False, disable=None, miniters=1) as status_line:
 
         def show_counts(point: "Point") -> None:
             counts = f"{point.frame_errors:,} of {point.frames:,} frames wrong"
-            status.set_description_str(f"{counts} at {point.ebn0_db:.2f} dB", refresh=False)
-            status.update()
+            status_line.set_description_str(f"{counts} at {point.ebn0_db:.2f} dB", refresh=False)
+            status_line.update()
 
-        found = optimize(
-            *(options.k, options.n, options.list_size),
-            constellation=constellation(options),
+        optimum = optimize(
+            k=options.k,
+            n=options.n,
+            list_size=options.list_size,
+            constellation=chosen_constellation(options),
+            minutes=options.minutes,
+            rounds=options.rounds,
+            bler=options.target,
+            crc=options.crc,
             shaping=not options.no_shaping,
             adaptive=not options.fixed_list,
-            bler=options.target,
-            on_progress=tqdm.external_write_mode()(_show_leader),
+            channel=options.channel,
+            seed=options.seed,
+            workers=options.workers,
+            scheduler=options.scheduler,
+            on_progress=_print_leader,
             on_counts=show_counts,
-            **{name: getattr(options, name) for name in names},
         )
-    found.save(options.output, options.command)
+    optimum.save(options.output, options.command)
+    _print_winner(optimum)
+    print(f"Saved in {options.output}")
+    return 0
 
-    print(f"\nCodes tried: {found.candidates}. Rounds completed: {found.rounds}.")
-    print(f"The winner: {_in_words(found.code)}\nOn fresh noise:")
-    for point in found.points:
+
+def _parse_required_crc(text: str) -> str:
+    name = parse_crc(text)
+    if name is None:
+        raise argparse.ArgumentTypeError("it takes a CRC to tell wrong frames from good ones")
+    return name
+
+
+def _print_leader(round_number: int, change: str, code: "Code", point: "Point") -> None:
+    """Print a row for the best code so far, above the status line."""
+    from tqdm import tqdm
+
+    row = _ROW.format(
+        round_number,
+        change,
+        f"{point.ebn0_db:.2f}",
+        f"{point.bler:.2e}",
+        point.frame_errors,
+        _summarize(code),
+    )
+    with tqdm.external_write_mode():
+        if round_number == 1 and change == "start":
+            print(_HEADER)
+        print(row, flush=True)
+
+
+def _print_winner(optimum: "Optimum") -> None:
+    from ..optimization.search import MOST_UNDETECTED
+
+    print(f"\nCodes tried: {optimum.candidates}. Rounds completed: {optimum.rounds}.")
+    print(f"The winner: {_summarize(optimum.code)}\nOn fresh noise:")
+    for point in optimum.points:
         low, high = point.interval
         print(
             f"  {point.ebn0_db:.2f} dB: {point.frame_errors:,} of {point.frames:,} frames wrong, "
             f"{point.undetected:,} undetected. BLER {point.bler:.2e}, "
             f"95% interval {low:.2e} to {high:.2e}"
         )
-    last = found.points[-1]
-    print(f"A BLER of {found.bler:g} takes an Eb/N0 of {found.required_ebn0_db:.2f} dB.")
+    print(f"A BLER of {optimum.bler:g} takes an Eb/N0 of {optimum.required_ebn0_db:.2f} dB.")
+    last = optimum.points[-1]
     if last.undetected > MOST_UNDETECTED * last.frame_errors:
         print("More than one wrong frame in ten passes as good: that takes a longer CRC.")
-    print(f"Saved in {options.output}")
-    return 0
 
 
-def _fixed_crc(text: str) -> str:
-    if (name := crc_name(text)) is None:
-        raise argparse.ArgumentTypeError("it takes a CRC to tell wrong frames from good ones")
-    return name
-
-
-def _show_leader(round_number: int, change: str, code: "Code", point: "Point") -> None:
-    if (round_number, change) == (1, "start"):
-        print(_ROW.format("round", "change", "Eb/N0", "BLER", "wrong", "leader"))
-    figures = f"{point.ebn0_db:.2f}", f"{point.bler:.2e}", point.frame_errors
-    print(_ROW.format(round_number, change, *figures, _in_words(code)), flush=True)
-
-
-def _in_words(code: "Code") -> str:
+def _summarize(code: "Code") -> str:
+    """Describe a code in one line."""
     from ..modulation.constellation import constellation_name
 
-    bits = "+".join(map(str, code.data.sum(axis=1)))
+    bits_per_level = "+".join(map(str, code.data.sum(axis=1)))
     return (
-        f"{constellation_name(code.points)}, {bits} bits with {code.crc}, "
+        f"{constellation_name(code.points)}, {bits_per_level} bits with {code.crc}, "
         f"{code.shaping.sum()} shaping, {code.dependent.sum()} dependent"
     )

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from .interrupts import RESUMABLE
 from .live_table import LiveTable
 from .options import add_worker_flags
-from .simulate import RESUMABLE
 
 
 def add_to(commands: Any) -> None:
@@ -14,40 +14,57 @@ def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "paper",
         help="reproduce the paper's figures, and test its claims",
-        description="Simulate PCM and its rivals, draw the paper's three figures, and set each of "
-        "its claims beside what was measured. It carries on from what the folder holds.",
+        description="Simulate polar coded modulation and its baselines, draw the paper's three "
+        "figures, and set each of its claims beside what was measured. It carries on from what the "
+        "folder holds.",
     )
-    add = parser.add_argument
-    add("-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to fill")
-    add("--quick", action="store_true", help="stop at a BLER of 1e-3, with 30 errors a point")
-    add_worker_flags(add)
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="the folder for the result files, the figures and the table of claims",
+    )
+    parser.add_argument(
+        "--quick",
+        action="store_true",
+        help="stop at a block error rate of 1e-3, with 30 wrong frames at each point",
+    )
+    add_worker_flags(parser)
     parser.set_defaults(run=run, after_interrupt=RESUMABLE)
 
 
 def run(options: argparse.Namespace) -> int:
-    """Simulate each curve, and then draw and judge."""
+    """Simulate each curve, draw the figures, and compare the claims with the counts."""
     from .._support.whole_file import write_text
     from ..paper import curves
     from ..paper.claims import claims_page
     from ..paper.figures import draw_figures
 
-    folder, depth = options.output, curves.QUICK if options.quick else curves.FULL
+    folder = options.output
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder}: Not a directory")
     folder.mkdir(parents=True, exist_ok=True)
-    settings = {name: getattr(options, name) for name in ("workers", "scheduler", "command")}
+
+    depth = curves.QUICK if options.quick else curves.FULL
     measured = {}
-    for number, (name, curve) in enumerate(curves.CURVES.items(), 1):
-        scheme, path = curve.scheme(), folder / f"{name}.json"
+    for number, (name, curve) in enumerate(curves.CURVES.items(), start=1):
+        scheme = curve.scheme()
         title = f"Curve {number} of {len(curves.CURVES)}: {scheme.label}"
-        table = LiveTable(title, depth.errors, depth.max_frames)
-        try:
+        with LiveTable(title, depth.errors, depth.max_frames) as table:
             measured[name] = curves.measure(
-                scheme, curve, depth, output=path, on_progress=table.show, **settings
+                scheme,
+                curve,
+                depth,
+                output=folder / f"{name}.json",
+                workers=options.workers,
+                scheduler=options.scheduler,
+                command=options.command,
+                on_progress=table.show,
             )
-        finally:
-            table.erase()
         print()
+
     draw_figures(measured, folder)
     page = claims_page(measured)
     write_text(folder / "claims.md", page)

@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from .options import check_outputs, print_table
+from .preflight import check_outputs
+from .terminal import print_table
 
 
 def add_to(commands: Any) -> None:
@@ -12,35 +13,69 @@ def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "plot",
         help="draw simulated curves",
-        description="Draw result files with their 95% intervals and the limits, and print the "
-        "Eb/N0 that each needs for a target BLER.",
+        description="Draw result files with their 95% intervals, beside the Shannon limit and the "
+        "normal approximation. Print the Eb/N0 that each curve needs for a block error rate.",
     )
-    add = parser.add_argument
-    add("files", type=Path, nargs="+", metavar="FILE", help="a result file")
-    add("-o", "--output", type=Path, required=True, metavar="FIGURE", help=".png, .pdf or .svg")
-    add("--target", type=float, default=1e-3, metavar="BLER", help="(default: 1e-3)")
-    add("--label", action="append", metavar="TEXT", help="for the legend; give one for each file")
-    add("--title", metavar="TEXT", help="(default: the frame and the channel)")
-    add("--no-limits", action="store_true", help="leave out the limits")
-    add("--ber", action="store_true", help="draw bit error rates")
+    parser.add_argument(
+        "files", type=Path, nargs="+", metavar="FILE", help="a result file of `gr-pcm simulate`"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FIGURE",
+        help="the figure to write, as a .png, .pdf or .svg file",
+    )
+    parser.add_argument(
+        "--target",
+        type=float,
+        default=1e-3,
+        metavar="BLER",
+        help="the block error rate for which to print each curve's Eb/N0 (default: 1e-3)",
+    )
+    parser.add_argument(
+        "--label",
+        action="append",
+        metavar="TEXT",
+        help="a curve's name in the legend; give this flag once for each file",
+    )
+    parser.add_argument(
+        "--title", metavar="TEXT", help="the figure's title (default: the frame and the channel)"
+    )
+    parser.add_argument(
+        "--no-limits",
+        action="store_true",
+        help="leave out the Shannon limit and the normal approximation",
+    )
+    parser.add_argument(
+        "--ber", action="store_true", help="draw bit error rates in place of block error rates"
+    )
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    """Draw, and print the Eb/N0 that each curve needs."""
+    """Draw the curves, and print the Eb/N0 that each needs."""
     from ..plots.curves import plot_results
     from ..plots.saving import printable
     from ..simulation.result_file import load_results
 
-    check_outputs([options.output], options.files)
+    check_outputs(outputs=[options.output], inputs=options.files)
     curves = [load_results(path) for path in options.files]
-    needed = [curve.required_ebn0_db(options.target) for curve in curves]
-    style = {"labels": options.label, "title": options.title, "ber": options.ber}
-    plot_results(curves, options.output, limits=not options.no_limits, **style)
+    required_dbs = [curve.required_ebn0_db(options.target) for curve in curves]
+    plot_results(
+        curves,
+        options.output,
+        labels=options.label,
+        title=options.title,
+        limits=not options.no_limits,
+        ber=options.ber,
+    )
 
+    labels = options.label or [curve.label for curve in curves]
     rows = [["file", "curve", f"Eb/N0 for a BLER of {options.target:g}"]]
-    for path, label, at in zip(options.files, options.label or [c.label for c in curves], needed):
-        found = "not between two points with errors" if at is None else f"{at:.2f} dB"
-        rows.append([str(path), printable(label), found])
+    for path, label, ebn0_db in zip(options.files, labels, required_dbs):
+        required = "not between two points with errors" if ebn0_db is None else f"{ebn0_db:.2f} dB"
+        rows.append([str(path), printable(label), required])
     print_table(rows)
     return 0

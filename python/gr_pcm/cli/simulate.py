@@ -5,33 +5,17 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .design import add_design_flags, code_from
+from .channel_flag import add_channel_flag
+from .design_flags import add_design_flags
+from .flag_values import parse_count
+from .interrupts import RESUMABLE
 from .live_table import LiveTable
-from .options import (
-    add_channel_flag,
-    add_worker_flags,
-    check_outputs,
-    constellation,
-    count,
-    stored_code,
-)
+from .options import add_list_size_flag, add_seed_flag, add_worker_flags, chosen_constellation
+from .preflight import check_outputs
+from .schemes import DEFAULT_SCHEME, SCHEMES, STORED_CODE
 
 if TYPE_CHECKING:
     from ..simulation.scheme import Scheme
-
-RESUMABLE = "The counts so far are saved, and the same command carries on from them"
-
-_FRAME = {"k", "n", "constellation", "points"}
-_POLAR = {"list_size", "fixed_list"}
-_BIPCM = _FRAME | _POLAR | {"crc", "design_ebn0", "design_channel"}
-_IMPORT = {"frozen", "frozen_as", "frozen_values", "bit_reversal"}
-# The flags that have an effect. Any other is pointed out, so that no curve is mistaken.
-_FLAGS = {
-    "--code": _POLAR | {"code"},
-    "--scheme pcm": _BIPCM | _IMPORT | {"labeling", "construction", "shaping", "dependent"},
-    "--scheme bipcm": _BIPCM,
-    "--scheme turbo": _FRAME | {"algorithm", "iterations"},
-}
 
 
 def add_to(commands: Any) -> None:
@@ -42,80 +26,134 @@ def add_to(commands: Any) -> None:
         description="Measure a curve of error rates. It saves as it goes: the same command carries "
         "on after an interruption, and one with more errors or points extends the file.",
     )
-    add = parser.add_argument
-    add("--ebn0", required=True, metavar="START:STOP:STEP", help="in dB; or a value, or a list")
-    add("-o", "--output", type=Path, required=True, metavar="FILE", help="the result file")
-    add("--csv", type=Path, metavar="FILE", help="also write the points as CSV")
-    add("--scheme", choices=("pcm", "bipcm", "turbo"), default="pcm", help="(default: pcm)")
-    add_channel_flag(parser)
-    add("--errors", type=count, default=100, metavar="E", help="frames a point (default: 100)")
-    add("--max-frames", type=count, default=10**7, metavar="F", help="a point (default: 1e7)")
-    add("--seed", type=int, default=0, metavar="S", help="(default: 0)")
-    add_worker_flags(add)
-
-    add = parser.add_argument_group("the decoder").add_argument
-    add("--list-size", type=int, default=32, metavar="L", help="1 is SC (default: 32)")
-    add("--fixed-list", action="store_true", help="give every frame the full list")
-    add("--algorithm", choices=("log-map", "max-log-map"), default="log-map", help="for turbo")
-    add("--iterations", type=int, default=8, metavar="I", help="for turbo (default: 8)")
-
-    group = parser.add_argument_group("the code")
-    group.add_argument(
-        "--code", metavar="FILE", help="a code file or a preset; or else design one:"
+    _add_curve_flags(parser)
+    _add_decoder_flags(parser.add_argument_group("the decoder"))
+    code_group = parser.add_argument_group("the code")
+    code_group.add_argument(
+        "--code",
+        metavar="FILE",
+        help="a code file, or the name of a preset; without it, the flags below design a code",
     )
-    add_design_flags(group, prefix="--design-")
+    add_design_flags(code_group, ebn0_flag="--design-ebn0", channel_flag="--design-channel")
     parser.set_defaults(run=run, after_interrupt=RESUMABLE, parser=parser)
 
 
+def _add_curve_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--ebn0",
+        required=True,
+        metavar="START:STOP:STEP",
+        help="the values of Eb/N0 in dB: a range, one value, or a list of those with commas",
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="the result file to write"
+    )
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="also write the points as CSV")
+    summaries = "; ".join(f"{name} is {entry.summary}" for name, entry in SCHEMES.items())
+    parser.add_argument(
+        "--scheme",
+        choices=list(SCHEMES),
+        default=DEFAULT_SCHEME,
+        help=f"what to simulate: {summaries} (default: %(default)s)",
+    )
+    add_channel_flag(parser, "the channel to simulate")
+    parser.add_argument(
+        "--errors",
+        type=parse_count,
+        default=100,
+        metavar="E",
+        help="end each point after this many wrong frames (default: 100)",
+    )
+    parser.add_argument(
+        "--max-frames",
+        type=parse_count,
+        default=10**7,
+        metavar="F",
+        help="end each point after this many frames at the latest (default: 1e7)",
+    )
+    add_seed_flag(parser)
+    add_worker_flags(parser)
+
+
+def _add_decoder_flags(group: Any) -> None:
+    add_list_size_flag(group)
+    group.add_argument(
+        "--fixed-list",
+        action="store_true",
+        help="decode every frame with the full list, without trying shorter lists first",
+    )
+    group.add_argument(
+        "--algorithm",
+        choices=("log-map", "max-log-map"),
+        default="log-map",
+        help="the turbo decoder's algorithm (default: log-map)",
+    )
+    group.add_argument(
+        "--iterations",
+        type=int,
+        default=8,
+        metavar="I",
+        help="the number of the turbo decoder's iterations (default: 8)",
+    )
+
+
 def run(options: argparse.Namespace) -> int:
-    """Simulate, with a live table."""
+    """Simulate the curve, and show its table as it grows."""
     from ..simulation.ebn0_range import ebn0_values
     from ..simulation.simulate import simulate
 
-    values = ebn0_values(options.ebn0)
-    inputs = [options.code, constellation(options), options.frozen]
-    check_outputs([options.output, options.csv], inputs)
+    ebn0_dbs = ebn0_values(options.ebn0)
+    check_outputs(
+        outputs=[options.output, options.csv],
+        inputs=[options.code, chosen_constellation(options), options.frozen],
+    )
     if options.csv and options.csv.suffix == ".json":
         raise ValueError(f"--csv {options.csv} is named like a result file: end its name in .csv")
-    scheme = _scheme(options)
+
+    scheme = _build_scheme(options)
     title = f"{scheme.label}: {scheme.k} bits in {scheme.n} symbols, {options.channel}"
-    table = LiveTable(title, options.errors, options.max_frames)
-    names = "channel", "errors", "max_frames", "seed", "workers", "scheduler", "output", "command"
-    try:
-        settings = {name: getattr(options, name) for name in names}
-        results = simulate(scheme, values, on_progress=table.show, **settings)
-    finally:
-        table.erase()
+    with LiveTable(title, options.errors, options.max_frames) as table:
+        results = simulate(
+            scheme,
+            ebn0_dbs,
+            channel=options.channel,
+            errors=options.errors,
+            max_frames=options.max_frames,
+            seed=options.seed,
+            workers=options.workers,
+            scheduler=options.scheduler,
+            output=options.output,
+            command=options.command,
+            on_progress=table.show,
+        )
     if options.csv:
         results.save_csv(options.csv)
     return 0
 
 
-def _scheme(options: argparse.Namespace) -> "Scheme":
-    from ..baselines.bipcm import Bipcm
-    from ..baselines.bitcm import Bitcm
-    from ..simulation.scheme import Pcm
+def _build_scheme(options: argparse.Namespace) -> "Scheme":
+    """Make the chosen scheme, after pointing out the flags that do not apply to it."""
+    if options.code and options.scheme == DEFAULT_SCHEME:
+        entry = STORED_CODE
+        choice = "--code"
+    else:
+        entry = SCHEMES[options.scheme]
+        choice = f"--scheme {options.scheme}"
 
-    _check_flags(options)
-    frame, adaptive = (options.k, options.n, constellation(options)), not options.fixed_list
-    if options.scheme == "turbo":
-        return Bitcm(*frame, algorithm=options.algorithm, iterations=options.iterations)
-    if options.scheme == "bipcm":
-        point = {"ebn0_db": options.design_ebn0, "channel": options.design_channel}
-        return Bipcm(
-            *frame, crc=options.crc, list_size=options.list_size, adaptive=adaptive, **point
-        )
-    code = stored_code(options.code) if options.code else code_from(options)
-    return Pcm(code, options.list_size, adaptive)
-
-
-def _check_flags(options: argparse.Namespace) -> None:
-    kind = "--code" if options.code and options.scheme == "pcm" else f"--scheme {options.scheme}"
-    # Parsing again into fields that are already set shows which were given, whatever their values.
-    unset = dict.fromkeys(sorted(set().union(*_FLAGS.values()) - _FLAGS[kind]), ...)
-    given = options.parser.parse_args(options.words[1:], argparse.Namespace(**unset))
-    for name in (name for name in unset if getattr(given, name) is not ...):
-        flag = f"--{name.replace('_', '-')}"
+    all_scheme_flags = STORED_CODE.flags.union(*(other.flags for other in SCHEMES.values()))
+    for flag in _typed_flags(options, among=all_scheme_flags - entry.flags):
+        # To pass over a file, or to seem to change what is in it, deserves more than a warning.
         if options.code or options.frozen:
-            raise ValueError(f"{flag} does not go with {kind}")
-        print(f"gr-pcm: {flag} has no effect with {kind}", file=sys.stderr)
+            raise ValueError(f"{flag} does not go with {choice}")
+        print(f"gr-pcm: {flag} has no effect with {choice}", file=sys.stderr)
+    return entry.build(options)
+
+
+def _typed_flags(options: argparse.Namespace, among: set[str]) -> list[str]:
+    """List those of the flags that are on the command line, even with their default values."""
+    # argparse gives no default to a field that is already set. So parse again, into marked fields.
+    not_typed = object()
+    fields = {flag: flag.removeprefix("--").replace("-", "_") for flag in sorted(among)}
+    marked = argparse.Namespace(**dict.fromkeys(fields.values(), not_typed))
+    parsed = vars(options.parser.parse_args(options.argv[1:], marked))
+    return [flag for flag, field in fields.items() if parsed[field] is not not_typed]

@@ -3,16 +3,27 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from .._support.integers import ceil_div
+from .flag_values import parse_count
 from .interrupts import INTERRUPTED
-from .options import add_code_flag, count, progress, require_gnuradio, stored_code
+from .options import add_code_flag, stored_code
+from .preflight import require_gnuradio
+from .terminal import progress
 
 if TYPE_CHECKING:
     from ..codec.code import Code
 
-# The link runs this far above where SC decoding has a BLER of 1e-6, so that any error is a fault.
+# The link runs this far above the Eb/N0 at which SC decoding has this block error rate, so that any
+# wrong frame is a fault.
 _MARGIN_DB = 2
-_MOST_GROWTH = 1.05
-_MOST_SECONDS = 2
+_QUIET_BLER = 1e-6
+_MAX_EBN0_DB = 200
+# The peak memory at the end of the stream, as a ratio to that after its first tenth.
+_MAX_MEMORY_GROWTH = 1.05
+# Ctrl-C comes at moments that are spread over this span, which covers importing and compiling.
+_FIRST_INTERRUPT_SECONDS = 0.5
+_INTERRUPT_SPAN_SECONDS = 9
+_MAX_SECONDS_TO_EXIT = 2
 
 
 def add_to(commands: Any) -> None:
@@ -24,16 +35,33 @@ def add_to(commands: Any) -> None:
         "stop it many times; and interrupt it at many moments. A count of 0 leaves a part out.",
         epilog="Exit status: 0 every part passed, 1 one failed, 2 bad usage or input.",
     )
-    add = parser.add_argument
-    add("--bits", type=count, default=10**9, metavar="N", help="to stream (default: 1e9)")
-    add("--rounds", type=count, default=100, metavar="N", help="of restarts (default: 100)")
-    add("--interrupts", type=count, default=16, metavar="N", help="by Ctrl-C (default: 16)")
-    add_code_flag(add)
+    parser.add_argument(
+        "--bits",
+        type=parse_count,
+        default=10**9,
+        metavar="N",
+        help="the number of bits to stream (default: 1e9)",
+    )
+    parser.add_argument(
+        "--rounds",
+        type=parse_count,
+        default=100,
+        metavar="N",
+        help="the number of times to start, lock, unlock and stop (default: 100)",
+    )
+    parser.add_argument(
+        "--interrupts",
+        type=parse_count,
+        default=16,
+        metavar="N",
+        help="the number of runs to interrupt with Ctrl-C (default: 16)",
+    )
+    add_code_flag(parser.add_argument)
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    """Run each part, and print its verdict."""
+    """Run each part, and print whether it passed."""
     require_gnuradio("soak")
     from .._support import arguments
     from ..analysis.prediction import required_ebn0_db
@@ -42,53 +70,72 @@ def run(options: argparse.Namespace) -> int:
     rounds = arguments.integer("--rounds", options.rounds, 0, 10**6)
     interrupts = arguments.integer("--interrupts", options.interrupts, 0, 10**6)
     code = stored_code(options.code)
-    ebn0_db = min(required_ebn0_db(code, 1e-6) + _MARGIN_DB, 200)
-    verdicts = [
-        not bits or _stream(code, ebn0_db, bits),
-        not rounds or _restart(code, ebn0_db, rounds),
-        not interrupts or _interrupt(options.code, interrupts),
-    ]
-    return int(not all(verdicts))
+    ebn0_db = min(required_ebn0_db(code, _QUIET_BLER) + _MARGIN_DB, _MAX_EBN0_DB)
+
+    passes = []
+    if bits:
+        passes.append(_check_stream(code, ebn0_db, bits))
+    if rounds:
+        passes.append(_check_restarts(code, ebn0_db, rounds))
+    if interrupts:
+        passes.append(_check_interrupts(options.code, interrupts))
+    return 0 if all(passes) else 1
 
 
-def _stream(code: "Code", ebn0_db: float, bits: int) -> bool:
+def _check_stream(code: "Code", ebn0_db: float, bits: int) -> bool:
+    """Check that every frame of a long stream arrives right, and that memory stays flat."""
     from tqdm import tqdm
 
     from ..flowgraphs.soak import stream
 
-    frames = -(-bits // code.k)
+    frames = ceil_div(bits, code.k)
     with tqdm(total=frames, unit=" frames", unit_scale=True, leave=False, disable=None) as bar:
-        done = stream(code, ebn0_db, frames, lambda so_far: bar.update(so_far - bar.n))
-    is_flat = done.last_peak <= _MOST_GROWTH * done.early_peak
-    return _verdict(
-        is_flat and (done.frames, done.wrong_frames) == (frames, 0),
-        f"{done.frames * code.k:,} bits in {done.seconds:.0f} s, with {done.wrong_frames:,} wrong "
-        f"frames. Peak memory: {done.early_peak:.0f} MB after a tenth, {done.last_peak:.0f} MB "
-        "at the end",
+        result = stream(code, ebn0_db, frames, lambda frames_done: bar.update(frames_done - bar.n))
+    is_memory_flat = result.last_peak <= _MAX_MEMORY_GROWTH * result.early_peak
+    has_passed = is_memory_flat and result.frames == frames and result.wrong_frames == 0
+    _print_outcome(
+        has_passed,
+        f"{result.frames * code.k:,} bits in {result.seconds:.0f} s, "
+        f"with {result.wrong_frames:,} wrong frames. "
+        f"Peak memory: {result.early_peak:.0f} MB after a tenth, "
+        f"{result.last_peak:.0f} MB at the end",
     )
+    return has_passed
 
 
-def _restart(code: "Code", ebn0_db: float, rounds: int) -> bool:
+def _check_restarts(code: "Code", ebn0_db: float, rounds: int) -> bool:
+    """Check that one flowgraph still runs after each start, lock, unlock and stop."""
     from ..flowgraphs.soak import Restarts
 
     link = Restarts(code, ebn0_db)
-    sound = sum(link.run_round() for _ in progress(range(rounds), "restarting"))
-    return _verdict(sound == rounds, f"{sound} of {rounds} rounds of start, lock, unlock and stop")
+    good_rounds = sum(link.run_round() for _ in progress(range(rounds), "restarting"))
+    has_passed = good_rounds == rounds
+    _print_outcome(has_passed, f"{good_rounds} of {rounds} rounds of start, lock, unlock and stop")
+    return has_passed
 
 
-def _interrupt(code_name: str, times: int) -> bool:
+def _check_interrupts(code_name: str, runs: int) -> bool:
+    """Check that Ctrl-C soon ends an endless run. Every second run has to compile its kernels."""
     from ..flowgraphs.soak import interrupted
 
-    endless = ["soak", f"--code={code_name}", "--bits", "1e15"]
-    ends = [
-        interrupted(endless, 0.5 + 9 * turn / times, is_cold=turn % 2 == 1)
-        for turn in progress(range(times), "interrupting")
-    ]
-    slowest, clean = max(ends)[0], sum(status == INTERRUPTED for _, status in ends)
-    words = f"Ctrl-C ended {clean} of {times} runs cleanly, the slowest in {slowest:.2f} s"
-    return _verdict(clean == times and slowest < _MOST_SECONDS, words)
-
-
-def _verdict(has_passed: bool, words: str) -> bool:
-    print(f"{'ok' if has_passed else 'FAULT':<5}  {words}", flush=True)
+    endless_run = ["soak", f"--code={code_name}", "--bits", "1e15"]
+    clean_exits = 0
+    slowest_seconds = 0.0
+    for index in progress(range(runs), "interrupting"):
+        delay = _FIRST_INTERRUPT_SECONDS + _INTERRUPT_SPAN_SECONDS * index / runs
+        seconds, status = interrupted(endless_run, delay, is_cold=index % 2 == 1)
+        slowest_seconds = max(slowest_seconds, seconds)
+        if status == INTERRUPTED:
+            clean_exits += 1
+    has_passed = clean_exits == runs and slowest_seconds < _MAX_SECONDS_TO_EXIT
+    _print_outcome(
+        has_passed,
+        f"Ctrl-C ended {clean_exits} of {runs} runs cleanly, "
+        f"the slowest in {slowest_seconds:.2f} s",
+    )
     return has_passed
+
+
+def _print_outcome(has_passed: bool, details: str) -> None:
+    outcome = "ok" if has_passed else "FAULT"
+    print(f"{outcome:<5}  {details}", flush=True)

@@ -11,34 +11,44 @@ import sysconfig
 from typing import Any
 
 
-def findings() -> dict[str, Any]:
+def describe_companion() -> dict[str, Any]:
+    """Give the fields of an `installation.companion.Companion`, as this Python sees them."""
     from gnuradio import gr
     from gnuradio.grc.core.Config import Config
 
+    # Later releases of GNU Radio 3.10 require the prefix, and earlier ones refuse it.
     needs_prefix = "install_prefix" in inspect.signature(Config).parameters
     prefix = {"install_prefix": gr.prefix()} if needs_prefix else {}
     config = Config(version=gr.version(), prefs=gr.prefs(), **prefix)
-    own_site = (
-        site.getusersitepackages() if site.ENABLE_USER_SITE else sysconfig.get_path("purelib")
-    )
     return {
         "python": sys.executable,
-        "python_version": "{}.{}".format(*sys.version_info),
+        "python_version": sysconfig.get_python_version(),
         "gnuradio_version": gr.version(),
         "block_folders": config.block_paths,
         "user_block_folder": config.hier_block_lib_dir,
-        "site_folder": own_site,
-        **package(),
+        "site_folder": _site_folder(),
+        **_try_package(),
     }
 
 
-def package() -> dict[str, Any]:
+def _site_folder() -> str:
+    """Give the folder in which this user can put a .pth file for this Python."""
+    if site.ENABLE_USER_SITE:
+        return site.getusersitepackages()
+    return sysconfig.get_path("purelib")
+
+
+def _try_package() -> dict[str, Any]:
+    """Load all that a flowgraph needs of gr_pcm, and report its folder or the error."""
     try:
         import gr_pcm.blocks
+        import gr_pcm.construction.design
+
+        gr_pcm.preset("paper")
     except Exception as error:
         return {"package": None, "import_error": str(error).strip().split("\n")[0]}
     return {"package": gr_pcm.__path__[0], "import_error": None}
 
 
 if __name__ == "__main__":
-    print(json.dumps(findings()))
+    print(json.dumps(describe_companion()))

@@ -1,4 +1,4 @@
-"""What GNU Radio Companion sees. It may run in another Python than this one."""
+"""What GNU Radio Companion (GRC) sees. It may run in another Python than this one."""
 
 import json
 import os
@@ -16,12 +16,34 @@ HOW_TO_GET_GNURADIO = (
     "gnuradio`. Then install gr-pcm in that conda environment, or in a virtual environment made "
     "with `/usr/bin/python3 -m venv --system-site-packages`"
 )
-_PROBE_SECONDS = 60
+_PROBE_TIMEOUT_SECONDS = 60
+_MAX_SHEBANG_BYTES = 1024
+_SHEBANG = re.compile(
+    r"""
+    \#!
+    (?: /bin/sh \n '''exec' [ ] "?      # a long path, or one with spaces, goes through a shell
+      | \s* (?: \S*/env \s+ )?          # any other follows at once, or after /usr/bin/env
+    )
+    (?P<python> [^\n"]* python [\d.]* )
+    """,
+    re.VERBOSE,
+)
 
 
 @dataclass(frozen=True)
 class Companion:
-    """`package` is the gr_pcm that it imports. Without one, `import_error` says why."""
+    """An installed GRC, as `flowgraphs/grc_probe.py` reports it.
+
+    Attributes:
+        python: The interpreter that it runs in.
+        python_version: That interpreter's version, such as "3.11".
+        gnuradio_version: The version of GNU Radio.
+        block_folders: Where it looks for block definitions, in order.
+        user_block_folder: The one of those that belongs to this user.
+        site_folder: Where this user can put a .pth file for its Python.
+        package: The folder of the gr_pcm that it imports, or None.
+        import_error: Why it cannot import gr_pcm, or None.
+    """
 
     python: str
     python_version: str
@@ -34,16 +56,21 @@ class Companion:
 
     @property
     def imports_this_package(self) -> bool:
+        """Whether its gr_pcm is the one that is running, and not another copy."""
         return self.package is not None and Path(self.package).resolve() == PACKAGE
 
     def block_files(self) -> dict[str, Path]:
-        """The definitions of our blocks that it loads. Of two with one name, the later wins."""
-        ours = {path.name for path in block_files()}
-        found = (path for folder in self.block_folders for path in Path(folder).rglob("*pcm_*.yml"))
-        return {path.name: path for path in found if path.name in ours}
+        """Find the definitions of our blocks that it loads, by file name. A later folder wins."""
+        our_names = {path.name for path in block_files()}
+        loaded = {}
+        for folder in self.block_folders:
+            for path in Path(folder).rglob("*pcm_*.yml"):
+                if path.name in our_names:
+                    loaded[path.name] = path
+        return loaded
 
     def wrong_block_files(self) -> list[Path]:
-        """Ours that it lacks, or has in another version."""
+        """List our block definitions that it lacks, or has in another version."""
         loaded = self.block_files()
         return [
             path
@@ -53,38 +80,53 @@ class Companion:
 
 
 def find_companion(*, as_from_a_menu: bool = False) -> Companion:
-    """As if started from this shell, or without its PYTHONPATH and GRC_BLOCKS_PATH."""
-    dropped = ("PYTHONPATH", "GRC_BLOCKS_PATH") if as_from_a_menu else ()
-    environment = {name: value for name, value in os.environ.items() if name not in dropped}
-    script, cause = (PACKAGE / "flowgraphs/grc_probe.py").read_text(), ""
-    for python in dict.fromkeys([*_companions_python(), sys.executable]):
+    """Ask GRC's own Python what it sees, or raise a ValueError if there is no GRC.
+
+    It answers as if started from this shell, or with `as_from_a_menu`, as if started without this
+    shell's PYTHONPATH and GRC_BLOCKS_PATH.
+    """
+    environment = dict(os.environ)
+    if as_from_a_menu:
+        environment.pop("PYTHONPATH", None)
+        environment.pop("GRC_BLOCKS_PATH", None)
+
+    pythons = [sys.executable]
+    launchers_python = _python_of_launcher()
+    if launchers_python and launchers_python != sys.executable:
+        pythons.insert(0, launchers_python)
+
+    script = (PACKAGE / "flowgraphs/grc_probe.py").read_text()
+    failures = []
+    for python in pythons:
         try:
-            done = subprocess.run(
+            probe = subprocess.run(
                 [python, "-c", script],
                 env=environment,
-                cwd="/",
+                cwd="/",  # Python would import a gr_pcm that lay in the current folder.
                 capture_output=True,
                 text=True,
                 errors="replace",
-                timeout=_PROBE_SECONDS,
+                timeout=_PROBE_TIMEOUT_SECONDS,
             )
         except (OSError, subprocess.TimeoutExpired) as error:
-            cause = cause or str(error)
+            failures.append(str(error))
             continue
-        if done.returncode == 0:
-            return Companion(**json.loads(done.stdout.splitlines()[-1]))
-        cause = cause or done.stderr.strip().rpartition("\n")[2]
-    raise ValueError(f"GNU Radio Companion was not found ({cause}). {HOW_TO_GET_GNURADIO}")
+        if probe.returncode == 0:
+            return Companion(**json.loads(_last_line(probe.stdout)))
+        failures.append(_last_line(probe.stderr))
+    raise ValueError(f"GNU Radio Companion was not found ({failures[0]}). {HOW_TO_GET_GNURADIO}")
 
 
-def _companions_python() -> list[str]:
-    """That which its program's first lines name. One beside this Python comes before PATH's."""
+def _python_of_launcher() -> str | None:
+    """Read which Python starts GRC. A GRC beside this Python comes before one on PATH."""
     folders = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     program = shutil.which("gnuradio-companion", path=folders) or shutil.which("grcc", path=folders)
     if program is None:
-        return []
+        return None
     with Path(program).open("rb") as file:
-        start = os.fsdecode(file.read(1024))
-    # A long path, or one with spaces, is written as a shell's `exec` on the second line.
-    named = re.match(r"#!(?:/bin/sh\n'''exec' \"?|\s*(?:\S*/env\s+)?)([^\n\"]*python[\d.]*)", start)
-    return [named[1]] if named else []
+        shebang = _SHEBANG.match(os.fsdecode(file.read(_MAX_SHEBANG_BYTES)))
+    return shebang["python"] if shebang else None
+
+
+def _last_line(output: str) -> str:
+    return output.strip().split("\n")[-1]

@@ -1,21 +1,32 @@
-"""What is installed, what is wrong with it, and the cure. Nothing here may fail to import."""
+"""What is installed, what is wrong with it, and the cure.
+
+Any library may be broken, so each is imported only inside the check that reports on it.
+"""
 
 import platform
 import sys
 from collections.abc import Iterator
 from contextlib import redirect_stderr
-from importlib import import_module
+from importlib import import_module, metadata
 from io import StringIO
 from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
 from .. import __version__
 from .companion import HOW_TO_GET_GNURADIO, Companion, find_companion
 from .shipped import PACKAGE, block_files
 
-_LIBRARIES = ("numpy", "numba", "scipy", "matplotlib", "tqdm")
-_REGISTER = "Run `gr-pcm install-blocks`, and start GRC again"
-_VECTOR_PATHS = {
+# These are pip's names. A module's name has an underscore for the hyphen.
+_DECODER_LIBRARIES = ("numpy", "numba", "lazy-loader", "charset-normalizer")
+_OTHER_LIBRARIES = ("scipy", "matplotlib", "platformdirs", "tabulate", "tqdm")
+
+_RUN_INSTALL_BLOCKS = "Run `gr-pcm install-blocks`, and start GRC again"
+_RESTORE_NUMPY = (
+    "It needs the NumPy that it was built against: try `pip uninstall numpy` in a "
+    "virtual environment, or `pip install 'numpy<2'`"
+)
+_INSTRUCTION_SET_NAMES = {
     "avx512": "AVX-512",
     "avx2": "AVX2",
     "neon": "NEON",
@@ -24,7 +35,7 @@ _VECTOR_PATHS = {
 
 
 class Finding(NamedTuple):
-    """One with a `cure` is a fault."""
+    """The state of one part of the installation. It is a fault if it has a `cure`."""
 
     subject: str
     state: str
@@ -32,81 +43,104 @@ class Finding(NamedTuple):
 
 
 def findings() -> Iterator[Finding]:
+    """Check each part in turn. Some checks take seconds, so each result is yielded at once."""
     yield Finding("gr-pcm", f"{__version__} in {PACKAGE}")
     yield Finding("Python", f"{platform.python_version()}, {sys.executable}")
-    libraries = [_library(name) for name in _LIBRARIES]
-    yield from libraries
-    sigmf = _library("sigmf")
+
+    decoder_libraries = [_check_library(name) for name in _DECODER_LIBRARIES]
+    yield from decoder_libraries
+    for name in _OTHER_LIBRARIES:
+        yield _check_library(name)
+    # Debian has no package of sigmf, and all else works without it.
+    sigmf = _check_library("sigmf")
     yield Finding("sigmf", "missing: SigMF recordings need it" if sigmf.cure else sigmf.state)
-    if not any(library.cure for library in libraries[:2]):
-        yield _decoder()
-    yield runtime_finding()
+
+    if not any(library.cure for library in decoder_libraries):
+        yield _check_decoder()
+    yield check_gnuradio()
+
     try:
         companion = find_companion()
     except ValueError:
         yield Finding("GRC", "not found", "Install GNU Radio with its Companion")
         return
     yield Finding("GRC", f"{companion.gnuradio_version}, in {companion.python}")
-    yield _package_in(companion)
-    yield _blocks_in(companion)
+    yield _check_package_in(companion)
+    yield _check_blocks_in(companion)
 
 
-def runtime_finding() -> Finding:
-    """Whether this Python can run flowgraphs."""
+def check_gnuradio() -> Finding:
+    """Check whether this Python can run flowgraphs."""
     try:
-        with redirect_stderr(StringIO()):  # Under the wrong NumPy it prints a page.
-            return Finding("GNU Radio", import_module("gnuradio.gr").version())
+        return Finding("GNU Radio", _import_quietly("gnuradio.gr").version())
     except Exception as error:
         if isinstance(error, ModuleNotFoundError) and str(error.name).startswith("gnuradio"):
             return Finding("GNU Radio", "this Python cannot import it", HOW_TO_GET_GNURADIO)
-        cure = "It needs the NumPy that it was built against: try `pip uninstall numpy` in a "
-        cure += "virtual environment, or `pip install 'numpy<2'`"
-        return Finding("GNU Radio", f"importing it fails: {_first_line(error)}", cure)
+        return Finding("GNU Radio", f"importing it fails: {_first_line(error)}", _RESTORE_NUMPY)
 
 
-def _library(name: str) -> Finding:
+def _check_library(name: str) -> Finding:
     try:
-        with redirect_stderr(StringIO()):
-            return Finding(name, import_module(name).__version__)
+        module = _import_quietly(name.replace("-", "_"))
+        # lazy-loader 0.1 has no `__version__`.
+        return Finding(name, getattr(module, "__version__", None) or metadata.version(name))
     except Exception as error:
         cure = f"Run `{sys.executable} -m pip install --upgrade {name}`"
         return Finding(name, f"importing it fails: {_first_line(error)}", cure)
 
 
-def _decoder() -> Finding:
-    """Compile it, and decode a frame."""
+def _check_decoder() -> Finding:
+    """Compile the decoder, decode one frame, and name the vector instructions that it uses."""
     try:
         from ..codec.decoder import Decoder
         from ..codec.stored import preset
         from ..simd.instruction_set import instruction_set
 
         code = preset("paper")
-        if not Decoder(code).decode(code.modulate([1] * code.k), 0.1).bits.all():
+        all_ones = code.modulate([1] * code.k)
+        if not Decoder(code).decode(all_ones, noise_var=0.1).bits.all():
             raise ArithmeticError("it gives wrong bits")
-        return Finding("vector path", _VECTOR_PATHS[instruction_set()])
+        return Finding("vector path", _INSTRUCTION_SET_NAMES[instruction_set()])
     except Exception as error:
         cure = "Unset any NUMBA_ variable, or install another version of numba"
         return Finding("vector path", f"the decoder fails: {_first_line(error)}", cure)
 
 
-def _package_in(companion: Companion) -> Finding:
+def _check_package_in(companion: Companion) -> Finding:
+    subject = "GRC's Python"
     if companion.imports_this_package:
-        return Finding("GRC's Python", "imports this gr-pcm")
+        return Finding(subject, "imports this gr-pcm")
     if companion.package:
-        return Finding("GRC's Python", f"imports another gr-pcm, in {companion.package}", _REGISTER)
-    return Finding("GRC's Python", f"cannot import gr_pcm: {companion.import_error}", _REGISTER)
+        state = f"imports another gr-pcm, in {companion.package}"
+    else:
+        state = f"cannot import gr_pcm: {companion.import_error}"
+    return Finding(subject, state, _RUN_INSTALL_BLOCKS)
 
 
-def _blocks_in(companion: Companion) -> Finding:
-    loaded, wrong = companion.block_files(), companion.wrong_block_files()
+def _check_blocks_in(companion: Companion) -> Finding:
+    subject = "GRC's blocks"
+    loaded = companion.block_files()
+    wrong = companion.wrong_block_files()
     if not wrong:
         folders = sorted({str(path.parent) for path in loaded.values()})
-        return Finding("GRC's blocks", f"all {len(loaded)} are found, in {' and '.join(folders)}")
-    if stale := [loaded[path.name] for path in wrong if path.name in loaded]:
-        is_ours = stale[0].parent == Path(companion.user_block_folder)
-        cure = _REGISTER if is_ours else f"Remove the older gr-pcm there. {_REGISTER}"
-        return Finding("GRC's blocks", f"those in {stale[0].parent} are of another release", cure)
-    return Finding("GRC's blocks", f"{len(wrong)} of {len(block_files())} are not found", _REGISTER)
+        return Finding(subject, f"all {len(loaded)} are found, in {' and '.join(folders)}")
+
+    stale = [loaded[path.name] for path in wrong if path.name in loaded]
+    if not stale:
+        state = f"{len(wrong)} of {len(block_files())} are not found"
+        return Finding(subject, state, _RUN_INSTALL_BLOCKS)
+
+    folder = stale[0].parent
+    cure = _RUN_INSTALL_BLOCKS
+    if folder != Path(companion.user_block_folder):
+        cure = f"Remove the older gr-pcm there. {cure}"
+    return Finding(subject, f"those in {folder} are of another release", cure)
+
+
+def _import_quietly(name: str) -> ModuleType:
+    """Import a module. One that was built against another NumPy would print a page of warnings."""
+    with redirect_stderr(StringIO()):
+        return import_module(name)
 
 
 def _first_line(error: Exception) -> str:

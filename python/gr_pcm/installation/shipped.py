@@ -9,12 +9,16 @@ PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def block_files() -> list[Path]:
-    return _shipped("grc", "*.block.yml")
+    """List the files that define our blocks for GRC."""
+    return _find_shipped("grc", "*.block.yml")
 
 
 def copy_examples(folder: str | os.PathLike[str]) -> list[Path]:
-    """Into a folder, which is made if need be. A file that the user has changed is an error."""
-    copies = {path: Path(folder, path.name) for path in _shipped("examples", "*.grc")}
+    """Copy the example flowgraphs into a folder, which is made if need be, and list the copies.
+
+    If the user has changed an earlier copy, that is an error and nothing is copied.
+    """
+    copies = {path: Path(folder, path.name) for path in _find_shipped("examples", "*.grc")}
     for path, copy in copies.items():
         if copy.exists() and not is_copy(copy, path):
             raise ValueError(
@@ -29,19 +33,22 @@ def copy_examples(folder: str | os.PathLike[str]) -> list[Path]:
 
 
 def is_copy(copy: Path, original: Path) -> bool:
-    is_alike = copy.is_file() and copy.stat().st_size == original.stat().st_size
-    return is_alike and copy.read_bytes() == original.read_bytes()
+    """Whether `copy` exists and has the same bytes as `original`."""
+    has_same_size = copy.is_file() and copy.stat().st_size == original.stat().st_size
+    return has_same_size and copy.read_bytes() == original.read_bytes()
 
 
 def copy_whole(original: Path, copy: Path) -> None:
+    """Copy a file whole or not at all, and make its folder if need be."""
     copy.parent.mkdir(parents=True, exist_ok=True)
     with whole_file(copy) as file:
         file.write(original.read_bytes())
 
 
-def _shipped(folder: str, pattern: str) -> list[Path]:
-    """From inside an installed package, or else from the top of the checkout that it is in."""
+def _find_shipped(folder: str, pattern: str) -> list[Path]:
+    """List files from inside an installed package, or else from the top of its checkout."""
     for home in PACKAGE / "share", PACKAGE.parent.parent:
-        if found := sorted((home / folder).glob(pattern)):
+        found = sorted((home / folder).glob(pattern))
+        if found:
             return found
     raise OSError(f"this gr-pcm was installed without its {folder} folder: install it again")

@@ -1,0 +1,89 @@
+"""The schemes that `gr-pcm simulate` can measure. A new baseline is one entry in `SCHEMES`."""
+
+import argparse
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from .design_flags import code_from_flags
+from .options import chosen_constellation, stored_code
+
+if TYPE_CHECKING:
+    from ..simulation.scheme import Scheme
+
+
+class SchemeEntry(NamedTuple):
+    """How the command makes one kind of scheme.
+
+    Attributes:
+        summary: A few words for the help.
+        build: Makes the scheme from the parsed flags.
+        flags: The flags that `build` reads. The command points out any flag that only other
+            schemes read, so that no curve is mistaken for what it is not.
+    """
+
+    summary: str
+    build: Callable[[argparse.Namespace], "Scheme"]
+    flags: set[str]
+
+
+def _build_pcm(options: argparse.Namespace) -> "Scheme":
+    from ..simulation.scheme import Pcm
+
+    code = stored_code(options.code) if options.code else code_from_flags(options)
+    return Pcm(code, options.list_size, adaptive=not options.fixed_list)
+
+
+def _build_bipcm(options: argparse.Namespace) -> "Scheme":
+    from ..baselines.bipcm import Bipcm
+
+    return Bipcm(
+        options.k,
+        options.n,
+        chosen_constellation(options),
+        crc=options.crc,
+        list_size=options.list_size,
+        adaptive=not options.fixed_list,
+        ebn0_db=options.design_ebn0,
+        channel=options.design_channel,
+    )
+
+
+def _build_turbo(options: argparse.Namespace) -> "Scheme":
+    from ..baselines.bitcm import Bitcm
+
+    return Bitcm(
+        options.k,
+        options.n,
+        chosen_constellation(options),
+        algorithm=options.algorithm,
+        iterations=options.iterations,
+    )
+
+
+_FRAME_FLAGS = {"--k", "--n", "--constellation", "--points"}
+_LIST_DECODER_FLAGS = {"--list-size", "--fixed-list"}
+_POLAR_FLAGS = _FRAME_FLAGS | _LIST_DECODER_FLAGS | {"--crc", "--design-ebn0", "--design-channel"}
+_MULTILEVEL_FLAGS = {"--labeling", "--construction", "--shaping", "--dependent"}
+_FROZEN_SET_FLAGS = {"--frozen", "--frozen-as", "--frozen-values", "--bit-reversal"}
+
+SCHEMES = {
+    "pcm": SchemeEntry(
+        summary="polar coded modulation",
+        build=_build_pcm,
+        flags=_POLAR_FLAGS | _MULTILEVEL_FLAGS | _FROZEN_SET_FLAGS,
+    ),
+    "bipcm": SchemeEntry(
+        summary="a bit-interleaved polar code",
+        build=_build_bipcm,
+        flags=_POLAR_FLAGS,
+    ),
+    "turbo": SchemeEntry(
+        summary="the bit-interleaved turbo code of WCDMA",
+        build=_build_turbo,
+        flags=_FRAME_FLAGS | {"--algorithm", "--iterations"},
+    ),
+}
+DEFAULT_SCHEME = "pcm"
+
+# --code gives the default scheme a finished code, which leaves only the decoder to choose.
+STORED_CODE = SCHEMES[DEFAULT_SCHEME]._replace(flags=_LIST_DECODER_FLAGS | {"--code"})
