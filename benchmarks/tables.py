@@ -18,13 +18,3 @@ def print_table(headers: Sequence[str], rows: Iterable[Row]) -> None:
 def wrong_frames(point: gr_pcm.Point) -> str:
     """The counts behind an error rate, such as "200 of 39,947"."""
     return f"{point.frame_errors:,} of {point.frames:,}"
-
-
-def heading(*headers: str) -> None:
-    """Start a table whose rows are printed one at a time, by `row`."""
-    print_table(headers, [])
-
-
-def row(*cells: object) -> None:
-    """Print one row of the table that `heading` started."""
-    print(tabulate([cells], tablefmt="orgtbl", disable_numparse=True), flush=True)
