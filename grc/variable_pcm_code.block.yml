@@ -92,9 +92,19 @@ parameters:
   label: Design Channel
   dtype: enum
   default: awgn
-  options: [awgn, rayleigh]
-  option_labels: [Gaussian, Rayleigh fading]
+  options: [awgn, rayleigh, rician, other]
+  option_labels: [Gaussian, Rayleigh fading, Rician fading, Other]
   hide: ${ 'part' if source == 'design' else 'all' }
+- id: k_factor
+  label: K Factor
+  dtype: real
+  default: '4'
+  hide: ${ 'part' if source == 'design' and channel == 'rician' else 'all' }
+- id: other_channel
+  label: Other Channel
+  dtype: raw
+  default: "'awgn'"
+  hide: ${ 'part' if source == 'design' and channel == 'other' else 'all' }
 
 # GRC hides a failed import. With __import__ here, this block shows the reason instead.
 value: >-
@@ -102,7 +112,9 @@ value: >-
   else __import__('gr_pcm').load(path) if source == 'file'
   else __import__('gr_pcm').design(
   k, n, points_file if constellation is None else constellation, labeling, crc, list_size, ebn0_db,
-  shaping=shaping, dependent=dependent, channel=channel) }
+  shaping=shaping, dependent=dependent,
+  channel=__import__('gr_pcm').channels.Rician(k_factor) if channel == 'rician'
+  else other_channel if channel == 'other' else channel) }
 
 templates:
   imports: import gr_pcm
@@ -115,27 +127,37 @@ templates:
     self.${id} = ${id} = gr_pcm.design(
         k=${k}, n=${n}, constellation=${points_file if constellation == "None" else constellation},
         labeling=${labeling}, crc=${crc}, list_size=${list_size}, ebn0_db=${ebn0_db},
-        shaping=${shaping}, dependent=${dependent}, channel='${channel}')
+        shaping=${shaping}, dependent=${dependent},
+    % if channel == 'rician':
+        channel=gr_pcm.channels.Rician(${k_factor}))
+    % elif channel == 'other':
+        channel=${other_channel})
+    % else:
+        channel='${channel}')
+    % endif
     % endif
 
 documentation: |-
-  A polar coded modulation scheme. The other PCM blocks refer to it by its ID, and expressions can use its k, n, m and noise_var(ebn0_db). It cannot change while the flowgraph runs.
+  This block holds a polar coded modulation scheme: a constellation, its labeling, and a polar code for each bit of the label. The other PCM blocks refer to it by its ID, and expressions can use its k, n, m and noise_var(ebn0_db). It cannot change while the flowgraph runs.
+
+  A new design takes a few seconds, and is then remembered. The same parameters give the same code on every machine.
 
   Parameters:
-      Source: a ready-made code, a new design, or a file that Code.save wrote.
-      Preset: its name gives the payload bits k and the symbols n. k512-n512 works from an Eb/N0 of about 3.5 dB, and "paper", which is 512 bits in 512 8-PAM symbols, from about 4.1 dB. The command gr-pcm presets lists what each needs.
-      Payload Bits (k): the bits in a frame. The CRC comes on top.
-      Symbols (n): 2 to 65536.
-      Constellation: choose one, or type a list of real or complex points, or the ID of a Constellation Object.
-      Points File: text or CSV, with one column of real points or two of I and Q.
-      Labeling: Optimal is the best class for up to 8 points, and above that the best that a quick search finds. You can also type a list with the index of each label's point.
-      CRC: it picks from the decoder's list, and tells good frames from bad.
-      For List Size: the decoder's list size, which sets the automatic design point.
-      Design Eb/N0: where the bit channels are ranked.
-      Shaping: send the inner points more often, which saves energy and raises the peak-to-average ratio. You can also type the number of shaping bits.
-      Dependent Frozen Bits: up to 256 frozen bits that depend on earlier data. 64 serves a list well.
-      Design Channel: Rayleigh is for symbols that each fade on their own.
-
-  A new design takes a few seconds, and is remembered. The same parameters give the same code on every machine.
+      Source: Whether the code is a ready-made preset, a new design, or a file.
+      Preset: Its name gives the payload bits k and the symbols n of a frame. The preset "paper" has 512 bits in 512 symbols of 8-PAM. The command gr-pcm presets lists the Eb/N0 that each one needs.
+      File: A code file, as gr-pcm design or Code.save writes it.
+      Payload Bits (k): The bits in a frame. The CRC comes on top of them.
+      Symbols (n): The symbols in a frame, from 2 to 65536.
+      Constellation: Choose one, or type a list of real or complex points, or the ID of a Constellation Object.
+      Points File: A text or CSV file with one column of real points, or two columns of I and Q.
+      Labeling: Optimal is the best labeling for up to 8 points, and above that the best that a quick search finds. You can also type a list with the index of each label's point.
+      CRC: The check that picks a frame from the decoder's list, and tells good frames from bad.
+      For List Size: The decoder's list size, which sets the automatic design point.
+      Design Eb/N0: The design point, in dB, at which the bit channels are ranked.
+      Shaping: Probabilistic shaping sends the inner points more often. That saves energy, and raises the peak-to-average power ratio (PAPR). You can also type the number of shaping bits.
+      Dependent Frozen Bits: The number of dynamic frozen bits, which depend on earlier data, up to 256. A list decoder does well with 64.
+      Design Channel: The channel that the code is designed for. Under fading, each symbol fades on its own and the receiver knows its gain.
+      K Factor: The power of the line of sight over that of the scattered paths, as a ratio and not in dB.
+      Other Channel: A channel's name in quotes, or an instance of your own subclass of gr_pcm.channels.Channel, such as one from a Python Module block.
 
 file_format: 1

@@ -32,3 +32,15 @@ print(_decode.stats.cache_path)
 """
     done = run_python("-c", script, XDG_CACHE_HOME="/dev/null")
     assert done.stdout == "[1 0 1 0 1 0 1 0]\nNone\n"
+
+
+def test_the_subpackages_are_reachable_and_help_needs_no_gnuradio():
+    script = """
+import pydoc, sys
+sys.modules["gnuradio"] = sys.modules["pmt"] = None
+import gr_pcm
+from gr_pcm import *
+pydoc.render_doc(gr_pcm)
+print(gr_pcm.modem.Receiver.__name__, gr_pcm.channels.Rician.__name__, Results.__name__)
+"""
+    assert run_python("-c", script).stdout == "Receiver Rician Results\n"

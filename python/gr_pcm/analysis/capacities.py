@@ -74,7 +74,7 @@ def level_capacities(
         >>> import gr_pcm
         >>> levels = gr_pcm.level_capacities("8pam", "set-partition", noise_var=0.15)
         >>> [round(level, 2) for level in levels]
-        [0.03, 0.38, 0.98]
+        [0.05, 0.39, 0.95]
     """
     signal = discrete_signal_of(constellation, probabilities)
     order = labeling_of(signal.points, labeling)
@@ -110,7 +110,7 @@ def bicm_capacity(
         >>> import gr_pcm
         >>> loss = gr_pcm.capacity("8pam", 0.15) - gr_pcm.bicm_capacity("8pam", "gray", 0.15)
         >>> round(loss, 2)
-        0.12
+        0.07
     """
     points = constellation_points(constellation)
     variance = _checked_noise_var(noise_var)

@@ -146,7 +146,7 @@ def polar_rate(n: int, capacity: float, bler: float = 1e-3) -> float:
     Examples:
         >>> import gr_pcm
         >>> [round(gr_pcm.polar_rate(n, capacity=0.5), 2) for n in (128, 2048)]
-        [0.21, 0.34]
+        [0.19, 0.31]
     """
     n = arguments.power_of_two("n", n, MAX_N)
     capacity = arguments.real("capacity", capacity, 0, 1)

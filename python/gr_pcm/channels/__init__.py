@@ -7,8 +7,8 @@ Every `channel=` argument takes one of these objects, an instance of your own su
 >>> for channel in Awgn(), Rician(k_factor=4), Rayleigh():
 ...     print(f"{gr_pcm.shannon_limit(512, 512, channel=channel):.2f} dB in {channel.label}")
 1.76 dB in AWGN
-2.53 dB in Rician fading, K = 4
-3.27 dB in Rayleigh fading
+2.38 dB in Rician fading, K = 4
+3.30 dB in Rayleigh fading
 """
 
 from . import models

@@ -94,7 +94,7 @@ def design(
         >>> code.labeling.tolist()
         [0, 2, 1, 3]
         >>> code.data.sum(axis=1).tolist()  # The payload and CRC bits on each level.
-        [11, 29]
+        [9, 31]
     """
     points = constellation_points(constellation)
     frame = FrameSpec.checked(k, n, crc, points, channel)

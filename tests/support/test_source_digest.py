@@ -1,0 +1,45 @@
+"""The caches of kernels and designs are keyed on just the sources that they depend on."""
+
+import ast
+import importlib.util
+import shutil
+
+import pytest
+
+from gr_pcm._support.source_digest import source_files
+from references import ROOT, run_python
+
+PACKAGE = ROOT / "python" / "gr_pcm"
+KERNEL_NAME = "from gr_pcm.simulation.noise import _box_muller as k; print(k.py_func.__qualname__)"
+
+
+def imported_files(path):
+    """What Python's own parser finds a module to import from this package."""
+    package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            names = [module, *(f"{module}.{alias.name}" for alias in node.names)]
+        else:
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        files = (PACKAGE.parent / f"{name.replace('.', '/')}.py" for name in names)
+        yield from (file for file in files if file.is_file())
+
+
+def test_no_import_of_any_module_is_missed():
+    for path in PACKAGE.rglob("*.py"):
+        assert set(imported_files(path)) <= source_files(path), path
+
+
+@pytest.mark.parametrize(
+    ("edited", "is_recompiled"),
+    [("cli/design.py", False), ("plots/curves.py", False), ("simd/lowering.py", True)],
+)
+def test_an_edit_recompiles_only_the_kernels_that_depend_on_it(tmp_path, edited, is_recompiled):
+    shutil.copytree(PACKAGE, tmp_path / "gr_pcm", ignore=shutil.ignore_patterns("*.nb?"))
+    with (tmp_path / "gr_pcm" / edited).open("a") as file:
+        file.write("# An edit.\n")
+    from gr_pcm.simulation.noise import _box_muller
+
+    name = run_python("-c", KERNEL_NAME, cwd=tmp_path).stdout.strip()
+    assert (name != _box_muller.py_func.__qualname__) == is_recompiled
