@@ -83,7 +83,7 @@ def is_shown(member: pdoc.doc.Doc, cls: type) -> bool:
     if not defining_module.startswith("gr_pcm"):
         return False
     if member.name == "__init__":
-        return True
+        return not getattr(cls, "_is_protocol", False)  # A protocol cannot be constructed.
     if member.kind == "variable":
         # Plain attributes are described in the class's docstring.
         return isinstance(getattr(cls, member.name, None), property | cached_property)
