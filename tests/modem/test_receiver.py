@@ -94,9 +94,9 @@ def test_decoded_codewords_rescue_the_others(random, monkeypatch):
     assert arrived >= len(good(samples)) + 3
 
 
-@pytest.mark.parametrize("late", [3, 6])
-def test_a_strong_echo_is_no_second_burst(random, late):
-    samples = crossing(b"hello", 25, random, echoes=[(late, 0.7)])
+@pytest.mark.parametrize("gain", [0.8, 1.0])
+def test_a_strong_echo_is_no_second_burst(random, gain):
+    samples = crossing(b"hello", 25, random, echoes=[(3, gain)])
     assert [burst.data for burst in heard(samples)] == [b"hello"]
 
 

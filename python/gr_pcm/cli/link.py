@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .options import add_code_flag, check_outputs, require_gnuradio, stored_code
+from .options import add_code_flag, add_list_size_flag, check_outputs, require_gnuradio, stored_code
 
 if TYPE_CHECKING:
     from ..flowgraphs.file_blocks import Damage
@@ -33,13 +33,7 @@ def add_to(commands: Any) -> None:
         help="the channel's Eb/N0 in dB (default: 5)",
     )
     add_code_flag(parser.add_argument)
-    parser.add_argument(
-        "--list-size",
-        type=int,
-        default=32,
-        metavar="L",
-        help="how many paths the decoder keeps; 1 is plain successive cancellation (default: 32)",
-    )
+    add_list_size_flag(parser)
     parser.add_argument(
         "--seed", type=int, default=0, metavar="S", help="the seed of the noise (default: 0)"
     )

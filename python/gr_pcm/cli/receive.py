@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .options import check_outputs, require_gnuradio, stored_code
+from .options import add_list_size_flag, check_outputs, require_gnuradio, stored_code
 from .radio_options import ENDPOINT_HELP, add_radio_flags, make_endpoint
 
 if TYPE_CHECKING:
@@ -37,13 +37,7 @@ def add_to(commands: Any) -> None:
         "-o", "--output", type=Path, required=True, metavar="FILE", help="where to put the file"
     )
     add_radio_flags(parser)
-    parser.add_argument(
-        "--list-size",
-        type=int,
-        default=32,
-        metavar="L",
-        help="how many paths the decoder keeps; 1 is plain successive cancellation (default: 32)",
-    )
+    add_list_size_flag(parser)
     parser.add_argument(
         "--timeout",
         type=float,

@@ -37,7 +37,7 @@ class SingleCarrier:
 
     @property
     def echo_window(self) -> int:
-        """The samples after a preamble within which another is its echo: twice the equaliser's."""
+        """A preamble within this many samples after another is an echo of it."""
         return 2 * EQUALISER_PAST * self._sps
 
     def peak_amplitude(self, symbol_peak: float) -> float:
