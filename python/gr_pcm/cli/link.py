@@ -5,7 +5,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .options import add_code_flag, add_list_size_flag, check_outputs, require_gnuradio, stored_code
+from .options import add_code_flag, add_list_size_flag, stored_code
+from .preflight import check_outputs, require_gnuradio
 
 if TYPE_CHECKING:
     from ..flowgraphs.file_blocks import Damage

@@ -5,7 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .options import add_list_size_flag, check_outputs, require_gnuradio, stored_code
+from .options import add_list_size_flag, stored_code
+from .preflight import check_outputs, require_gnuradio
 from .radio_options import ENDPOINT_HELP, add_radio_flags, make_endpoint
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from .options import check_outputs, require_gnuradio, stored_code
+from .options import stored_code
+from .preflight import check_outputs, require_gnuradio
 from .radio_options import ENDPOINT_HELP, add_radio_flags, make_endpoint
 
 _MAX_REPEAT = 10**9
