@@ -120,6 +120,7 @@ def test_ctrl_c_stops_a_search_and_leaves_no_file(monkeypatch, capsys):
         ("design --k 9999 -o code", "do not fit"),
         ("design -o nowhere/code", "No such file"),
         ("design --export-aff3ct set -o code", "takes binary codes"),
+        ("design --constellation 2pam --export-gr-fec code -o ./code", "two outputs are both"),
         ("design --frozen-as 5g -o code", "--frozen"),
         ("labelings --top 0", "--top must be"),
         ("labelings --plot ranking.bmp", "ending of the figure"),

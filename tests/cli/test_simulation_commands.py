@@ -32,7 +32,10 @@ def run(line):
             "--labeling gray --design-ebn0 1",
             lambda: gr_pcm.design(40, 64, "4pam", "gray", ebn0_db=1),
         ),
-        ("--scheme bipcm --crc 8", lambda: gr_pcm.Bipcm(40, 64, "4pam", crc="crc8")),
+        (
+            "--scheme bipcm --crc 8 --design-channel rayleigh",
+            lambda: gr_pcm.Bipcm(40, 64, "4pam", crc="crc8", channel="rayleigh"),
+        ),
         ("--scheme turbo --iterations 2", lambda: gr_pcm.Bitcm(40, 64, "4pam", iterations=2)),
     ],
 )

@@ -53,6 +53,19 @@ def test_an_order_holds_shorter_codes(data_positions, n, k, expected):
     assert data_positions(listed(order), "5g", k, n) == expected
 
 
+def test_a_rate_of_seven_sixteenths_is_the_last_to_be_punctured(data_positions):
+    order = listed(range(64))
+    assert data_positions(order, "5g", k=21, n=48) == list(range(43, 64))
+    assert data_positions(order, "5g", k=22, n=48) == list(range(26, 48))
+
+
+def test_a_table_of_ranks_may_be_set_in_columns(data_positions):
+    order = [*WORST_FIRST, *range(16, 1024)]
+    ranks_by_row = np.arange(1024).reshape(128, 8).T
+    text = "\n".join(listed(f"{rank} {order[rank]}" for rank in row) for row in ranks_by_row)
+    assert data_positions(text, "5g") == DATA.tolist()
+
+
 @pytest.mark.parametrize(
     ("text", "k", "cause"),
     [
