@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .flag_values import parse_crc
-from .preflight import check_outputs as check_outputs
-from .preflight import require_gnuradio as require_gnuradio
 
 if TYPE_CHECKING:
     from ..codec.code import Code
