@@ -120,13 +120,16 @@ class Decoder:
         self._list_size = arguments.integer("list_size", list_size, 1, MAX_LIST_SIZE)
         self._threads = arguments.integer("threads", threads, 1, MAX_THREADS)
         self._method = arguments.choice("method", method, METHODS)
+        self._labelled_points = code.labelled_points
+        self._priors = label_priors(code)
+        self._values_per_frame = code.n * (len(code.points) - 1)
         multilevel = binary_part(code)
 
         if check_shaping is None:
             check_shaping = self._list_size > shaper.LIST_SIZE
         self._shaping_check: shaper.ShapingCheck | None = None
         if arguments.flag("check_shaping", check_shaping) and code.shaping.any():
-            self._shaping_check = shaper.ShapingCheck(multilevel, code.labelled_points)
+            self._shaping_check = shaper.ShapingCheck(multilevel, self._labelled_points)
 
         min_crc_width = LEAST_CHECKED_CRC if self._shaping_check else LEAST_ADAPTIVE_CRC
         shorter_lists = []
@@ -196,15 +199,14 @@ class Decoder:
             ValueError: If an array has the wrong shape or kind, or a variance is negative.
         """
         frames, variances, batch_shape = received_frames(self._code, received, noise_var)
-        points = self._code.labelled_points
-        priors = label_priors(self._code)
+        points = self._labelled_points
 
         def samples_as_planes(selection: FrameSelection) -> NDArray[np.float32]:
             return _as_planes(frames[selection, :, None])
 
         def demap_planes(selection: FrameSelection) -> NDArray[np.float32]:
             variance = variances if isinstance(variances, float) else variances[selection]
-            return soft_planes(points, frames[selection], variance, priors)
+            return soft_planes(points, frames[selection], variance, self._priors)
 
         gain = antipodal_gain(points, variances) if frames.dtype == np.float32 else None
         if gain:
@@ -285,14 +287,13 @@ class Decoder:
         self, frames: FrameIndices, list_decoder: ListDecoder, chunk_values: int
     ) -> list[FrameIndices]:
         """Share frames out into chunks of about `chunk_values` soft values, for every thread."""
-        values_per_frame = self._code.n * (len(self._code.points) - 1)
         # A list of several vectors takes that many times as long, and so gets fewer frames.
         vectors_per_list = ceil_div(list_decoder.list_size, LANES)
-        frames_per_chunk = chunk_values // (values_per_frame * vectors_per_list)
+        frames_per_chunk = chunk_values // (self._values_per_frame * vectors_per_list)
         frames_per_thread = ceil_div(len(frames), self._threads)
         size = max(1, min(frames_per_chunk, frames_per_thread))
         size = round_up(size, list_decoder.parallel_frames)
-        size = min(size, _MAX_CHUNK_VALUES // values_per_frame)
+        size = min(size, _MAX_CHUNK_VALUES // self._values_per_frame)
         return [frames[chunk] for chunk in chunk_slices(len(frames), size)]
 
 
