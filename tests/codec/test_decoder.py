@@ -48,6 +48,14 @@ def test_decode_is_demap_and_then_decode_soft(constellation, dtype):
     assert_same(result, decoder.decode_soft(gr_pcm.demap(code, received, noise_var)))
 
 
+def test_decode_weighs_a_shaped_codes_points_as_demap_does():
+    code = gr_pcm.preset("k256-n128")
+    _, received, noise_var = transmit(code, 5, 100)
+    decoder = gr_pcm.Decoder(code)
+    soft = gr_pcm.demap(code, received, noise_var)
+    assert_same(decoder.decode(received, noise_var), decoder.decode_soft(soft))
+
+
 @pytest.mark.parametrize("method", ["vector", "plain"])
 @pytest.mark.parametrize("crc", [None, "crc6", "crc16"])
 @pytest.mark.parametrize("constellation", ["2pam", "8pam"])

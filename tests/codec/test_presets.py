@@ -1,5 +1,6 @@
 """The presets do what their files say, and GRC and the command offer them all."""
 
+import math
 import re
 
 import pytest
@@ -12,16 +13,71 @@ from references import ROOT, is_plausible
 
 NAMES = gr_pcm.preset_names()
 
+# A file records the Eb/N0 for a BLER of 1e-3, where a quick test sees too few errors. So each
+# preset is held to its BLER some way below that: (dB below, frame errors, frames), as `simulate`
+# counted them with seed 1.
+HIGH_BLER_COUNTS = {
+    "paper": (0.9, 875, 5_859),
+    "k64-n128": (1.7, 3808, 23_437),
+    "k128-n128": (1.35, 3826, 23_437),
+    "k192-n128": (1.2, 3578, 23_437),
+    "k256-n128": (1.2, 3837, 23_437),
+    "k320-n128": (1.2, 4274, 23_437),
+    "k384-n128": (1.2, 4780, 23_437),
+    "k448-n128": (1.2, 4887, 23_437),
+    "k512-n128": (1.2, 4421, 23_437),
+    "k256-n512": (1.05, 861, 5_859),
+    "k512-n512": (0.8, 822, 5_859),
+    "k768-n512": (0.65, 649, 5_859),
+    "k1024-n512": (0.65, 610, 5_859),
+    "k1280-n512": (0.65, 729, 5_859),
+    "k1536-n512": (0.65, 769, 5_859),
+    "k1792-n512": (0.65, 761, 5_859),
+    "k2048-n512": (0.65, 778, 5_859),
+    "k1024-n2048": (0.65, 236, 1_464),
+    "k2048-n2048": (0.5, 206, 1_464),
+    "k3072-n2048": (0.45, 230, 1_464),
+    "k4096-n2048": (0.45, 236, 1_464),
+    "k5120-n2048": (0.45, 248, 1_464),
+    "k6144-n2048": (0.45, 323, 1_464),
+    "k7168-n2048": (0.45, 249, 1_464),
+    "k8192-n2048": (0.45, 267, 1_464),
+    "k512-n512-list1024": (0.65, 600, 5_859),
+}
+
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_preset_has_the_error_rate_that_its_file_records(name):
+def test_a_preset_has_its_error_rate_and_a_loss_of_three_tenths_of_a_db_would_show(name):
     code, origin = gr_pcm.preset(name), preset_origin(name)
     assert name == "paper" or name.startswith(f"k{code.k}-n{code.n}")
     assert origin["command"].endswith(f"-o {name}.json")
-    frames, settings = 3_000_000 // code.n, {"list_size": origin["list_size"], "seed": 77}
-    at = origin["required_ebn0_db"]
-    (point,) = gr_pcm.simulate(code, at, max_frames=frames, **settings).points
-    assert is_plausible(point.frame_errors, point.frames, 0.8e-3, 1.25e-3)
+    backoff_db, errors, frames = HIGH_BLER_COUNTS[name]
+    bler = errors / frames
+
+    def has_stored_bler(loss_db):
+        (point,) = gr_pcm.simulate(
+            code,
+            round(origin["required_ebn0_db"] - backoff_db - loss_db, 2),
+            list_size=origin["list_size"],
+            errors=10**9,
+            max_frames=300_000 // code.n,
+            seed=77,
+        ).points
+        return is_plausible(point.frame_errors, point.frames, 0.9 * bler, 1.1 * bler)
+
+    assert has_stored_bler(loss_db=0)
+    assert not has_stored_bler(loss_db=0.3)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_ebn0_that_a_preset_records_follows_from_its_counts(name):
+    origin = preset_origin(name)
+    before, after = origin["points"]
+    blers = [point["frame_errors"] / point["frames"] for point in (before, after)]
+    assert blers[0] >= origin["bler"] >= blers[1]
+    share = math.log(blers[0] / origin["bler"]) / math.log(blers[0] / blers[1])
+    crossing = before["ebn0_db"] + share * (after["ebn0_db"] - before["ebn0_db"])
+    assert origin["required_ebn0_db"] == pytest.approx(crossing, abs=1e-3)
 
 
 @pytest.mark.parametrize(
