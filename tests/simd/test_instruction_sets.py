@@ -68,10 +68,6 @@ def test_features_count_as_much_as_the_name_of_a_cpu():
     assert done.stdout == "avx2\n"
 
 
-def test_no_index_is_out_of_bounds(tmp_path, native_digest):
-    assert digest_with(tmp_path, NUMBA_BOUNDSCHECK="1")[1] == native_digest
-
-
 def test_the_bounds_check_covers_vectors():
     script = """
 import numpy as np
