@@ -102,3 +102,12 @@ def test_the_error_rate_is_that_of_it_plus_plus():
     )
     assert is_plausible(exact.frame_errors, exact.frames, 3.5e-2, 4.7e-2)
     assert approximate.interval[0] > exact.interval[1]
+
+
+def test_repeating_every_bit_twice_gains_what_twice_the_energy_does():
+    """Eb/N0 is the same, so the error rate must be. Ignoring one copy would lose 3 dB."""
+    once, twice = (
+        gr_pcm.simulate(gr_pcm.Bitcm(40, n, "2pam", iterations=2), 1.5).points[0]
+        for n in (132, 264)
+    )
+    assert is_plausible(twice.frame_errors, twice.frames, *once.interval)

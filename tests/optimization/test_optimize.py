@@ -5,6 +5,7 @@ from scipy.stats import binom
 
 import gr_pcm
 from gr_pcm.cli import main
+from gr_pcm.optimization import optimize as optimize_module
 from gr_pcm.simulation.trial import Trial
 from references import is_plausible
 
@@ -27,7 +28,8 @@ def test_the_winner_beats_the_plain_design_and_its_figures_hold_on_other_noise()
 
 
 def test_an_interrupted_search_goes_on_to_the_same_winner(tmp_path, monkeypatch):
-    whole = gr_pcm.optimize(**SMALL, rounds=1, seed=1, workers=1)
+    search = SMALL | {"constellation": "4pam", "shaping": False, "rounds": 1, "seed": 1}
+    whole = gr_pcm.optimize(**search, workers=1)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
 
     def interrupt(_, change, *__):
@@ -35,10 +37,10 @@ def test_an_interrupted_search_goes_on_to_the_same_winner(tmp_path, monkeypatch)
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        gr_pcm.optimize(**SMALL, rounds=1, seed=1, on_progress=interrupt)
-    assert gr_pcm.optimize(**SMALL, rounds=1, seed=1) == whole
+        gr_pcm.optimize(**search, on_progress=interrupt)
+    assert gr_pcm.optimize(**search) == whole
     monkeypatch.delattr(Trial, "run")  # All is on disk by now.
-    assert gr_pcm.optimize(**SMALL, rounds=1, seed=1) == whole
+    assert gr_pcm.optimize(**search) == whole
 
 
 @pytest.mark.usefixtures("empty_folder")
@@ -48,7 +50,7 @@ def test_an_interrupted_search_goes_on_to_the_same_winner(tmp_path, monkeypatch)
         "--k 40 --n 50 --minutes 0",
         "--k 1 --n 2 --list-size 1 --minutes 0.02",
         "--k 60 --n 24 --constellation 16qam --rounds 1 --list-size 4",
-        "--k 30 --n 33 --no-shaping --channel rayleigh --rounds 1 --list-size 2",
+        "--k 30 --n 33 --no-shaping --constellation 4pam --channel rayleigh --rounds 1 --list-size 2",
     ],
 )
 def test_the_command_saves_a_code_with_its_origin(flags, capsys):
@@ -71,7 +73,7 @@ def test_bad_arguments_are_named(wrong):
 
 
 def test_the_points_reported_enclose_the_target_from_wherever_it_is_approached():
-    above, below = gr_pcm.optimize(1, 3, 2, rounds=1, bler=0.1).points
+    above, below = gr_pcm.optimize(1, 3, 2, shaping=False, rounds=1, bler=0.1).points
     assert above.bler > 0.1 >= below.bler
 
 
@@ -83,7 +85,16 @@ def test_the_crc_fits_and_keeps_an_unshaped_code_adaptive():
 
 def test_a_damaged_cache_is_simulated_again(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    first = gr_pcm.optimize(8, 16, 2, rounds=0, bler=0.1)
+    first = gr_pcm.optimize(8, 16, 2, constellation="4psk", rounds=0, bler=0.1)
     for path in (tmp_path / "gr-pcm").iterdir():
         path.write_text("{")
-    assert gr_pcm.optimize(8, 16, 2, rounds=0, bler=0.1) == first
+    assert gr_pcm.optimize(8, 16, 2, constellation="4psk", rounds=0, bler=0.1) == first
+
+
+def test_a_winner_whose_errors_pass_as_good_gets_a_longer_crc(monkeypatch):
+    """With no round to choose a CRC, the search starts on one that is too short for a long list."""
+    monkeypatch.setattr(optimize_module, "_USUAL_FIXED_CRC", 6)
+    settings = {"constellation": "2pam", "adaptive": False, "rounds": 0, "bler": 0.1}
+    found = gr_pcm.optimize(16, 64, 32, **settings)
+    assert found.code.crc != "crc6"
+    assert found.points[-1].undetected <= found.points[-1].frame_errors / 10

@@ -79,7 +79,7 @@ def optimize(
 
     Examples:
         >>> import gr_pcm
-        >>> optimum = gr_pcm.optimize(k=8, n=16, list_size=2, rounds=0, bler=0.1)
+        >>> optimum = gr_pcm.optimize(k=8, n=16, list_size=2, shaping=False, rounds=0, bler=0.1)
         >>> optimum.code.k, optimum.code.n
         (8, 16)
     """

@@ -25,7 +25,7 @@ class Optimum:
 
     Examples:
         >>> import gr_pcm
-        >>> optimum = gr_pcm.optimize(k=8, n=16, list_size=2, rounds=0, bler=0.1)
+        >>> optimum = gr_pcm.optimize(k=8, n=16, list_size=2, shaping=False, rounds=0, bler=0.1)
         >>> above, below = optimum.points
         >>> above.bler > 0.1 >= below.bler
         True
