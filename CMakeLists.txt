@@ -65,7 +65,7 @@ foreach(folder share/gnuradio/grc/blocks "${python_directory}/gr_pcm/share/grc")
 endforeach()
 foreach(folder share/gnuradio/examples/pcm "${python_directory}/gr_pcm/share/examples")
     install(DIRECTORY examples/ DESTINATION "${folder}"
-            FILES_MATCHING PATTERN "*.grc" PATTERN __pycache__ EXCLUDE)
+            FILES_MATCHING PATTERN "*.grc" PATTERN own_channel.py PATTERN __pycache__ EXCLUDE)
 endforeach()
 add_custom_target(uninstall
     COMMAND "${CMAKE_COMMAND}" -P "${CMAKE_CURRENT_SOURCE_DIR}/cmake/uninstall.cmake" VERBATIM)

@@ -125,6 +125,6 @@ if ! is_ready "$stack"; then
         # A second script started meanwhile waits here, and then finds the work done.
         if command -v flock >/dev/null; then flock 9; fi
         is_ready "$stack" || set_up "$stack"
-    ) 9>"$environments/lock" >&2 </dev/null
+    ) 9>"$environments/$stack.lock" >&2 </dev/null
 fi
 source "$environments/$stack/activate"

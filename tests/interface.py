@@ -4,12 +4,12 @@ import argparse
 import dataclasses
 import inspect
 from pathlib import Path
+from typing import Protocol
 
 import yaml
 
 import gr_pcm
-from gr_pcm import blocks, cli, modem
-from gr_pcm.simulation.results import Point, Results
+from gr_pcm import Point, Results, blocks, channels, cli, modem
 
 GRC = Path(gr_pcm.__file__).parents[2] / "grc"
 
@@ -19,7 +19,7 @@ def facts():
 
 
 def _python():
-    for module in gr_pcm, blocks, modem:
+    for module in gr_pcm, blocks, channels, modem:
         for name in module.__all__:
             yield from _described(f"{module.__name__}.{name}", getattr(module, name))
     for returned in Point, Results:
@@ -39,6 +39,8 @@ def _described(name, value):
                 yield from _described(
                     f"{name}.{key}", member if inspect.isfunction(member) else None
                 )
+        if Protocol in value.__bases__:  # It has no constructor of ours.
+            return
         value = members.get("__init__") or value
     if callable(value):
         parameters = [p for p in inspect.signature(value).parameters.values() if p.name != "self"]

@@ -15,8 +15,7 @@ from hypothesis import strategies as st
 
 import gr_pcm
 from gr_pcm.formats.recording import reading
-from gr_pcm.modem import Receiver
-from gr_pcm.modem import ReceiverStats as Reception
+from gr_pcm.modem import Receiver, ReceiverStats
 from gr_pcm.packet.file_packets import IncomingFile
 from gr_pcm.packet.header import Header, fingerprint
 from gr_pcm.waveforms.single_carrier.layout import layout_for
@@ -145,10 +144,10 @@ def test_burst_headers(version, preset, length, mark, symbols):
     """Each is soundly coded, so that it reaches the parser. No true payload follows."""
     header = Header(version, preset, length, 7, mark or FINGERPRINTS[preset % len(FINGERPRINTS)])
     payload = np.random.default_rng(length).normal(size=2 * symbols).view(complex)
-    burst = layout_for(symbols).filled(np.concatenate([header.symbols(), payload]))
+    burst = layout_for(symbols).insert_data(np.concatenate([header.symbols(), payload]))
     receiver = Receiver(samples_per_symbol=2, list_size=1)
-    (heard,) = receiver.feed(Pulse(2).shaped(burst)) + receiver.flush()
-    Reception().add(heard)
+    (heard,) = receiver.feed(Pulse(2).shape(burst)) + receiver.flush()
+    ReceiverStats().add(heard)
     assert (heard.problem in ("format", "code", "payload"), bool(heard.reason)) == (True, True)
 
 

@@ -21,7 +21,8 @@ def test_examples_are_copied_and_no_change_of_the_users_is_lost(capsys):
     assert main(["examples", "a/my 'examples'"]) == main(["examples", "a/my 'examples'"]) == 0
     copies = sorted(Path("a/my 'examples'").iterdir())
     assert [p.read_text() for p in copies] == [
-        p.read_text() for p in sorted(ROOT.glob("examples/*.grc"))
+        p.read_text()
+        for p in sorted([*ROOT.glob("examples/*.grc"), ROOT / "examples/own_channel.py"])
     ]
     copies[0].unlink()
     copies[-1].write_text("mine")
@@ -82,9 +83,11 @@ def test_a_soak_fails_on_a_link_that_loses_frames(monkeypatch, capsys, bits, rou
     ids=["healthy", "a frame is missing", "a leak", "slow to stop", "an unclean stop"],
 )
 def test_a_soak_fails_if_any_part_does(monkeypatch, capsys, frames, last_peak, ctrl_c, outcomes):
-    streamed = soak.Streamed(frames, wrong_frames=0, seconds=1, early_peak=100, last_peak=last_peak)
-    monkeypatch.setattr(soak, "stream", lambda *_: streamed)
-    monkeypatch.setattr(soak, "interrupted", lambda *_, is_cold: ctrl_c)
+    streamed = soak.StreamReport(
+        frames, wrong_frames=0, seconds=1, early_peak=100, last_peak=last_peak
+    )
+    monkeypatch.setattr(soak, "run_stream", lambda *_: streamed)
+    monkeypatch.setattr(soak, "interrupt_command", lambda *_, is_cold: ctrl_c)
     status = main(["soak", "--bits", "5120", "--rounds", "0", "--interrupts", "2"])
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == outcomes
     assert status == (1 if "FAULT" in outcomes else 0)
@@ -92,7 +95,7 @@ def test_a_soak_fails_if_any_part_does(monkeypatch, capsys, frames, last_peak, c
 
 def test_ctrl_c_while_compiling_leaves_no_file():
     arguments = ["link", "/dev/zero", "-o", "received"]
-    assert soak.interrupted(arguments, 3, is_cold=True)[1] == 130
+    assert soak.interrupt_command(arguments, 3, is_cold=True)[1] == 130
     assert list(Path().iterdir()) == []
 
 

@@ -49,7 +49,7 @@ def test_the_carrier_is_followed_between_pilots(block_length):
 @pytest.mark.parametrize(("sps", "roll_off"), [(2, 0.35), (5, 0.5)])
 def test_a_pulse_and_its_matched_filter_give_the_symbols_back(sps, roll_off):
     pulse, sent = RootRaisedCosine(sps, roll_off, half_span=8), qpsk(500)
-    samples = np.pad(pulse.shaped(sent), (0, 50))
+    samples = np.pad(pulse.shape(sent), (0, 50))
     assert np.sum(abs(samples) ** 2) == pytest.approx(500 * sps, rel=0.01)
     assert abs(samples.view(np.float32)).max() <= pulse.peak_gain
     received = pulse.matched_filter(samples, sps * (8.0 + np.arange(500)))
@@ -59,7 +59,7 @@ def test_a_pulse_and_its_matched_filter_give_the_symbols_back(sps, roll_off):
 @pytest.mark.parametrize(("delay", "stretch"), [(0.08, 0), (-0.08, 0), (0, 1e-4), (0.04, -1e-4)])
 def test_one_step_finds_a_small_error_of_the_clock(delay, stretch):
     pulse, sent = RootRaisedCosine(4, 0.35, half_span=6), qpsk(1000)
-    samples = np.pad(pulse.shaped(sent), 50)
+    samples = np.pad(pulse.shape(sent), 50)
     positions = np.arange(1000)
     times = 6 + positions * (1 - stretch) - delay
     early, late = (

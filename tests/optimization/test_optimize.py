@@ -50,7 +50,7 @@ def test_an_interrupted_search_goes_on_to_the_same_winner(tmp_path, monkeypatch)
         "--k 40 --n 50 --minutes 0",
         "--k 1 --n 2 --list-size 1 --minutes 0.02",
         "--k 60 --n 24 --constellation 16qam --rounds 1 --list-size 4",
-        "--k 30 --n 33 --no-shaping --constellation 4pam --channel rayleigh --rounds 1 --list-size 2",
+        "--k 30 --n 33 --no-shaping --constellation 4pam --channel rayleigh --rounds 1",
     ],
 )
 def test_the_command_saves_a_code_with_its_origin(flags, capsys):

@@ -15,7 +15,7 @@ def lines_by_name(curves):
 
 @pytest.mark.parametrize(
     ("name", "channel", "points"),
-    [("paper", "rayleigh", "uniform 8pam"), ("k256-n128", "awgn", "shaped 8pam")],
+    [("paper", "rayleigh", "uniform 8pam"), ("k128-n128", "awgn", "shaped 4 real points")],
 )
 def test_each_line_is_what_the_legend_calls_it(name, channel, points):
     code = gr_pcm.preset(name)

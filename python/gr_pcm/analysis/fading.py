@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support import arguments
-from ..channels.channel import LEAST_POWER_GAIN, MOST_POWER_GAIN, Channel, FadingState
+from ..channels.channel import MAX_POWER_GAIN, MIN_POWER_GAIN, Channel, FadingState
 from ..channels.names import checked_channel
 
 # Each state costs as much as the whole analysis of a channel with no fading.
@@ -32,13 +32,12 @@ def _checked_states(channel: Channel, step: float) -> tuple[FadingState, ...]:
         raise ValueError(f"{name} must be 1 to {MAX_STATES:,} pairs of a gain and a probability")
 
     gains, probabilities = table.T
-    if not np.all((gains >= 0) & (gains <= MOST_POWER_GAIN)):
-        raise ValueError(f"{name} must have power gains from 0 to {MOST_POWER_GAIN:g}")
+    if not np.all((gains >= 0) & (gains <= MAX_POWER_GAIN)):
+        raise ValueError(f"{name} must have power gains from 0 to {MAX_POWER_GAIN:g}")
     if not np.all(probabilities >= 0) or not abs(probabilities.sum() - 1) < 1e-6:
         raise ValueError(f"{name} must have probabilities of 0 or more that add up to 1")
     return tuple(
-        FadingState(max(gain, LEAST_POWER_GAIN), probability)
-        for gain, probability in table.tolist()
+        FadingState(max(gain, MIN_POWER_GAIN), probability) for gain, probability in table.tolist()
     )
 
 

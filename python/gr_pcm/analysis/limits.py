@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support import arguments
 from ..channels.channel import Channel
-from ..codec.roles import MAX_N
+from ..codec.masks import MAX_N
 from ..modulation.constellation import Constellation, constellation_points
 from .densities import MultilevelChannel, multilevel_channel
 from .evolution import bit_error_probabilities

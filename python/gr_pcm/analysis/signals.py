@@ -14,7 +14,7 @@ from ..modulation.constellation import (
     checked_probabilities,
     constellation_points,
     dimensions,
-    scaled,
+    scale_to_unit_energy,
 )
 from .densities import multilevel_channel
 from .fading import Fading
@@ -104,4 +104,4 @@ def discrete_signal_of(
     if probabilities is None:
         return DiscreteSignal(points)
     checked = checked_probabilities(probabilities, len(points))
-    return DiscreteSignal(scaled(points, checked), checked)
+    return DiscreteSignal(scale_to_unit_energy(points, checked), checked)

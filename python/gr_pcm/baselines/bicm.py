@@ -13,7 +13,7 @@ from ..codec.code import noise_var_at
 from ..codec.code_file import listed_points
 from ..codec.decoder import DecodeResult
 from ..codec.demap import received_frames
-from ..codec.roles import MAX_N
+from ..codec.masks import MAX_N
 from ..modulation.constellation import (
     Constellation,
     Points,

@@ -5,7 +5,7 @@ from typing import Any
 from .._support import arguments
 from .._support.integers import log2
 from ..codec.code_file import listed_points
-from ..codec.roles import MAX_N
+from ..codec.masks import MAX_N
 from ..modulation.constellation import Constellation, constellation_points
 from .bicm import Bicm
 from .rate_matching import RateMatched, sent_positions

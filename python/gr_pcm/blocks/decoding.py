@@ -51,8 +51,9 @@ class DecodingBlock(FrameBlock):
             tag = crc_tags[ok]
             tag.offset = offset
             add_item_tag(0, tag)
-        self.frames += len(result.ok)
+        # In this order, another thread that sees the new frames sees their failures too.
         self.failed_frames += int(np.count_nonzero(~result.ok))
+        self.frames += len(result.ok)
 
 
 class decoder(DecodingBlock):

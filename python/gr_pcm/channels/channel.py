@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from .._support import arguments
 
 # The power gain that stands in for zero. Such a symbol is as good as erased.
-LEAST_POWER_GAIN = 1e-9
-MOST_POWER_GAIN = 1e9
+MIN_POWER_GAIN = 1e-9
+MAX_POWER_GAIN = 1e9
 
 # The distribution of a channel's gains is measured on this many frames of this many symbols.
 _MEASURED_FRAMES = 1 << 12
@@ -126,10 +126,10 @@ def drawn_gains(channel: Channel, random: np.random.Generator, n: int) -> NDArra
     gains = arguments.array(name, channel.power_gains(random, n), "biuf", "real numbers")
     if gains.shape not in ((), (n,)):
         raise ValueError(f"{name} must have shape ({n},), not {gains.shape}")
-    is_valid = (gains >= 0) & (gains <= MOST_POWER_GAIN)
+    is_valid = (gains >= 0) & (gains <= MAX_POWER_GAIN)
     if not is_valid.all():
-        raise arguments.refusal(name, f"from 0 to {MOST_POWER_GAIN:g}", gains[~is_valid][0])
-    return np.maximum(gains, np.full(n, LEAST_POWER_GAIN))
+        raise arguments.refusal(name, f"from 0 to {MAX_POWER_GAIN:g}", gains[~is_valid][0])
+    return np.maximum(gains, np.full(n, MIN_POWER_GAIN))
 
 
 def drawn_noise(

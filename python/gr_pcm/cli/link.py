@@ -33,7 +33,7 @@ def add_to(commands: Any) -> None:
         metavar="DB",
         help="the channel's Eb/N0 in dB (default: 5)",
     )
-    add_code_flag(parser.add_argument)
+    add_code_flag(parser)
     add_list_size_flag(parser)
     parser.add_argument(
         "--seed", type=int, default=0, metavar="S", help="the seed of the noise (default: 0)"

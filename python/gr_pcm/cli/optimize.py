@@ -144,7 +144,7 @@ def _print_leader(round_number: int, change: str, code: "Code", point: "Point") 
 
 
 def _print_winner(optimum: "Optimum") -> None:
-    from ..optimization.search import MOST_UNDETECTED
+    from ..optimization.search import MAX_UNDETECTED_SHARE
 
     print(f"\nCodes tried: {optimum.candidates}. Rounds completed: {optimum.rounds}.")
     print(f"The winner: {_summarize(optimum.code)}\nOn fresh noise:")
@@ -157,7 +157,7 @@ def _print_winner(optimum: "Optimum") -> None:
         )
     print(f"A BLER of {optimum.bler:g} takes an Eb/N0 of {optimum.required_ebn0_db:.2f} dB.")
     last = optimum.points[-1]
-    if last.undetected > MOST_UNDETECTED * last.frame_errors:
+    if last.undetected > MAX_UNDETECTED_SHARE * last.frame_errors:
         print("More than one wrong frame in ten passes as good: that takes a longer CRC.")
 
 

@@ -6,7 +6,6 @@ A `parser` here may also be one of its argument groups.
 import argparse
 import os
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -90,9 +89,9 @@ def add_worker_flags(parser: Any) -> None:
     )
 
 
-def add_code_flag(add_argument: Callable[..., Any]) -> None:
-    """Add --code, through a parser's `add_argument`. `stored_code` loads its value."""
-    add_argument(
+def add_code_flag(parser: Any) -> None:
+    """Add --code, whose value `stored_code` loads."""
+    parser.add_argument(
         "--code",
         default="paper",
         metavar="FILE",

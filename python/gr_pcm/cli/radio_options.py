@@ -28,7 +28,7 @@ _SI_PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
 def add_radio_flags(parser: argparse.ArgumentParser) -> None:
     """Declare the flags for the modem and for a radio."""
-    add_code_flag(parser.add_argument)
+    add_code_flag(parser)
     parser.add_argument(
         "--sps",
         type=int,

@@ -56,7 +56,7 @@ def add_to(commands: Any) -> None:
         metavar="N",
         help="the number of runs to interrupt with Ctrl-C (default: 16)",
     )
-    add_code_flag(parser.add_argument)
+    add_code_flag(parser)
     parser.set_defaults(run=run)
 
 
@@ -86,11 +86,13 @@ def _check_stream(code: "Code", ebn0_db: float, bits: int) -> bool:
     """Check that every frame of a long stream arrives right, and that memory stays flat."""
     from tqdm import tqdm
 
-    from ..flowgraphs.soak import stream
+    from ..flowgraphs.soak import run_stream
 
     frames = ceil_div(bits, code.k)
     with tqdm(total=frames, unit=" frames", unit_scale=True, leave=False, disable=None) as bar:
-        result = stream(code, ebn0_db, frames, lambda frames_done: bar.update(frames_done - bar.n))
+        result = run_stream(
+            code, ebn0_db, frames, lambda frames_done: bar.update(frames_done - bar.n)
+        )
     is_memory_flat = result.last_peak <= _MAX_MEMORY_GROWTH * result.early_peak
     has_passed = is_memory_flat and result.frames == frames and result.wrong_frames == 0
     _print_outcome(
@@ -105,9 +107,9 @@ def _check_stream(code: "Code", ebn0_db: float, bits: int) -> bool:
 
 def _check_restarts(code: "Code", ebn0_db: float, rounds: int) -> bool:
     """Check that one flowgraph still runs after each start, lock, unlock and stop."""
-    from ..flowgraphs.soak import Restarts
+    from ..flowgraphs.soak import RestartTest
 
-    link = Restarts(code, ebn0_db)
+    link = RestartTest(code, ebn0_db)
     good_rounds = sum(link.run_round() for _ in progress(range(rounds), "restarting"))
     has_passed = good_rounds == rounds
     _print_outcome(has_passed, f"{good_rounds} of {rounds} rounds of start, lock, unlock and stop")
@@ -116,14 +118,14 @@ def _check_restarts(code: "Code", ebn0_db: float, rounds: int) -> bool:
 
 def _check_interrupts(code_name: str, runs: int) -> bool:
     """Check that Ctrl-C soon ends an endless run. Every second run has to compile its kernels."""
-    from ..flowgraphs.soak import interrupted
+    from ..flowgraphs.soak import interrupt_command
 
     endless_run = ["soak", f"--code={code_name}", "--bits", "1e15"]
     clean_exits = 0
     slowest_seconds = 0.0
     for index in progress(range(runs), "interrupting"):
         delay = _FIRST_INTERRUPT_SECONDS + _INTERRUPT_SPAN_SECONDS * index / runs
-        seconds, status = interrupted(endless_run, delay, is_cold=index % 2 == 1)
+        seconds, status = interrupt_command(endless_run, delay, is_cold=index % 2 == 1)
         slowest_seconds = max(slowest_seconds, seconds)
         if status == INTERRUPTED:
             clean_exits += 1

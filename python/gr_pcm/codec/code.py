@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 from .._support import arguments
 from .._support.integers import log2
 from ..formats.json_file import write_document
-from ..modulation.bit_reversal import bit_reversed
+from ..modulation.bit_reversal import bit_reversal_permutation
 from ..modulation.constellation import (
     Constellation,
     Points,
     checked_probabilities,
     dimensions,
-    scaled,
+    scale_to_unit_energy,
     unscaled_points,
 )
 from ..modulation.labeling import labeling_of
@@ -25,7 +25,7 @@ from ..polar.encoder import Encoder
 from ..polar.multilevel import MultilevelCode, transform_length
 from ..polar.shaper import Shaper, label_probabilities
 from . import code_file
-from .roles import checked_multilevel_code, parity_rule, read_only
+from .masks import checked_multilevel_code, parity_rule, read_only
 
 
 class Code:
@@ -93,7 +93,7 @@ class Code:
     ) -> None:
         unscaled = unscaled_points(points)
         point_count = len(unscaled)
-        self._points = read_only(scaled(unscaled))
+        self._points = read_only(scale_to_unit_energy(unscaled))
         self._labeling = read_only(labeling_of(self._points, labeling))
         self._multilevel = checked_multilevel_code(
             m=log2(point_count),
@@ -118,7 +118,7 @@ class Code:
                 probabilities = by_label[np.argsort(self._labeling)]
             self._probabilities = read_only(checked_probabilities(probabilities, point_count))
             # Shaping favours the inner points, so they spread out to keep the mean energy at 1.
-            self._points = read_only(scaled(unscaled, self._probabilities))
+            self._points = read_only(scale_to_unit_energy(unscaled, self._probabilities))
         elif probabilities is not None:
             raise ValueError("probabilities need shaping: without it all points are equally likely")
 
@@ -342,7 +342,7 @@ def binary_part(code: Code) -> MultilevelCode:
 
 def reorder_symbols(code: Code, values: NDArray[Any]) -> NDArray[Any]:
     """Take the last axis from the transform's order to the channel's, or back."""
-    return values.take(bit_reversed(code.n), axis=-1) if code.bit_reversal else values
+    return values.take(bit_reversal_permutation(code.n), axis=-1) if code.bit_reversal else values
 
 
 def label_priors(code: Code) -> NDArray[np.float64] | None:

@@ -18,7 +18,7 @@ from ..formats.json_file import read_document
 from ..modulation.constellation import Points
 from ..polar.dependent import MAX_DEPENDENT
 from ..polar.multilevel import transform_length
-from .roles import MAX_N
+from .masks import MAX_N
 
 FORMAT = "gr-pcm code"
 VERSION = 2

@@ -27,9 +27,9 @@ _ADAPTIVE_LIST_SIZES = (1, 4, 32, 256)
 # The shortest CRC, in bits, with which the list adapts. Each attempt lets a wrong frame pass with
 # a chance of 2^-width, and SC is often wrong. With a shorter CRC, that would outnumber the errors
 # of the full list.
-LEAST_ADAPTIVE_CRC = 13
+MIN_ADAPTIVE_CRC = 13
 # Checking the shaping bits catches some wrong frames too, so a CRC of this many bits then does.
-LEAST_CHECKED_CRC = 12
+MIN_CHECKED_CRC = 12
 
 # The soft values that are demapped and decoded together: enough to hide Python's overhead, and few
 # enough to stay in cache.
@@ -131,7 +131,7 @@ class Decoder:
         if arguments.flag("check_shaping", check_shaping) and code.shaping.any():
             self._shaping_check = shaper.ShapingCheck(multilevel, self._labelled_points)
 
-        min_crc_width = LEAST_CHECKED_CRC if self._shaping_check else LEAST_ADAPTIVE_CRC
+        min_crc_width = MIN_CHECKED_CRC if self._shaping_check else MIN_ADAPTIVE_CRC
         shorter_lists = []
         if arguments.flag("adaptive", adaptive) and multilevel.crc.width >= min_crc_width:
             shorter_lists = [size for size in _ADAPTIVE_LIST_SIZES if size < self._list_size]

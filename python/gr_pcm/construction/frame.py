@@ -19,8 +19,8 @@ from ..analysis.prediction import bler_of
 from ..analysis.threshold import rough_threshold, threshold
 from ..channels.channel import Channel
 from ..codec.code import Code, noise_var_at
-from ..codec.roles import MAX_N
-from ..modulation.constellation import Points, scaled
+from ..codec.masks import MAX_N
+from ..modulation.constellation import Points, scale_to_unit_energy
 from ..modulation.labeling import Labeling
 from ..polar.crc import crc_named
 from ..polar.multilevel import transform_length
@@ -30,8 +30,6 @@ Mask = NDArray[np.bool_]
 
 # Beyond this length, evolving a level takes long enough to be worth a thread.
 _MAX_UNTHREADED_N = 1024
-
-score = rounded_log
 
 
 class Shaping(NamedTuple):
@@ -82,7 +80,7 @@ class FrameSpec:
         priors = None
         if self.shaping:
             priors = self.shaping.priors
-            labelled_points = scaled(labelled_points, priors)
+            labelled_points = scale_to_unit_energy(labelled_points, priors)
         noise_var = self.noise_var(labelled_points, ebn0_db)
         return multilevel_channel(labelled_points, noise_var, priors, self.fading).levels
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import arguments
-from ..codec.roles import MAX_N
+from ..codec.masks import MAX_N
 from ..formats.position_list import (
     BIT_ORDERS,
     INDEX_BASES,
@@ -21,7 +21,7 @@ from ..formats.position_list import (
     parse_positions,
 )
 from ..formats.text_file import MEBIBYTE, prefixed_errors, read_text
-from ..modulation.bit_reversal import bit_reversed
+from ..modulation.bit_reversal import bit_reversal_permutation
 from ..polar.crc import crc_named
 from ..polar.multilevel import transform_length
 
@@ -171,7 +171,7 @@ def _frozen_mask(listed: Positions, reading: _Reading, frame: _Frame) -> Mask | 
         return None
     if reading.bit_order == "bit-reversed":
         levels, indices = np.divmod(positions, listed_length)
-        positions = levels * listed_length + bit_reversed(listed_length)[indices]
+        positions = levels * listed_length + bit_reversal_permutation(listed_length)[indices]
 
     if is_order:
         best_first = positions[::-1] if reading.kind == "worst-first" else positions

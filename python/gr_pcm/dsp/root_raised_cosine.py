@@ -7,7 +7,7 @@ from .._support.integers import round_up
 from .._support.jit import kernel
 from ..simd.lowering import LANES
 from ..simd.primitives import complex_total, splat
-from ..simd.rows import aligned, rows_of, window
+from ..simd.rows import aligned_empty, rows_of, window
 from .arrays import Samples, Symbols
 
 # The matched filter is a polyphase bank, which rounds an instant to this fraction of a sample.
@@ -37,7 +37,7 @@ class RootRaisedCosine:
         sps = self.samples_per_symbol
         return float(max(np.abs(self._taps[phase::sps]).sum() for phase in range(sps)))
 
-    def shaped(self, symbols: Symbols) -> Samples:
+    def shape(self, symbols: Symbols) -> Samples:
         """The sum of one pulse for each symbol. Symbol i peaks `half_span` + i symbols in."""
         sps = self.samples_per_symbol
         # The axes are the symbol period, the sample within it, and I or Q.
@@ -77,7 +77,7 @@ class RootRaisedCosine:
         taps = taps.repeat(2, axis=1)  # Once for I and once for Q.
         width = round_up(taps.shape[1], LANES)
         # `aligned` counts in 16-bit words, of which a float takes two.
-        bank = aligned(2 * _PHASES * width).view(np.float32).reshape(_PHASES, width)
+        bank = aligned_empty(2 * _PHASES * width).view(np.float32).reshape(_PHASES, width)
         bank[:] = np.pad(taps, [(0, 0), (0, width - taps.shape[1])])
         return bank
 

@@ -11,7 +11,7 @@ from .. import blocks
 from ..blocks.block import Streams
 from ..blocks.frame_block import FrameBlock
 from ..codec.code import Code
-from ..modulation.nearest import wrong_symbols
+from ..modulation.nearest import count_symbol_errors
 from .file_blocks import Damage, checking_file_sink, file_bit_source
 from .running import run_flowgraph
 
@@ -61,7 +61,7 @@ class symbol_error_counter(FrameBlock):
 
     def _process(self, inputs: Streams) -> Streams:
         labels, received = inputs
-        self.count += wrong_symbols(self._points, labels, received)
+        self.count += count_symbol_errors(self._points, labels, received)
         return []
 
 

@@ -25,7 +25,7 @@ _POLL_SECONDS = 0.002
 _SOURCE_FRAMES = 61
 
 
-class Streamed(NamedTuple):
+class StreamReport(NamedTuple):
     """The result of a long run.
 
     Attributes:
@@ -43,9 +43,9 @@ class Streamed(NamedTuple):
     last_peak: float
 
 
-def stream(
+def run_stream(
     code: Code, ebn0_db: float, frames: int, on_progress: Callable[[int], object]
-) -> Streamed:
+) -> StreamReport:
     """Send this many frames through a link, and compare what arrives with what was sent."""
     head = stock_blocks.head(gr.sizeof_char, frames * code.k)
     link = _link_blocks(code, ebn0_db)
@@ -66,7 +66,7 @@ def stream(
 
     seconds = run_flowgraph(flowgraph, [*link, errors], on_tick)
     last_peak = _peak_megabytes()
-    return Streamed(
+    return StreamReport(
         frames=errors.frames,
         wrong_frames=errors.frame_errors,
         seconds=seconds,
@@ -75,7 +75,7 @@ def stream(
     )
 
 
-class Restarts:
+class RestartTest:
     """One link, to be started, locked, unlocked and stopped again and again."""
 
     def __init__(self, code: Code, ebn0_db: float) -> None:
@@ -106,7 +106,9 @@ class Restarts:
         return _wait_until(lambda: self._decoder.frames > frames_before)
 
 
-def interrupted(arguments: list[str], after_seconds: float, *, is_cold: bool) -> tuple[float, int]:
+def interrupt_command(
+    arguments: list[str], after_seconds: float, *, is_cold: bool
+) -> tuple[float, int]:
     """Run a gr-pcm command in another process, and press Ctrl-C.
 
     Args:

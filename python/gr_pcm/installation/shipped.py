@@ -6,6 +6,7 @@ from pathlib import Path
 from .._support.whole_file import whole_file
 
 PACKAGE = Path(__file__).resolve().parent.parent
+_EXAMPLE_SCRIPTS = ("own_channel.py",)
 
 
 def block_files() -> list[Path]:
@@ -14,11 +15,14 @@ def block_files() -> list[Path]:
 
 
 def copy_examples(folder: str | os.PathLike[str]) -> list[Path]:
-    """Copy the example flowgraphs into a folder, which is made if need be, and list the copies.
+    """Copy the examples into a folder, which is made if need be, and list the copies.
 
     If the user has changed an earlier copy, that is an error and nothing is copied.
     """
-    copies = {path: Path(folder, path.name) for path in _find_shipped("examples", "*.grc")}
+    examples = _find_shipped("examples", "*.grc")
+    # In a checkout, the other Python files beside them are those that GRC generated.
+    examples += [examples[0].with_name(name) for name in _EXAMPLE_SCRIPTS]
+    copies = {path: Path(folder, path.name) for path in examples}
     for path, copy in copies.items():
         if copy.exists() and not is_copy(copy, path):
             raise ValueError(

@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from .._support.integers import log2
 
 
-def bit_reversed(size: int) -> NDArray[np.intp]:
+def bit_reversal_permutation(size: int) -> NDArray[np.intp]:
     """The numbers from 0 to size - 1, each with its log2(size) bits in reverse order.
 
-    >>> bit_reversed(8).tolist()
+    >>> bit_reversal_permutation(8).tolist()
     [0, 4, 2, 6, 1, 5, 3, 7]
     """
     # With an axis for each bit, reversing the axes reverses the bits.

@@ -50,7 +50,7 @@ def constellation_points(constellation: Constellation) -> Points:
     >>> constellation_points("2pam")
     array([-1.,  1.])
     """
-    return scaled(unscaled_points(constellation))
+    return scale_to_unit_energy(unscaled_points(constellation))
 
 
 def unscaled_points(constellation: Constellation) -> Points:
@@ -72,7 +72,9 @@ def unscaled_points(constellation: Constellation) -> Points:
     return _checked_points(constellation)
 
 
-def scaled(points: Points, probabilities: NDArray[np.float64] | None = None) -> Points:
+def scale_to_unit_energy(
+    points: Points, probabilities: NDArray[np.float64] | None = None
+) -> Points:
     """Scale points to a mean energy of 1, when they are sent with these probabilities or equally.
 
     Raises:
@@ -113,7 +115,7 @@ def constellation_name(points: Points) -> str:
     for name in NAMES:
         named = constellation_points(name)
         is_same_kind = named.shape == points.shape and named.dtype == points.dtype
-        if is_same_kind and np.allclose(named, scaled(points)):
+        if is_same_kind and np.allclose(named, scale_to_unit_energy(points)):
             return name
     kind = "complex" if np.iscomplexobj(points) else "real"
     return f"{len(points)} {kind} points"

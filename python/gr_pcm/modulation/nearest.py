@@ -9,7 +9,9 @@ from .._support.jit import inlined, kernel
 from .constellation import Points
 
 
-def wrong_symbols(labelled_points: Points, labels: NDArray[np.uint8], received: Points) -> int:
+def count_symbol_errors(
+    labelled_points: Points, labels: NDArray[np.uint8], received: Points
+) -> int:
     """Count the received symbols that lie nearer to another point than to that of their label."""
     return _count_errors(labelled_points.astype(received.dtype), labels.ravel(), received.ravel())
 

@@ -10,7 +10,7 @@ from .._support.integers import log2
 from ..channels.channel import Channel
 from ..channels.names import checked_channel
 from ..codec.code import Code
-from ..codec.decoder import LEAST_ADAPTIVE_CRC, LEAST_CHECKED_CRC, MAX_LIST_SIZE
+from ..codec.decoder import MAX_LIST_SIZE, MIN_ADAPTIVE_CRC, MIN_CHECKED_CRC
 from ..construction.design_point import design_bler
 from ..construction.frame import FrameSpec
 from ..modulation.constellation import Constellation, constellation_points
@@ -135,12 +135,12 @@ def _crc_choices(crc: str | None, spare_bits: int, list_size: int, *, adaptive: 
         return CrcChoices(first=name, for_all=[name], for_shaped=[])
 
     if adaptive and list_size > 1:
-        for_all = [name for name in CRCS if CRCS[name].width >= LEAST_ADAPTIVE_CRC]
+        for_all = [name for name in CRCS if CRCS[name].width >= MIN_ADAPTIVE_CRC]
         usual_width = _USUAL_ADAPTIVE_CRC
     else:
         for_all = list(CRCS)
         usual_width = _USUAL_FIXED_CRC
     fitting = [name for name in for_all if CRCS[name].width <= min(usual_width, spare_bits)]
     # A long list's decoder checks the shaping bits too, which makes up for a shorter CRC.
-    for_shaped = [f"crc{LEAST_CHECKED_CRC}"] if list_size > shaper.LIST_SIZE else []
+    for_shaped = [f"crc{MIN_CHECKED_CRC}"] if list_size > shaper.LIST_SIZE else []
     return CrcChoices(fitting[-1] if fitting else for_all[0], for_all, for_shaped)

@@ -19,7 +19,7 @@ from .recipe import Recipe
 from .space import SearchSpace
 
 # The share of wrong frames that may pass as good.
-MOST_UNDETECTED = 0.1
+MAX_UNDETECTED_SHARE = 0.1
 # The seeds of one search. The rounds count up from the first, and the last two are the winner's.
 SEEDS_PER_SEARCH = 1000
 
@@ -113,7 +113,7 @@ class Search:
                 code, self._bler, guess_db=self._ebn0_db, errors=_FINAL_ERRORS, seed=seed
             )
             last = curve.points[-1]
-            if last.undetected <= MOST_UNDETECTED * last.frame_errors:
+            if last.undetected <= MAX_UNDETECTED_SHARE * last.frame_errors:
                 break
             shorten_crc = self._space.moves_from(recipe)["CRC"]
             recipe = self._space.apply(shorten_crc, recipe, step=-1)
@@ -183,5 +183,5 @@ class Search:
         above the target allows a smaller share, and keeps a tenth in hand.
         """
         fall_to_target = self._bler / max(point.bler, self._bler)
-        allowed_share = 0.9 * MOST_UNDETECTED * math.sqrt(fall_to_target)
+        allowed_share = 0.9 * MAX_UNDETECTED_SHARE * math.sqrt(fall_to_target)
         return max(point.frame_errors, point.undetected / allowed_share) / point.frames

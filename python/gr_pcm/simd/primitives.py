@@ -209,13 +209,13 @@ def to_float32(call: Call, floats: Any) -> Any:
 
 
 @primitive(lambda _: _FLOAT32_VECTOR)
-def floated(call: Call, integers: Any) -> Any:
+def int_to_float32(call: Call, integers: Any) -> Any:
     """Convert signed integer lanes to float32."""
     return call.builder.sitofp(integers, ir.VectorType(ir.FloatType(), LANES))
 
 
 @primitive(lambda vector: _FLOAT32_VECTOR if vector == _INT32_VECTOR else _INT32_VECTOR)
-def reinterpreted(call: Call, vector: Any) -> Any:
+def bitcast(call: Call, vector: Any) -> Any:
     """Read the bits of float32 lanes as int32, or those of int32 lanes as float32."""
     return call.builder.bitcast(vector, call.context.get_value_type(call.signature.return_type))
 
@@ -253,7 +253,7 @@ def complex_total(call: Call, parts: Any) -> Any:
         parts = _add(call.builder, parts, _swap(call.builder, parts, distance))
     number = call.context.make_complex(call.builder, types.complex64)
     number.real, number.imag = (call.builder.extract_element(parts, I32(i)) for i in (0, 1))
-    return number._getvalue()
+    return number._getvalue()  # noqa: SLF001 (numba has no public way)
 
 
 @primitive(_like_first)

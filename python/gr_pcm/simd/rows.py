@@ -20,7 +20,7 @@ Rows: TypeAlias = Any
 _CACHE_LINE_BYTES = 64
 
 
-def aligned(elements: int) -> NDArray[np.int16]:
+def aligned_empty(elements: int) -> NDArray[np.int16]:
     """An uninitialised int16 array that begins on a cache line.
 
     A vector that straddles two cache lines takes twice as long to load.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.integers import ceil_div
-from ..channels.channel import LEAST_POWER_GAIN, Channel, drawn_gains, drawn_noise
+from ..channels.channel import MIN_POWER_GAIN, Channel, drawn_gains, drawn_noise
 from ..channels.names import is_built_in
 
 # A channel's digest covers at least this many symbols, so that rare events have a say in it.
@@ -60,7 +60,7 @@ def draw_impairments(
     if per_symbol == 0:
         return Impairments(noise, None)
     for_fading = normals[:, -n * per_symbol :].reshape(len(normals), n, per_symbol)
-    return Impairments(noise, np.maximum(channel.gains_from_normals(for_fading), LEAST_POWER_GAIN))
+    return Impairments(noise, np.maximum(channel.gains_from_normals(for_fading), MIN_POWER_GAIN))
 
 
 def channel_fields(channel: Channel, n: int, dimension: int) -> dict[str, str]:

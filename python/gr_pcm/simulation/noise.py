@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._support.integers import ceil_div, round_up
 from .._support.jit import inlined, kernel
 from ..simd.lowering import LANES
-from ..simd.primitives import Vector, floated, maximum, reinterpreted, square_root
+from ..simd.primitives import Vector, bitcast, int_to_float32, maximum, square_root
 from ..simd.rows import rows_of
 
 # Taylor coefficients in x^2, of sin(x) / x, cos(x) and artanh(x) / x.
@@ -81,9 +81,9 @@ def _radius(count: Vector) -> Vector:
     A float is 2^e f, with f from 1 to 2. So ln u is (e + 1/2 - 40) ln 2 + ln(f / sqrt 2), and the
     last term is 2 artanh((f - sqrt 2) / (f + sqrt 2)), whose series converges quickly.
     """
-    bit_pattern = reinterpreted(count)
-    octaves = floated(bit_pattern >> _MANTISSA_BITS) - (_EXPONENT_BIAS + _RADIUS_BITS - 0.5)
-    fraction = reinterpreted((bit_pattern & _MANTISSA_MASK) | (_EXPONENT_BIAS << _MANTISSA_BITS))
+    bit_pattern = bitcast(count)
+    octaves = int_to_float32(bit_pattern >> _MANTISSA_BITS) - (_EXPONENT_BIAS + _RADIUS_BITS - 0.5)
+    fraction = bitcast((bit_pattern & _MANTISSA_MASK) | (_EXPONENT_BIAS << _MANTISSA_BITS))
     ratio = (fraction - math.sqrt(2)) / (fraction + math.sqrt(2))
     artanh = ratio * _even_polynomial(_ARTANH, ratio)
     return square_root(maximum(octaves * -math.log(4) - artanh * 4, 0.0))
@@ -95,12 +95,12 @@ def _box_muller(halves: NDArray[np.int32], first_column: int, samples: NDArray[n
         source = rows_of(halves[row, first_column:])
         target = rows_of(samples[row])
         for i in range(0, samples.shape[1] // LANES, 2):
-            coarse = floated(source[i] & _COARSE_MASK)
-            fine = floated(source[i + 1] & _FINE_MASK)
+            coarse = int_to_float32(source[i] & _COARSE_MASK)
+            fine = int_to_float32(source[i + 1] & _FINE_MASK)
             radius = _radius(coarse * (1 << _FINE_BITS) + (fine + 0.5))
 
             # The series hold for half of the angle, and the double-angle formulas give the rest.
-            half_angle = floated(source[i + 1] >> _FINE_BITS) * (math.pi / 2**_ANGLE_BITS)
+            half_angle = int_to_float32(source[i + 1] >> _FINE_BITS) * (math.pi / 2**_ANGLE_BITS)
             sine = half_angle * _even_polynomial(_SINE, half_angle)
             cosine = _even_polynomial(_COSINE, half_angle)
             target[i] = radius * (cosine * cosine - sine * sine)

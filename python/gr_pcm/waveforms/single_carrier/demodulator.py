@@ -105,7 +105,7 @@ class SingleCarrierDemodulator:
         """Estimate the payload's symbols, with the header and any decoded ones as pilots."""
         layout = layout_for(symbol_count)
         known_data = header if known_payload is None else np.concatenate([header, known_payload])
-        known = _KnownSymbols.of_burst(layout.filled(known_data))
+        known = _KnownSymbols.of_burst(layout.insert_data(known_data))
         self._recover_timing(known)
         burst = self._correct_carrier_and_gain(self._equalise(known), known)
         return burst._replace(symbols=layout.extract_data(burst.symbols)[HEADER_SYMBOLS:])

@@ -45,7 +45,7 @@ class Layout(NamedTuple):
     data_positions: Positions
     scrambling: Symbols
 
-    def filled(self, data: Symbols) -> Symbols:
+    def insert_data(self, data: Symbols) -> Symbols:
         """The whole burst, with these first data symbols scrambled in place, and 0 for the rest."""
         burst = self.training.copy()
         burst[self.data_positions[: len(data)]] = data * self.scrambling[: len(data)]

@@ -46,9 +46,9 @@ class SingleCarrier:
 
     def modulate(self, header: Symbols, payload: Symbols, scale: float) -> Samples:
         """Make the samples of one burst, times `scale`, with silence at the end."""
-        symbols = layout_for(len(payload)).filled(np.concatenate([header, payload]))
+        symbols = layout_for(len(payload)).insert_data(np.concatenate([header, payload]))
         tail = _TAIL_SYMBOLS + len(symbols) // _SYMBOLS_PER_TAIL_SYMBOL
-        return self._pulse.shaped(np.pad(symbols * np.float32(scale), (0, tail)))
+        return self._pulse.shape(np.pad(symbols * np.float32(scale), (0, tail)))
 
     def detector(self) -> PreambleDetector:
         """Make a detector for a new stream."""

@@ -7,7 +7,7 @@ from ...._support.integers import round_up
 from ...._support.jit import kernel
 from ....simd.lowering import LANES
 from ....simd.primitives import splat
-from ....simd.rows import aligned, peek, rows_of
+from ....simd.rows import aligned_empty, peek, rows_of
 from ...multilevel import MultilevelCode
 from .bit_output import best_lane, copy_bits, gather_data, transform_words
 from .plan import Plan, make_plan
@@ -42,7 +42,7 @@ class VectorDecoder:
             plan=self._plan,
             memory=self._workspace.allocate(),
             field_starts=self._workspace.field_starts,
-            quantised=aligned(soft[: self.parallel_frames].size),
+            quantised=aligned_empty(soft[: self.parallel_frames].size),
             long_list=self._long_list,
             bits=bits,
             ok=ok,

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from ...._support.integers import ceil_div, log2
 from ...._support.jit import inlined
-from ....modulation.bit_reversal import bit_reversed
+from ....modulation.bit_reversal import bit_reversal_permutation
 from ....simd.lowering import LANES
 from ....simd.primitives import INT16_MAX, Vector
-from ....simd.rows import Rows, aligned, rows_of
+from ....simd.rows import Rows, aligned_empty, rows_of
 from ...multilevel import transform_length
 
 # Codeword bits are packed, so that one lane of one row holds this many positions. Position p is
@@ -43,7 +43,7 @@ class LaneLayout:
             lanes_per_frame = transform_length(list_size)
             self.frames = LANES // lanes_per_frame
             # The sorting network puts a frame's paths in bit-reversed order, with spares first.
-            rank = bit_reversed(lanes_per_frame).repeat(self.frames)
+            rank = bit_reversal_permutation(lanes_per_frame).repeat(self.frames)
             is_spare = rank < lanes_per_frame - list_size
             is_first_path = rank == lanes_per_frame - 1
         else:
@@ -133,7 +133,7 @@ class Workspace:
 
     def allocate(self) -> NDArray[np.int16]:
         """Memory for one call of the kernel, which no other thread shares."""
-        memory = aligned(self._elements)
+        memory = aligned_empty(self._elements)
         memory[: len(self._constants)] = self._constants
         return memory
 
