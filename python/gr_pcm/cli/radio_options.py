@@ -43,6 +43,12 @@ def add_radio_flags(parser: argparse.ArgumentParser) -> None:
         "--rate", type=_hertz, metavar="HZ", help="a radio's sample rate, such as 1M"
     )
     parser.add_argument(
+        "--format",
+        metavar="NAME",
+        help="how a recording or a pipe holds its samples, such as cf32, cs16, cs8 or cu8 "
+        "(default: as its name or header says)",
+    )
+    parser.add_argument(
         "--gain", type=float, metavar="DB", help="a radio's gain in dB (default: the driver's)"
     )
     parser.add_argument(
@@ -55,7 +61,12 @@ def make_endpoint(name: str, options: argparse.Namespace) -> "Endpoint":
     from ..flowgraphs.endpoints import Endpoint
 
     return Endpoint(
-        name, frequency=options.freq, rate=options.rate, gain=options.gain, antenna=options.antenna
+        name,
+        frequency=options.freq,
+        rate=options.rate,
+        gain=options.gain,
+        antenna=options.antenna,
+        format=options.format,
     )
 
 

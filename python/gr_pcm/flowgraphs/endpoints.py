@@ -35,6 +35,7 @@ class Endpoint:
         rate: The samples a second. A radio needs it, and SigMF records it.
         gain: A radio's gain in dB, or None for the driver's default.
         antenna: A radio's port, or None for the driver's default.
+        format: A recording's format, or None if its name or header says.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Endpoint:
     rate: float | None = None
     gain: float | None = None
     antenna: str | None = None
+    format: str | None = None
 
     def __post_init__(self) -> None:
         if self.frequency is not None:
