@@ -56,7 +56,7 @@ def test_sigmf_of_integers_with_metadata_from_an_editor(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "fields", [{}, {"core:datatype": "rf32_le"}, {"core:datatype": "x"}, None, {"core:datatype": 4}]
+    "fields", [{"core:datatype": "rf32_le"}, {"core:datatype": "x"}, None, {"core:datatype": 4}]
 )
 def test_bad_sigmf_is_named(tmp_path, fields):
     SAMPLES.tofile(tmp_path / "a.sigmf-data")

@@ -1,0 +1,13 @@
+"""Recordings of complex samples: raw ones as radios write them, WAV, File Meta Sink and SigMF.
+
+`reader` finds out what kind a recording is. The module for that kind reads its header, and gives
+the bytes of its samples as `contents.Contents`. All of them read in order and in small blocks, so
+a recording may be a pipe, be larger than memory, or be cut off anywhere.
+"""
+
+from .names import files_of
+from .reader import Recording, reading
+from .sample_formats import FORMATS
+from .writer import writing
+
+__all__ = ["FORMATS", "Recording", "files_of", "reading", "writing"]

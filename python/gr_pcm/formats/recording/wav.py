@@ -1,0 +1,103 @@
+"""WAV files with I and Q as their two channels, as SDR#, SDR++ and SDRuno write them.
+
+A WAV file is a list of chunks, each with a name of four letters and a size. The standard library
+reads no floats and no RF64, and SciPy reads no file that is cut off or larger than memory.
+"""
+
+import re
+import struct
+from collections.abc import Iterator
+
+from ..._support.plurals import counted
+from .byte_stream import ByteStream
+from .contents import Contents, Notes, Track
+from .sample_formats import SampleFormat
+
+# RF64 and BW64 are for files past 4 GiB. They have the true size in a chunk named ds64.
+_FILE_HEADER = re.compile(rb"(RIFF|RF64|BW64)....WAVE", re.DOTALL)
+_FILE_HEADER_BYTES = 12
+_CHUNK_HEADER = struct.Struct("<4sI")
+# The start of a chunk of less than 16 MiB, which samples seldom look like.
+_SMALL_CHUNK_HEADER = re.compile(rb"[\w ]{4}...\0", re.DOTALL)
+# The encoding, the channels, the rate, the bytes a second, and the bytes of one frame.
+_FORMAT_CHUNK = struct.Struct("<HHIIH")
+_PCM = 1
+_IEEE_FLOAT = 3
+_EXTENSIBLE = 0xFFFE
+# Where each of these fields lies in its chunk.
+_EXTENSIBLE_ENCODING = slice(24, 26)
+_DS64_DATA_SIZE = slice(8, 16)
+_AUXI_FREQUENCY = slice(32, 36)
+_KEPT_CHUNK_BYTES = 40
+_SAMPLE_FORMATS = {
+    (_PCM, 8): SampleFormat("u", 8),
+    (_PCM, 16): SampleFormat("s", 16),
+    (_PCM, 24): SampleFormat("s", 24),
+    (_PCM, 32): SampleFormat("s", 32),
+    (_IEEE_FLOAT, 32): SampleFormat("f", 32),
+    (_IEEE_FLOAT, 64): SampleFormat("f", 64),
+}
+
+
+def is_wav(head: bytes) -> bool:
+    """Whether a file that begins with these bytes is a WAV file."""
+    return _FILE_HEADER.match(head) is not None
+
+
+def read_wav(stream: ByteStream, notes: Notes) -> Contents:
+    """Read the chunks before the samples."""
+    stream.skip(_FILE_HEADER_BYTES)
+    chunks: dict[bytes, bytes] = {}
+    while True:
+        header = stream.read(_CHUNK_HEADER.size)
+        if len(header) < _CHUNK_HEADER.size:
+            raise ValueError("it is cut off inside its WAV header, before any sample")
+        name, size = _CHUNK_HEADER.unpack(header)
+        if name == b"data":
+            break
+        if name in (b"fmt ", b"ds64", b"auxi"):
+            chunks[name] = stream.peek(min(size, _KEPT_CHUNK_BYTES))
+        stream.skip(size + size % 2)  # Each chunk is padded to an even size.
+
+    if b"ds64" in chunks:
+        size = int.from_bytes(chunks[b"ds64"][_DS64_DATA_SIZE], "little")
+    sample_format, rate = _parse_format(chunks.get(b"fmt ", b""))
+    track = Track(_sample_blocks(stream, size, notes), sample_format)
+    return Contents("its WAV header", [track], rate, _frequency(chunks.get(b"auxi", b"")))
+
+
+def _parse_format(chunk: bytes) -> tuple[SampleFormat, float]:
+    """The format of the samples, and their rate."""
+    if len(chunk) < _FORMAT_CHUNK.size:
+        raise ValueError("its WAV header does not say how the samples are stored")
+    encoding, channels, rate, _, frame_bytes = _FORMAT_CHUNK.unpack_from(chunk)
+    if encoding == _EXTENSIBLE:
+        encoding = int.from_bytes(chunk[_EXTENSIBLE_ENCODING], "little")
+    if channels != 2:
+        raise ValueError(
+            f"it has {counted(channels, 'channel')}, and I and Q need 2. "
+            "Record the baseband, and not the audio"
+        )
+    bits = 8 * frame_bytes // channels
+    if (encoding, bits) not in _SAMPLE_FORMATS:
+        raise ValueError(
+            f"its samples have the WAV encoding {encoding} with {bits} bits. "
+            "Only plain integers of 8 to 32 bits and floats can be read"
+        )
+    return _SAMPLE_FORMATS[encoding, bits], float(rate)
+
+
+def _frequency(auxi_chunk: bytes) -> float | None:
+    """The centre frequency that follows the start and stop times in an auxi chunk."""
+    is_xml = auxi_chunk.startswith((b"<", b"\xff\xfe"))  # Some programs put text there.
+    hertz = int.from_bytes(auxi_chunk[_AUXI_FREQUENCY], "little")
+    return float(hertz) if hertz and not is_xml else None
+
+
+def _sample_blocks(stream: ByteStream, size: int, notes: Notes) -> Iterator[bytes]:
+    """The bytes of the samples. A recorder that is cut off leaves their `size` wrong, or 0."""
+    yield from stream.blocks(size)
+    following = stream.peek(_CHUNK_HEADER.size)
+    if len(following) == _CHUNK_HEADER.size and not _SMALL_CHUNK_HEADER.match(following):
+        notes.add("It has more samples than its WAV header says, and they are read too")
+        yield from stream.blocks()
