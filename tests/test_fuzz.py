@@ -3,10 +3,11 @@
 For minutes of new cases in place of a second of fixed ones, add `--hypothesis-profile fuzz`.
 """
 
-import io
 import json
 import struct
+import tempfile
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,8 +17,8 @@ from hypothesis import strategies as st
 import gr_pcm
 from gr_pcm.formats.recording import reading
 from gr_pcm.modem import Receiver, ReceiverStats
-from gr_pcm.packet.file_packets import IncomingFile
 from gr_pcm.packet.header import Header, fingerprint
+from gr_pcm.packet.inbox import Inbox
 from gr_pcm.waveforms.single_carrier.layout import layout_for
 from gr_pcm.waveforms.single_carrier.pulse import Pulse
 from references import ROOT
@@ -161,18 +162,22 @@ PIECES = st.builds(
 
 @given(st.lists(PIECES | st.binary(max_size=30)))
 def test_file_packets(packets):
-    draft = io.BytesIO()
-    file, covered = IncomingFile(draft), set()
+    with tempfile.TemporaryDirectory() as folder:
+        with Inbox(Path(folder, "got")) as inbox:
+            for packet in packets:
+                inbox.add(packet)
+        assert not Path(folder, "got").exists()
+    file, covered = inbox.file, set()
+    if file is None or file.partial is None:
+        return
     for packet in packets:
-        foreign = file.foreign_packets
-        file.add(packet)
-        if file.foreign_packets == foreign:
-            offset = int.from_bytes(packet[6:10], "big")
-            covered |= set(range(offset, offset + len(packet) - 26))
-    missing = {at for first, last in file.gaps() for at in range(first, last + 1)}
-    assert (file.received_bytes, missing) == (len(covered), set(range(file.size or 0)) - covered)
-    assert not file.finish()
-    assert len(draft.getvalue()) <= (file.size or 0)
+        offset = int.from_bytes(packet[6:10], "big")
+        end = offset + len(packet) - 26
+        if packet.startswith(struct.pack(">2sI", b"F\x01", file.size)) and end <= file.size:
+            covered |= set(range(offset, end))
+    gaps = file.partial.ranges.gaps(file.size)
+    missing = {at for first, last in gaps for at in range(first, last + 1)}
+    assert (file.saved_bytes, missing) == (len(covered), set(range(file.size)) - covered)
 
 
 @pytest.mark.parametrize(

@@ -7,27 +7,29 @@ from gnuradio import gr
 
 from ..blocks import burst_rx
 from ..codec.code import Code
+from ..formats.recording import Recording
 from ..modem import Burst, ReceiverStats
-from ..packet.file_packets import IncomingFile
+from ..packet.inbox import Inbox
 from .endpoints import Endpoint
+from .recording_blocks import recording_source
 from .running import run_flowgraph
 
 _DEFAULT_TIMEOUT_SECONDS = 10
 
 
 class _file_receiver(burst_rx):
-    """A `burst_rx` that adds its packets to a file, in place of publishing them."""
+    """A `burst_rx` that adds its packets to an inbox, in place of publishing them."""
 
     def __init__(
         self,
-        file: IncomingFile,
+        inbox: Inbox,
         stats: ReceiverStats,
         code: Code,
         samples_per_symbol: int,
         list_size: int,
     ) -> None:
         super().__init__(code, samples_per_symbol, list_size=list_size)
-        self._file = file
+        self._inbox = inbox
         self.reception = stats
         # Compile at once, before a radio or a socket is opened and its samples pile up.
         super()._warm_up()
@@ -37,51 +39,59 @@ class _file_receiver(burst_rx):
 
     def _deliver(self, bursts: list[Burst]) -> None:
         for burst in bursts:
-            if self._file.is_complete:
+            if self._inbox.is_done:
                 return
             self.reception.add(burst)
             if burst.ok:
-                self._file.add(burst.data)
+                self._inbox.add(burst.data)
 
 
 def receive_file(
     endpoint: Endpoint,
-    file: IncomingFile,
+    inbox: Inbox,
     stats: ReceiverStats,
     *,
     code: Code,
     samples_per_symbol: int,
     list_size: int,
     timeout: float | None,
+    on_recording: Callable[[Recording], object],
     on_progress: Callable[[], object],
 ) -> None:
     """Receive until the file is complete, a recording ends, or a live source falls silent.
 
     Args:
         endpoint: Where the samples come from.
-        file: Takes the packets. It holds what has arrived even if this function raises.
+        inbox: Takes the packets. It holds what has arrived even if this function raises.
         stats: Counts the bursts.
         code: The receiver's code.
         samples_per_symbol: The transmitter's oversampling.
         list_size: The decoder's list size.
-        timeout: How many seconds a live source may go without a burst. With None that is 10, and
-            the wait for the first burst has no end.
+        timeout: How many seconds a radio, a socket or a pipe may go without a burst. With None, a
+            pipe is read to its end, and the others may be silent for 10 seconds after a burst.
+        on_recording: Given the source once it is open, if that is a recording or a pipe.
         on_progress: Called several times a second.
     """
-    receiver = _file_receiver(file, stats, code, samples_per_symbol, list_size)
-    started = time.monotonic()
-
-    def has_timed_out() -> bool:
-        if endpoint.kind == "recording" or (timeout is None and stats.heard_at is None):
-            return False
-        silent_seconds = time.monotonic() - (stats.heard_at or started)
-        return silent_seconds > (timeout or _DEFAULT_TIMEOUT_SECONDS)
-
-    def on_tick() -> bool:
-        on_progress()
-        return file.is_complete or has_timed_out()
-
+    receiver = _file_receiver(inbox, stats, code, samples_per_symbol, list_size)
     with endpoint.source() as source:
+        recording = source.recording if isinstance(source, recording_source) else None
+        if recording is not None:
+            on_recording(recording)
+        started = time.monotonic()
+
+        def has_timed_out() -> bool:
+            if recording is not None and not recording.is_pipe:
+                return False
+            # A pipe may be playing a file, whose silences say nothing of what is to come.
+            if timeout is None and (recording is not None or stats.heard_at is None):
+                return False
+            silent_seconds = time.monotonic() - (stats.heard_at or started)
+            return silent_seconds > (timeout or _DEFAULT_TIMEOUT_SECONDS)
+
+        def on_tick() -> bool:
+            on_progress()
+            return inbox.is_done or has_timed_out()
+
         flowgraph = gr.top_block("gr-pcm receive")
         flowgraph.connect(source, receiver)
         run_flowgraph(flowgraph, [source, receiver], on_tick)

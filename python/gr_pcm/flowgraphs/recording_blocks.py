@@ -1,12 +1,13 @@
 """The blocks that join a flowgraph to an open recording."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from ..blocks.block import WORK_DONE, Block, Streams
 from ..blocks.frame_block import FrameBlock
 from ..dsp.arrays import Samples
+from ..formats.recording import Recording
 
 
 class recording_source(Block):
@@ -17,16 +18,16 @@ class recording_source(Block):
     Output: complex samples, until the recording ends.
 
     Args:
-        chunks: The recording's samples, in arrays of any length.
+        recording: The open recording, which is also an attribute.
     """
 
-    def __init__(self, chunks: Iterator[Samples]) -> None:
+    def __init__(self, recording: Recording) -> None:
         super().__init__([], [np.complex64])
-        self._chunks = chunks
+        self.recording = recording
 
     def _work(self, inputs: Streams, outputs: Streams) -> int:
         if not self._unsent:
-            chunk = next(self._chunks, None)
+            chunk = next(self.recording, None)
             if chunk is None:
                 return WORK_DONE
             self._unsent = [chunk]

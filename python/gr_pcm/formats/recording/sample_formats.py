@@ -101,15 +101,18 @@ def guess_format(content: bytes) -> SampleFormat | None:
     octets = np.frombuffer(content, np.uint8, count=len(content) // 8 * 8)
     if len(octets) < _MIN_GUESS_BYTES or octets.min() == octets.max():
         return None
-    for bits in 32, 64:
-        if _are_usual_floats(octets.view(f"<f{bits // 8}")):
-            return SampleFormat("f", bits)
+    # Numbers that were widened from fewer bits have zeros in their lower halves.
+    singles = octets.view("<f4")
+    if _are_usual_floats(singles) and singles[0::2].any():
+        return CF32
+    if _are_usual_floats(octets.view("<f8")):
+        return SampleFormat("f", 64)
 
     # A signal is mostly well below full scale, so the right reading gives the smaller numbers.
     as_signed = np.abs(octets.view(np.int8).astype(np.float32))
     as_unsigned = np.abs(octets - np.float32(127.5))
     low_bytes, high_bytes = as_signed[0::2], as_signed[1::2]
-    if high_bytes.mean() < _MAX_SIZE_RATIO * low_bytes.mean():
+    if high_bytes.mean() < _MAX_SIZE_RATIO * low_bytes.mean() or not low_bytes.any():
         return SampleFormat("s", 16)
     if as_signed.mean() < _MAX_SIZE_RATIO * as_unsigned.mean():
         return SampleFormat("s", 8)
