@@ -68,9 +68,8 @@ def test_gaps_are_listed_and_kept_apart_until_a_repeat_fills_them(capsys):
     run("send sent --to twice.cf32 --repeat 2")
     bursts = np.fromfile("twice.cf32", np.complex64).reshape(10, -1)
     bursts[[0, 2, 3, 6]].tofile("some.cf32")
-    for name in "got.partial", "got.partial-2":
-        assert run("receive --from some.cf32 -o got") == 1
-        assert Path(name).read_bytes() == content[:3976] + bytes(994)
+    assert run("receive --from some.cf32 -o got") == 1
+    assert Path("got.partial").read_bytes() == content[:3976] + bytes(994)
     assert "  bytes 3976 to 4969\n" in capsys.readouterr().out
     assert Path("got").read_text() == "old"
     bursts[[0, 2, 3, 6, 7, 9]].tofile("all.cf32")

@@ -70,7 +70,7 @@ def test_a_wav_file_is_read_and_its_rate_is_compared(capsys, bursts):
         file.writeframes(as_cu8(bursts[:5]))
     assert run("receive --from a.wav -o got --rate 1M") == 0
     assert Path("got").read_bytes() == CONTENT
-    assert "--rate 1000000 is taken, though its WAV header says 2048000" in capsys.readouterr().out
+    assert "as cu8, as its WAV header says" in capsys.readouterr().out
 
 
 def test_bytes_from_a_pipe_that_never_ends(capsys, bursts, pipe):

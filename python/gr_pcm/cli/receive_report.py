@@ -45,14 +45,17 @@ def print_stats(
             bursts = counted(stats.failures[problem], "burst")
             print(f"{bursts} could not be read: {stats.reasons[problem]}")
 
-    has_read_a_header = stats.packets > 0 or any(problem != "header" for problem in stats.failures)
-    if has_read_a_header:
+    if stats.packets > 0:
         return
+    # A header is sturdy enough to come through some wrong formats, so this comes first.
     if recording is not None and recording.apparent_format not in (None, recording.format):
         print(
-            f"No burst could be read. The samples were read as {recording.format}, but they look "
-            f"like {recording.apparent_format}: try --format {recording.apparent_format}"
+            f"The samples were read as {recording.format}, but they look like "
+            f"{recording.apparent_format}: try --format {recording.apparent_format}"
         )
+        return
+    has_read_a_header = any(problem != "header" for problem in stats.failures)
+    if has_read_a_header:
         return
     advice = "No burst could be read. Check the frequency, the gain, --rate and --sps"
     if stats.failures:
