@@ -3,9 +3,11 @@
 For minutes of new cases in place of a second of fixed ones, add `--hypothesis-profile fuzz`.
 """
 
+import gzip
 import json
 import struct
 import tempfile
+import zipfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,6 +23,7 @@ from gr_pcm.packet.header import Header, fingerprint
 from gr_pcm.packet.inbox import Inbox
 from gr_pcm.waveforms.single_carrier.layout import layout_for
 from gr_pcm.waveforms.single_carrier.pulse import Pulse
+from recordings import chunk, format_chunk, tarred, wav, zipped
 from references import ROOT
 
 pytestmark = [pytest.mark.timeout(3000), pytest.mark.filterwarnings("error::RuntimeWarning")]
@@ -129,6 +132,30 @@ def test_sigmf_metadata(path, content):
     path.with_suffix(".sigmf-meta").write_bytes(content)
     with suppress(ValueError, OSError), reading(path.with_suffix(".sigmf-meta")) as pieces:
         assert sum(len(np.asarray(piece, np.complex64)) for piece in pieces) <= 100
+
+
+ARCHIVED = {"a.sigmf-meta": json.dumps(METADATA).encode(), "given.sigmf-data": bytes(range(200))}
+RECORDINGS = [
+    tarred(ARCHIVED)[:2300],
+    gzip.compress(tarred(ARCHIVED), mtime=0),
+    zipped(ARCHIVED),
+    zipped(ARCHIVED, zipfile.ZIP_STORED),
+    wav(format_chunk(), chunk(b"auxi", bytes(40)), chunk(b"data", bytes(range(200)))),
+]
+
+
+@given(
+    st.sampled_from(RECORDINGS),
+    st.lists(st.tuples(st.integers(0, 2300), st.binary(min_size=1, max_size=4)), max_size=3),
+    st.integers(1, 2300),
+)
+def test_archives_and_wav_files(path, content, changes, end):
+    for offset, change in changes:
+        at = offset % len(content)
+        content = content[:at] + change + content[at + len(change) :]
+    path.write_bytes(content[:end])
+    with suppress(ValueError), reading(path) as pieces:
+        assert all(piece.dtype == np.complex64 for piece in pieces)
 
 
 FINGERPRINTS = [fingerprint(gr_pcm.preset(name)) for name in gr_pcm.preset_names()]

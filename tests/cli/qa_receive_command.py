@@ -86,8 +86,9 @@ def test_bytes_from_a_pipe_that_never_ends(capsys, bursts, pipe):
 
 
 @pytest.mark.usefixtures("pipe")
-def test_a_silent_pipe_times_out():
+def test_a_silent_pipe_times_out(capsys):
     assert (run("receive --from - -o got --timeout 0.1"), names()) == (1, [])
+    assert "No samples came from standard input" in capsys.readouterr().out
 
 
 def test_a_wrong_format_is_pointed_out(capsys, bursts):

@@ -10,7 +10,7 @@ import pytest
 from scipy.io import wavfile
 
 from gr_pcm.formats import recording
-from recordings import NOISE, is_close, opened, stored_as
+from recordings import NOISE, chunk, format_chunk, is_close, opened, stored_as, wav
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
 
@@ -85,21 +85,6 @@ def test_raw_samples_may_be_compressed_or_only_begin_as_if():
 def test_a_misleading_name_is_not_written(name, format, cause):
     with pytest.raises(ValueError, match=cause), recording.writing(Path(name), 1, 1, format=format):
         pass
-
-
-def chunk(name, content, size=None):
-    size = len(content) if size is None else size
-    return name + struct.pack("<I", size) + content + bytes(len(content) % 2)
-
-
-def format_chunk(encoding=1, bits=16, channels=2, extension=b""):
-    frame = channels * bits // 8
-    fields = struct.pack("<HHIIHH", encoding, channels, 250_000, 250_000 * frame, frame, bits)
-    return chunk(b"fmt ", fields + extension)
-
-
-def wav(*chunks, signature=b"RIFF"):
-    return signature + bytes(4) + b"WAVE" + b"".join(chunks)
 
 
 SHORTS = stored_as("<i2")

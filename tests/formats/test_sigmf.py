@@ -17,7 +17,7 @@ import pytest
 import sigmf
 
 from gr_pcm.formats import recording
-from recordings import NOISE, is_close, opened, stored_as
+from recordings import NOISE, is_close, opened, stored_as, tarred, zipped
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
 
@@ -39,28 +39,9 @@ def pair(content, data=FLOATS, **options):
     return opened("a.sigmf-meta", content, **options)
 
 
-def tarred(files):
-    content = io.BytesIO()
-    with tarfile.open(fileobj=content, mode="w") as archive:
-        for name, data in files.items():
-            entry = tarfile.TarInfo(name)
-            entry.size = len(data)
-            archive.addfile(entry, io.BytesIO(data))
-    return content.getvalue()
-
-
 class Unseekable(io.BytesIO):
     def tell(self):
         raise OSError
-
-
-def zipped(files, method=zipfile.ZIP_DEFLATED, file_type=io.BytesIO):
-    content = file_type()
-    with zipfile.ZipFile(content, "w", method) as archive:
-        for name, data in files.items():
-            with archive.open(name, "w", force_zip64=len(data) > 2000) as member:
-                member.write(data)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize("format", [None, "cs16", "cs8"])

@@ -174,6 +174,16 @@ def test_a_whole_file_that_cannot_be_put_in_place_is_kept(monkeypatch):
     assert files() == {"got": CONTENT}
 
 
+def test_two_runs_may_share_a_partial_file():
+    received(PACKETS[:9])
+    with Inbox(OUTPUT) as slower:
+        slower.add(PACKETS[9])
+        received(PACKETS[10:])
+        for packet in PACKETS[10:]:
+            slower.add(packet)
+    assert files() == {"got": CONTENT}
+
+
 def test_the_longest_name_can_be_received():
     received(PACKETS, Path("é" * 127))
     assert files() == {"é" * 127: CONTENT}

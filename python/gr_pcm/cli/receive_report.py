@@ -47,6 +47,9 @@ def print_stats(
 
     if stats.packets > 0:
         return
+    if recording is not None and recording.sample_count == 0:
+        print(f"No samples came from {recording.name}")
+        return
     # A header is sturdy enough to come through some wrong formats, so this comes first.
     if recording is not None and recording.apparent_format not in (None, recording.format):
         print(

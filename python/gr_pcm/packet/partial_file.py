@@ -9,13 +9,14 @@ So a run that is killed, or whose disk fills, leaves a pair that agrees.
 import itertools
 import os
 import re
+import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from .._support.streams import FileName
-from .._support.whole_file import move_into_place
+from .._support.whole_file import move_into_place, whole_file
 from .byte_ranges import ByteRanges
 from .file_packets import FileId, file_digest
 
@@ -65,9 +66,8 @@ class PartialFile:
         self._file.write(content)
         self._file.flush()
         self._journal.write(f"{offset} {len(content)} {zlib.crc32(content):08x}\n".encode())
-        # If only the journal's line fails for want of room, the piece is there all the same.
-        self.ranges.add(offset, offset + len(content))
         self._journal.flush()
+        self.ranges.add(offset, offset + len(content))
 
     def matches_digest(self) -> bool:
         """Read the whole file, and say whether it is the one that was sent."""
@@ -86,6 +86,13 @@ class PartialFile:
     def deliver(self, output: FileName) -> None:
         """Close the complete file and make it the output. If that fails, the pair stays."""
         self._file.truncate(self._file_id.size)
+        if not self.path.exists():
+            # Another run that shares the pair has finished first, and has taken the name away.
+            self._file.seek(0)
+            with whole_file(output) as copy:
+                shutil.copyfileobj(self._file, copy)
+            self.close()
+            return
         os.fsync(self._file.fileno())
         self.close()
         move_into_place(self.path, output)

@@ -111,11 +111,13 @@ def _zip_members(stream: ByteStream, notes: Notes) -> Iterator[Member]:
 
         if flags & _ZIP_IS_ENCRYPTED or method not in (_ZIP_STORED, _ZIP_DEFLATED):
             raise ValueError("it is encrypted, or zipped by an unusual method: unpack it first")
-        if method == _ZIP_STORED:
-            member = Member(path, size, stream.blocks(size))
-        else:
+        if method == _ZIP_DEFLATED:
             inflater = zlib.decompressobj(-zlib.MAX_WBITS)
             member = Member(path, None, decompressed_blocks(stream, inflater, notes))
+        elif size or not flags & _ZIP_HAS_SIZES_AFTER_DATA or stream.peek(2) == b"PK":
+            member = Member(path, size, stream.blocks(size))
+        else:
+            raise ValueError("it was zipped into a pipe without compression: unpack it first")
         yield member
         for _ in member.blocks:
             pass

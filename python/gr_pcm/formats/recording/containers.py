@@ -43,14 +43,15 @@ def open_contents(
     head = stream.peek(_HEAD_BYTES)
     # Samples could begin with a short signature by chance, so a name that states them overrules it.
     is_packed = (is_compressed(head) or is_archive(head)) and not names.format_in_name(path)
-    if not is_packed:
+    is_sigmf_archive = names.is_sigmf_archive(path)
+    if not is_packed and not is_sigmf_archive:
         return _read_single_file(path, stream, chosen_format, notes, open_files)
 
     if start is None:
         file = open_files.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         file.writelines(stream.blocks())  # An archive is read twice, and a pipe cannot be.
     stream = _unpacked(file, start or 0, notes)
-    if is_archive(stream.peek(_HEAD_BYTES)):
+    if is_archive(stream.peek(_HEAD_BYTES)) or is_sigmf_archive:
         return sigmf_recordings.read_archive(
             lambda: _unpacked(file, start or 0, notes), chosen_format, notes
         )
@@ -89,9 +90,6 @@ def _read_single_file(
             return contents
         notes.add(f"{header_path.name} is cut off, or is not from a File Meta Sink")
 
-    suffix = path.suffix.lower()
-    if suffix == names.SIGMF_ARCHIVE:
-        raise ValueError(". ".join(["it is no archive, or is cut off before any sample", *notes]))
-    if suffix == ".wav" and chosen_format is None:
+    if path.suffix.lower() == ".wav" and chosen_format is None:
         raise ValueError("it has no WAV header. If it holds raw samples, give their --format")
     return Contents("its name", [Track(stream.blocks(), names.format_in_name(path))])

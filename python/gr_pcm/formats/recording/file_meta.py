@@ -61,7 +61,8 @@ def _contents(headers: ByteStream, blocks: Iterator[bytes]) -> Contents:
     if sample_format is None:
         raise ValueError("its File Meta Sink header names a type of item that is no sample")
     # A stream of shorts or bytes is how GNU Radio carries I and Q as integers, in turn.
-    if sample_format.kind == "f" and not _field(header, "cplx"):
+    is_complex = _field(header, "cplx") or _field(header, "size") == sample_format.sample_bytes
+    if sample_format.kind == "f" and not is_complex:
         raise ValueError("its File Meta Sink header says that it holds real samples, not I and Q")
     return Contents(
         "its File Meta Sink header",

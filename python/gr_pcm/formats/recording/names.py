@@ -29,12 +29,17 @@ def files_of(path: Path) -> list[Path]:
     """The files that make up a recording: the samples, and then any metadata."""
     suffix = path.suffix.lower()
     if suffix in (SIGMF_META, SIGMF_DATA):
-        is_upper = path.suffix.isupper()
-        suffixes = [name.upper() if is_upper else name for name in (SIGMF_DATA, SIGMF_META)]
-        return [path.with_suffix(name) for name in suffixes]
+        return [path.with_suffix(SIGMF_DATA), path.with_suffix(SIGMF_META)]
     if suffix == DETACHED_HEADER:
         return [path.with_suffix(""), path]
     return [path]
+
+
+def is_sigmf_archive(path: Path) -> bool:
+    """Whether the name is that of a SigMF archive, which may be compressed."""
+    if path.suffix.lower() in (*COMPRESSED_SUFFIXES, ".zip"):
+        path = path.with_suffix("")
+    return path.suffix.lower() == SIGMF_ARCHIVE
 
 
 def format_in_name(path: Path) -> SampleFormat | None:

@@ -35,6 +35,7 @@ class Recording:
         rate: The samples a second, or None if nothing states that.
         frequency: The centre frequency in Hz, or None if nothing states it.
         files: The files that it is read from.
+        sample_count: How many samples it has given so far.
         notes: Sentences about what is odd in it. More may be added as it is read.
     """
 
@@ -47,6 +48,7 @@ class Recording:
         self.rate = rate
         self.frequency: float | None = None
         self.files = names.files_of(path)
+        self.sample_count = 0
         self.notes = Notes()
         self._path = path
         self._chosen_format = chosen_format
@@ -56,7 +58,9 @@ class Recording:
         return self
 
     def __next__(self) -> Samples:
-        return next(self._chunks)
+        chunk = next(self._chunks)
+        self.sample_count += len(chunk)
+        return chunk
 
     @contextmanager
     def opened(self) -> Iterator["Recording"]:

@@ -81,7 +81,8 @@ def read_metadata(path: Path, notes: Notes) -> Metadata:
     try:
         document = _unwrap(read_json(path, MAX_METADATA_BYTES))
     except ValueError as error:
-        document = {"global": _intact_fields(path, error)}
+        intact_fields = _intact_fields(path, error)
+        document = {"global": intact_fields, "captures": [intact_fields]}
         notes.add(f"Its metadata is cut off or damaged, and only partly read: {error}")
     if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
         raise ValueError('its "global" object is missing, which says how the samples are stored')

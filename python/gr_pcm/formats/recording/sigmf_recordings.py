@@ -3,6 +3,8 @@
 Several recordings are read one after another, and so are the channels of each.
 """
 
+import errno
+import os
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
@@ -34,8 +36,10 @@ def read_collection(path: Path, chosen_format: SampleFormat | None, notes: Notes
         try:
             with prefixed_errors(name):
                 datasets.append(_find_dataset(path.with_name(name + SIGMF_META), notes))
-        except (ValueError, FileNotFoundError) as error:
+        except ValueError as error:
             notes.add(f"A recording is left out: {error}")
+        except FileNotFoundError as error:
+            notes.add(f"A recording is left out: there is no {error.filename}")
     if not datasets:
         raise ValueError(". ".join(["none of its recordings can be read", *notes]))
     return _contents_of_pairs(datasets, chosen_format, notes)
@@ -72,8 +76,9 @@ def read_archive(
 def _find_dataset(path: Path, notes: Notes) -> tuple[Path, Metadata]:
     """The file of samples that belongs to either file of a pair, and its metadata."""
     data_path, meta_path = files_of(path)
-    path.stat()  # For its plain error if there is no such file.
     if not meta_path.exists():
+        if not data_path.exists():
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path))
         notes.add(_NO_METADATA)
         return data_path, Metadata()
     metadata = read_metadata(meta_path, notes)
@@ -84,7 +89,7 @@ def _find_dataset(path: Path, notes: Notes) -> tuple[Path, Metadata]:
             data_path = named_path
     if metadata.is_metadata_only and not data_path.exists():
         raise ValueError("it has no samples, as its core:metadata_only says")
-    data_path.stat()
+    data_path.stat()  # For its plain error if there is no such file.
     return data_path, metadata
 
 

@@ -98,6 +98,6 @@ def _sample_blocks(stream: ByteStream, size: int, notes: Notes) -> Iterator[byte
     """The bytes of the samples. A recorder that is cut off leaves their `size` wrong, or 0."""
     yield from stream.blocks(size)
     following = stream.peek(_CHUNK_HEADER.size)
-    if len(following) == _CHUNK_HEADER.size and not _SMALL_CHUNK_HEADER.match(following):
+    if following and not _SMALL_CHUNK_HEADER.match(following):
         notes.add("It has more samples than its WAV header says, and they are read too")
         yield from stream.blocks()
