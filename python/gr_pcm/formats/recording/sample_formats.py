@@ -18,7 +18,7 @@ _MIN_USUAL_FLOAT = 1e-15
 _MAX_USUAL_FLOAT = 1e10
 _MIN_USUAL_FRACTION = 0.9
 # One reading of integers is believed if it makes them this much smaller than the other does.
-_MAX_SIZE_RATIO = 0.7
+_MAX_SIZE_RATIO = 0.85
 _MIN_GUESS_BYTES = 64
 
 
