@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 18
 
 
 class ByteStream:

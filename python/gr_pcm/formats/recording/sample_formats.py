@@ -71,7 +71,8 @@ class SampleFormat:
         with np.errstate(over="ignore", invalid="ignore"):
             components = np.frombuffer(content, self._dtype).astype(np.float32, copy=False)
         if self.kind != "f":
-            components = (components - np.float32(self._zero)) / np.float32(self._full_scale)
+            components -= np.float32(self._zero)
+            components /= np.float32(self._full_scale)
         return components.view(np.complex64)
 
     @property
