@@ -21,6 +21,11 @@ parameters:
   dtype: int
   default: '1'
   hide: part
+- id: sample_rate
+  label: Radio's Sample Rate
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if sample_rate else 'part' }
 
 inputs:
 - domain: stream
@@ -43,12 +48,14 @@ asserts:
 - ${ 2 <= samples_per_symbol <= 16 }
 - ${ 1 <= list_size <= 1024 }
 - ${ 1 <= threads <= 256 }
+- ${ sample_rate >= 0 }
 
 templates:
   imports: import gr_pcm
   make: |-
     gr_pcm.blocks.burst_rx(
-        ${code}, ${samples_per_symbol}, list_size=${list_size}, threads=${threads})
+        ${code}, ${samples_per_symbol}, list_size=${list_size}, threads=${threads},
+        sample_rate=${sample_rate})
 
 documentation: |-
   This block finds and decodes the bursts of a PCM Burst Transmitter. It corrects their timing, clock drift, carrier frequency offset (CFO), gain, DC, I/Q imbalance and short echoes, so it needs no filter or AGC before it.
@@ -66,5 +73,6 @@ documentation: |-
       Samples/Symbol: The input has this many samples for each symbol, from 2 to 16.
       List Size: The decoder keeps this many candidates, from 1 to 1024. A list of 1 is plain successive cancellation (SC). A longer list corrects more errors, and takes longer.
       Threads: The decoder uses this many cores, which helps with long packets and long lists.
+      Radio's Sample Rate: If a live radio feeds the block, give the rate of the input. Overflows that the driver does not report are then found by the clock. Otherwise leave it at 0.
 
 file_format: 1

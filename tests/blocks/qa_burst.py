@@ -49,6 +49,25 @@ def test_bursts_are_the_librarys_and_tagged_for_a_radio():
     assert (sender.packets, sender.dropped) == (2, 2)
 
 
+def test_zeros_follow_only_a_burst_that_has_no_successor():
+    flowgraph, sender, sink = (
+        gr.top_block(),
+        pcm.burst_tx(flush_samples=20_000),
+        blocks.vector_sink_c(),
+    )
+    flowgraph.connect(sender, sink)
+    post(sender, b"a", b"b")
+    bursts = np.concatenate(list(map(Transmitter().burst, [b"a", b"b"])))
+    flowgraph.start()
+    wait_until(lambda: sink.nitems_read(0) >= len(bursts) + 20_000)
+    flowgraph.stop()
+    flowgraph.wait()
+    assert np.array_equal(sink.data(), np.r_[bursts, np.zeros(20_000)])
+    assert [offset + 1 for offset, _ in tags_of(sink, "tx_eob")] == [len(bursts) // 2, len(bursts)]
+    offsets, lengths = zip(*tags_of(sink, "packet_len"))
+    assert [*offsets, len(sink.data())] == [0, *np.cumsum(lengths)], "no sample may lack a length"
+
+
 def test_the_receiver_follows_each_change_of_rate():
     flowgraph, sender, receiver = gr.top_block(), pcm.burst_tx(), pcm.burst_rx()
     flowgraph.connect(sender, receiver)

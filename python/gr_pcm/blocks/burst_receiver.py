@@ -1,13 +1,17 @@
 """The block that receives bursts as packets."""
 
+import time
+
 import numpy as np
 import pmt
 
+from .._support import arguments
 from ..codec.code import Code
 from ..modem import Burst, Receiver, ReceiverStats
 from ..modem.receiver import warm_up
 from .block import Streams, log
 from .frame_block import FrameBlock
+from .overflows import TaggedOverflows, TimedOverflows
 from .pdu import make_metadata, make_pdu
 
 _PDUS_PORT = pmt.intern("pdus")
@@ -36,6 +40,8 @@ class burst_rx(FrameBlock):
         samples_per_symbol: The transmitter's, a whole number from 2 to 16.
         list_size: The decoder's list size, from 1 to 1,024.
         threads: How many cores share the codewords of a burst.
+        sample_rate: The samples a second of the live radio that feeds the block, or 0. With it,
+            overflows that the driver does not report are found by the clock.
 
     Attributes:
         reception: A `gr_pcm.modem.ReceiverStats` of the packets, the losses and the radio's
@@ -65,12 +71,15 @@ class burst_rx(FrameBlock):
         *,
         list_size: int = 32,
         threads: int = 1,
+        sample_rate: float = 0,
     ) -> None:
         self._receiver = Receiver(code, samples_per_symbol, list_size=list_size, threads=threads)
         super().__init__([np.complex64], [])
         self._list_size = list_size
         self._max_frames_per_call = _MAX_SAMPLES_PER_CALL  # A frame is one sample.
         self._problems_to_log = set(_LOGGED_PROBLEMS)
+        self._tagged_overflows = TaggedOverflows()
+        self._timed_overflows = TimedOverflows(arguments.real("sample_rate", sample_rate, 0, 1e12))
         self.reception = ReceiverStats()
         for port in _PDUS_PORT, _FAILED_PORT, _SYMBOLS_PORT:
             self.message_port_register_out(port)
@@ -82,6 +91,11 @@ class burst_rx(FrameBlock):
             One line, such as "120 packets, 2 lost, Es/N0 9.1 dB".
         """
         return self.reception.summary()
+
+    def start(self) -> bool:
+        """Prepare for the stream. GNU Radio calls this at each start and each `unlock`."""
+        self._timed_overflows.restart()
+        return super().start()
 
     def stop(self) -> bool:
         """Deliver any burst that the stream ended inside. GNU Radio calls this.
@@ -100,12 +114,17 @@ class burst_rx(FrameBlock):
 
     def _process(self, inputs: Streams) -> Streams:
         samples = inputs[0].ravel()
-        # A radio's source tags the time on its first sample, and again after each overflow.
-        for tag in self.get_tags_in_window(0, 0, len(samples), pmt.intern("rx_time")):
-            if tag.offset > 0:
-                self.reception.overflows += 1
+        self._count_overflows(len(samples))
         self._deliver(self._receiver.feed(samples))
         return []
+
+    def _count_overflows(self, sample_count: int) -> None:
+        """Look for overflows before the next samples. One that shows in both ways counts once."""
+        tagged, timed = self._tagged_overflows, self._timed_overflows
+        known = max(tagged.count, timed.count)
+        tagged.add(self.get_tags_in_window(0, 0, sample_count))
+        timed.add(sample_count, time.monotonic())
+        self.reception.overflows += max(tagged.count, timed.count) - known
 
     def _deliver(self, bursts: list[Burst]) -> None:
         """Count these bursts and pass them on."""

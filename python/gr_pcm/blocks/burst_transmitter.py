@@ -12,6 +12,7 @@ import pmt
 from .._support import arguments
 from ..codec.code import Code
 from ..codec.stored import preset
+from ..dsp.arrays import Samples
 from ..modem import Transmitter
 from ..packet.payload import checked_packet
 from .block import WORK_DONE, Block, Streams, log
@@ -19,22 +20,32 @@ from .pdu import metadata_text, pdu_bytes
 
 _PDUS_PORT = pmt.intern("pdus")
 _MAX_QUEUE_LIMIT = 1 << 20
+_MAX_FLUSH_SAMPLES = 1 << 30
+# Zeros go out in pieces of this size, so that a new packet need not wait for them all.
+_SILENCE = np.zeros(1 << 14, np.complex64)
 _SECONDS_BETWEEN_WARNINGS = 5
 
 
 class BurstSource(Block):
     """Puts out a tagged burst for each packet that a subclass's `_next_packet` gives.
 
+    When there is none, up to `flush_samples` zeros follow the last burst.
+
     Attributes:
         transmitter: The `Transmitter` that makes the bursts.
         packets: How many bursts it has made.
     """
 
-    def __init__(self, transmitter: Transmitter, length_tag: str) -> None:
+    def __init__(self, transmitter: Transmitter, length_tag: str, flush_samples: int = 0) -> None:
         super().__init__([], [np.complex64])
         if not isinstance(length_tag, str):
             raise arguments.refusal("length_tag", "text", length_tag)
         self._length_tag = length_tag
+        self._flush_samples = arguments.integer(
+            "flush_samples", flush_samples, 0, _MAX_FLUSH_SAMPLES
+        )
+        self._zeros_due = 0
+        self._is_in_burst = False
         self.transmitter = transmitter
         self.packets = 0
 
@@ -52,20 +63,33 @@ class BurstSource(Block):
                 packet = self._next_packet()
             except EOFError:
                 return WORK_DONE
-            if packet is None:
-                return 0
-            self._begin_burst(packet, offset)
+            self._is_in_burst = packet is not None
+            if packet is not None:
+                self._begin_burst(packet, offset)
+            elif self._zeros_due:
+                self._begin_silence(offset)
         count = self._send(outputs)
-        if not self._unsent:
+        if self._is_in_burst and not self._unsent:
             self.add_item_tag(0, offset + count - 1, pmt.intern("tx_eob"), pmt.PMT_T)
         return count
 
     def _begin_burst(self, packet: bytes, offset: int) -> None:
         """Make a packet's burst, and tag its first sample, which goes out at `offset`."""
         samples = self.transmitter.burst(packet)
-        self._unsent = [samples]
         self.packets += 1
+        self._zeros_due = self._flush_samples
         self.add_item_tag(0, offset, pmt.intern("tx_sob"), pmt.PMT_T)
+        self._begin(samples, offset)
+
+    def _begin_silence(self, offset: int) -> None:
+        """Make the next piece of the zeros that push a burst through a driver's buffers."""
+        zeros = _SILENCE[: self._zeros_due]
+        self._zeros_due -= len(zeros)
+        self._begin(zeros, offset)
+
+    def _begin(self, samples: Samples, offset: int) -> None:
+        """Queue samples with their length tag. A sink that goes by it drops any that have none."""
+        self._unsent = [samples]
         if self._length_tag:
             self.add_item_tag(0, offset, pmt.intern(self._length_tag), pmt.from_long(len(samples)))
 
@@ -76,8 +100,8 @@ class burst_tx(BurstSource):
     Input: PDUs of 1 to 65,535 bytes, on the message port `pdus`. A PDU whose metadata has a
     preset's name as `tx_preset` is sent with that code.
 
-    Output: complex samples, and nothing between bursts. A burst's first sample has the tags
-    `tx_sob` and `length_tag`, and its last has `tx_eob`.
+    Output: complex samples, and by default nothing between bursts. A burst's first sample has the
+    tags `tx_sob` and `length_tag`, and its last has `tx_eob`.
 
     Args:
         code: The code of the payloads. The default is the preset "paper".
@@ -85,6 +109,9 @@ class burst_tx(BurstSource):
         peak: No sample's I or Q exceeds this.
         length_tag: The key of the tag that gives a burst's length in samples, or "" for none.
         max_queue: How many packets may wait to be sent, from 1 to 1,048,576.
+        flush_samples: How many zeros follow a burst, up to 2**30, unless another packet comes
+            first. They push it through a filter, or a driver that sends only full buffers. A HackRF
+            needs 131,072, which also serves a LimeSDR or a Pluto.
 
     Attributes:
         packets: How many packets have been sent.
@@ -115,8 +142,10 @@ class burst_tx(BurstSource):
         peak: float = 0.7,
         length_tag: str = "packet_len",
         max_queue: int = 1024,
+        flush_samples: int = 0,
     ) -> None:
-        super().__init__(Transmitter(code, samples_per_symbol, peak=peak), length_tag)
+        transmitter = Transmitter(code, samples_per_symbol, peak=peak)
+        super().__init__(transmitter, length_tag, flush_samples)
         self._max_queue = arguments.integer("max_queue", max_queue, 1, _MAX_QUEUE_LIMIT)
         self._queue: deque[tuple[Code, bytes]] = deque()
         # This one sends nothing. It holds the code for packets that name no preset.
