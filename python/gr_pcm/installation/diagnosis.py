@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import redirect_stderr
 from importlib import import_module, metadata
+from importlib.util import find_spec
 from io import StringIO
 from pathlib import Path
 from types import ModuleType
@@ -15,6 +16,7 @@ from typing import NamedTuple
 
 from .. import __version__
 from .companion import HOW_TO_GET_GNURADIO, Companion, find_companion
+from .radio_drivers import soapy_drivers
 from .shipped import PACKAGE, block_files
 
 # These are pip's names. A module's name has an underscore for the hyphen.
@@ -57,7 +59,10 @@ def findings() -> Iterator[Finding]:
 
     if not any(library.cure for library in decoder_libraries):
         yield _check_decoder()
-    yield check_gnuradio()
+    gnuradio = check_gnuradio()
+    yield gnuradio
+    if not gnuradio.cure:
+        yield from _check_radio_drivers()
 
     try:
         companion = find_companion()
@@ -77,6 +82,21 @@ def check_gnuradio() -> Finding:
         if isinstance(error, ModuleNotFoundError) and str(error.name).startswith("gnuradio"):
             return Finding("GNU Radio", "this Python cannot import it", HOW_TO_GET_GNURADIO)
         return Finding("GNU Radio", f"importing it fails: {_first_line(error)}", _RESTORE_NUMPY)
+
+
+def _check_radio_drivers() -> Iterator[Finding]:
+    """Say which drivers are installed, without loading one. A missing driver is no fault."""
+    if find_spec("gnuradio.soapy") is None:
+        soapy = "gr-soapy is missing: soapy: radios need it"
+    else:
+        drivers = soapy_drivers(Path(_import_quietly("gnuradio.gr").prefix()))
+        soapy = ", ".join(drivers) or "none: each kind of radio needs its own soapysdr-module-NAME"
+    yield Finding("SoapySDR drivers", soapy)
+
+    has_uhd = find_spec("gnuradio.uhd") is not None
+    yield Finding("UHD driver", "installed" if has_uhd else "gr-uhd is missing: USRPs need it")
+    has_zmq = find_spec("zmq") is not None
+    yield Finding("pyzmq", "installed" if has_zmq else "missing: zmq: sockets need it")
 
 
 def _check_library(name: str) -> Finding:
