@@ -1,19 +1,18 @@
-"""`gr-pcm send` and `receive`. No test opens or looks for a radio."""
+"""`gr-pcm send` and `receive`. tests/radios has them on radios and sockets."""
 
+import math
+import re
 import signal
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from gnuradio import blocks, soapy, uhd
 
 import gr_pcm
 from flowgraphs import free_port
 from gr_pcm.cli import main
-from gr_pcm.flowgraphs import send
 from references import wait_until
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
@@ -40,7 +39,8 @@ def test_a_file_crosses_a_recording_at_9_db(capsys, name, size):
     content = file_of(size)
     assert run(f"send sent --to {name} --esn0 9") == run(f"receive --from {name} -o got") == 0
     assert Path("got").read_bytes() == content
-    assert f"{-(-size // 994) or 1:,} packets, 0 lost, Es/N0 " in capsys.readouterr().out
+    packets = max(math.ceil(size / 994), 1)
+    assert re.search(f"\n{packets:,} packets?, 0 lost, Es/N0 ", capsys.readouterr().out)
 
 
 def test_a_megabyte_crosses_zeromq_between_two_processes_at_9_db():
@@ -50,15 +50,6 @@ def test_a_megabyte_crosses_zeromq_between_two_processes_at_9_db():
             assert run(f"receive --from {socket} -o got --timeout 120") == sender.wait(60) == 0
         finally:
             sender.kill()
-    assert Path("got").read_bytes() == content
-
-
-def test_a_sender_whose_receiver_has_left_ends(monkeypatch, capsys):
-    content, socket = file_of(5000), f"zmq:tcp://127.0.0.1:{free_port()}"
-    monkeypatch.setattr(send, "_STALL_SECONDS", 2)
-    with started(f"receive --from {socket} -o got --timeout 120") as receiver:
-        assert run(f"send sent --to {socket} --repeat 1000000") == receiver.wait() == 0
-    assert "The receiver left" in capsys.readouterr().out
     assert Path("got").read_bytes() == content
 
 
@@ -97,6 +88,21 @@ def test_a_file_that_is_piped_on_holds_no_report():
     assert subprocess.check_output([sys.executable, *line.split()]) == content
 
 
+def test_standard_input_is_sent_from_where_it_stands_up_to_the_limit(monkeypatch, capsys):
+    content = file_of(3000)
+    with Path("sent").open("rb", buffering=0) as stdin:
+        monkeypatch.setattr(sys, "stdin", stdin)
+        stdin.seek(2999)
+        assert run("send - --to a.cf32") == run("receive --from a.cf32 -o got") == 0
+        assert Path("got").read_bytes() == content[2999:]
+        assert "Sent 1 byte in 1 packet\n" in capsys.readouterr().out
+
+        monkeypatch.setattr("gr_pcm.packet.file_packets.MAX_FILE_BYTES", 2000)
+        stdin.seek(1)
+        assert run("send - --to b.cf32") == 2
+    assert "at most 2,000 bytes" in capsys.readouterr().err
+
+
 def test_another_code_is_named(capsys):
     file_of(99)
     gr_pcm.design(100, 128, "qpsk").save("other")
@@ -105,70 +111,6 @@ def test_another_code_is_named(capsys):
     assert "the transmitter uses another code" in capsys.readouterr().out
     assert list(Path().glob("got*")) == []
     assert run("receive --from a.cf32 -o got --code other") == 0
-
-
-class StandIn:
-    """A stock block that notes the calls meant for a radio, if the real class has such methods."""
-
-    def __init__(self, block, real, calls):
-        self._block, self._real, self._calls = block, real, calls
-
-    def __getattr__(self, name):
-        if hasattr(self._block, name):
-            return getattr(self._block, name)
-        getattr(self._real, name)
-        return lambda *values: self._calls.append((name, *values)) or 1e6
-
-
-@pytest.mark.parametrize(
-    ("device", "expected"),
-    [
-        (
-            "soapy:hackrf",
-            [
-                ("sink", "driver=hackrf", "fc32", 1, "", "", [""], [""]),
-                ("set_length_tag_name", "packet_len"),
-                ("set_gain_mode", 0, False),
-                ("set_sample_rate", 0, 1e6),
-                ("set_frequency", 0, 433e6),
-                ("set_gain", 0, -3),
-            ],
-        ),
-        (
-            "uhd:type=b200",
-            [("set_samp_rate", 1e6), ("set_center_freq", 433e6, 0), ("set_gain", -3, 0)],
-        ),
-    ],
-)
-def test_radios_are_set_up_through_their_drivers_calls(monkeypatch, capsys, device, expected):
-    def stand_in(real):
-        def make(*values):
-            calls.append((real.__name__, *values))
-            is_sink = "sink" in real.__name__
-            return StandIn(
-                air if is_sink else blocks.vector_source_c(air.data(), True), real, calls
-            )
-
-        return make
-
-    content, calls, air = file_of(2000), [], blocks.vector_sink_c()
-    drivers = {
-        "soapy": {"sink": stand_in(soapy.sink), "source": stand_in(soapy.source)},
-        "uhd": {"usrp_sink": stand_in(uhd.usrp_sink), "usrp_source": stand_in(uhd.usrp_source)},
-    }
-    for name, makers in drivers.items():
-        module = SimpleNamespace(stream_args=uhd.stream_args, **makers)
-        monkeypatch.setitem(sys.modules, f"gnuradio.{name}", module)
-    flags = "--freq 433M --rate 1e6 --gain -3"
-    assert (
-        run(f"send sent --to {device} {flags}")
-        == run(f"receive --from {device} -o got {flags}")
-        == 0
-    )
-    assert Path("got").read_bytes() == content
-    assert [call for call in expected if call not in calls] == []
-    assert run(f"receive --from {device} -o got --freq 1G --rate 1.1M") == 2
-    assert "the radio runs at 1000000 samples a second" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,7 @@
-"""The burst modem's examples. A radio's flowgraph runs only with a file in the radio's place."""
+"""The burst modem's examples.
+
+tests/radios has soapy_tx, soapy_rx, uhd_tx and uhd_rx, which run on stand-ins for radios.
+"""
 
 import socket
 import subprocess
@@ -8,10 +11,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import yaml
 
 from flowgraphs import compiled, free_port
-from gr_pcm.modem import Receiver, Transmitter
 from references import ROOT, run_python, wait_until
 
 pytestmark = pytest.mark.usefixtures("grc_folder")
@@ -49,40 +50,11 @@ def running(program, *arguments):
             process.kill()
 
 
-def with_file_for_radio(name, block):
-    """The example is compiled as it is, and that program is then replaced."""
-    compiled(ROOT / f"examples/{name}.grc").unlink()
-    flowgraph = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())
-    flowgraph["blocks"] = [one for one in flowgraph["blocks"] if one["id"] != "snippet"]
-    (radio,) = (one for one in flowgraph["blocks"] if one["name"] == "radio")
-    parameters = {"file": str(Path("air").resolve()), "type": "complex", "unbuffered": "True"}
-    radio |= {"id": block, "parameters": parameters | {"repeat": "False"}}
-    Path(f"{name}.grc").write_text(yaml.safe_dump(flowgraph, sort_keys=False))
-    program = compiled(f"{name}.grc")
-    assert not any(call in program.read_text() for call in ("soapy.s", "uhd.usrp"))
-    return program
-
-
 def test_the_slider_breaks_the_loopback():
     compiled(ROOT / "examples/burst_loopback.grc")
     lines = run_python("-c", DRIVE_LOOPBACK).stdout.splitlines()
     clean, broken = (line.split()[1:] for line in lines if line.startswith("lost"))
     assert (clean, int(broken[0]) > 15) == (["0", "True"], True)
-
-
-@pytest.mark.parametrize("name", ["soapy_tx", "uhd_tx"])
-def test_a_transmitter_sends_its_greeting(name):
-    with running(with_file_for_radio(name, "blocks_file_sink")):
-        wait_until(lambda: Path("air").exists() and Path("air").stat().st_size > 30_000)
-    assert Receiver().feed(np.fromfile("air", np.complex64))[0].data == b"Hello from a PCM"
-
-
-@pytest.mark.parametrize("name", ["soapy_rx", "uhd_rx"])
-def test_a_receiver_prints_a_packet(name):
-    Transmitter().burst(b"\xab\xcd\xef").tofile("air")
-    with running(with_file_for_radio(name, "blocks_file_source")):
-        wait_until(lambda: "ab cd ef" in Path("printed").read_text())
-    assert "esn0_db" in Path("printed").read_text()
 
 
 def test_a_datagram_crosses_the_udp_tunnel():

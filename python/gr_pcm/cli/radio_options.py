@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ..flowgraphs.endpoints import Endpoint
 
 ENDPOINT_HELP = (
-    "a .cf32, .cs16, .cs8, .cu8 or .sigmf-meta recording; zmq:tcp://127.0.0.1:PORT; "
+    "a recording, such as NAME.cf32 or NAME.sigmf-meta; - for a pipe; zmq:tcp://127.0.0.1:PORT; "
     "soapy:ARGS; or uhd:ARGS"
 )
 
@@ -40,7 +40,10 @@ def add_radio_flags(parser: argparse.ArgumentParser) -> None:
         "--freq", type=_hertz, metavar="HZ", help="a radio's centre frequency, such as 433.92M"
     )
     parser.add_argument(
-        "--rate", type=_hertz, metavar="HZ", help="a radio's sample rate, such as 1M"
+        "--rate",
+        type=_hertz,
+        metavar="HZ",
+        help="the sample rate of a radio or a recording, such as 1M",
     )
     parser.add_argument(
         "--format",

@@ -1,18 +1,23 @@
 """`gr-pcm send`: a file as bursts."""
 
 import argparse
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
+from .._support.plurals import counted
 from .options import stored_code
 from .preflight import check_outputs, require_gnuradio
 from .radio_options import ENDPOINT_HELP, add_radio_flags, make_endpoint
 
+if TYPE_CHECKING:
+    from ..flowgraphs.send import Delivery
+    from ..packet.file_packets import OutgoingFile
+
 _MAX_REPEAT = 10**9
+_COPY_BYTES = 1 << 20
 _PEAK = 0.7
 # This leaves room for added noise, which a recording of integers would otherwise clip.
 _PEAK_WITH_NOISE = 0.15
@@ -24,8 +29,11 @@ def add_to(commands: Any) -> None:
         "send",
         help="send a file as bursts, to a radio, a socket or a recording",
         description="Send a file through the burst modem. A socket waits for its receiver.",
+        epilog="Exit status: 0 the file went out whole, 1 it did not, 2 bad usage or input.",
     )
-    parser.add_argument("file", type=Path, metavar="FILE", help="the file to send")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="the file to send, or - for standard input"
+    )
     parser.add_argument(
         "--to", required=True, metavar="SINK", help=f"where the samples go: {ENDPOINT_HELP}"
     )
@@ -47,7 +55,7 @@ def add_to(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    """Send the file. The exit status is 1 if a receiver left before it had all gone once."""
+    """Send the file. The exit status is 1 if any of it may not have gone out."""
     require_gnuradio("send")
     from tqdm import tqdm
 
@@ -68,7 +76,7 @@ def run(options: argparse.Namespace) -> int:
             file = OutgoingFile(content)
         total_packets = times * len(file)
         with tqdm(total=total_packets, unit=" packets", leave=False, disable=None) as bar:
-            sent_packets = send_file(
+            delivery = send_file(
                 file,
                 sink,
                 transmitter,
@@ -78,21 +86,43 @@ def run(options: argparse.Namespace) -> int:
                 on_progress=lambda packets: bar.update(packets - bar.n),
             )
 
-    if sent_packets < total_packets:
-        print(f"The receiver left after about {sent_packets:,} packets. The file has {len(file):,}")
-        return 1 if sent_packets < len(file) else 0
+    return _report(delivery, file, times)
+
+
+def _report(delivery: "Delivery", file: "OutgoingFile", times: int) -> int:
+    """Say what became of the file, and return the exit status."""
+    if delivery.has_radio_stalled:
+        print("The radio stopped taking samples, so not every burst reached the air")
+        return 1
+    if delivery.underruns:
+        print(
+            f"The radio ran out of samples {counted(delivery.underruns, 'time')}, which breaks "
+            "bursts. Lower --rate, or give this machine less to do"
+        )
+        return 1
+    if delivery.packets < times * len(file):
+        packets = counted(delivery.packets, "packet")
+        print(f"The receiver left after about {packets}. The file has {len(file):,}")
+        return 1 if delivery.packets < len(file) else 0
     repeats = f", {times} times" if times > 1 else ""
-    print(f"Sent {file.size:,} bytes in {len(file):,} packets{repeats}")
+    print(f"Sent {counted(file.size, 'byte')} in {counted(len(file), 'packet')}{repeats}")
     return 0
 
 
 @contextmanager
 def _open_seekable(path: Path) -> Iterator[BinaryIO]:
     """Open a file, or a copy of a pipe. It is read twice, since every packet holds its digest."""
-    with path.open("rb") as file:
-        if file.seekable():
+    from .._support.streams import input_size, open_input
+    from ..packet.file_packets import MAX_FILE_BYTES
+
+    with open_input(path) as file:
+        # A file in /proc claims to be empty, and standard input may have been partly read.
+        if input_size(path) and file.tell() == 0:
             yield file
             return
         with tempfile.TemporaryFile() as copy:
-            shutil.copyfileobj(file, copy)
+            while block := file.read(_COPY_BYTES):
+                copy.write(block)
+                if copy.tell() > MAX_FILE_BYTES:
+                    raise ValueError(f"{path}: a file may have at most {MAX_FILE_BYTES:,} bytes")
             yield copy

@@ -3,7 +3,7 @@
 import itertools
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from gnuradio import gr
 
@@ -11,48 +11,55 @@ from ..blocks import awgn_channel
 from ..blocks.burst_transmitter import BurstSource
 from ..modem import Transmitter
 from ..packet.file_packets import OutgoingFile
-from .endpoints import LENGTH_TAG, Endpoint
+from .air_time import AirTime
+from .endpoints import Endpoint
+from .radios import LENGTH_TAG
 from .running import run_flowgraph
 
-# A socket that has taken some bursts, and then none for this long, has lost its receiver.
-_STALL_SECONDS = 5
-# A radio or a socket still holds samples when the flowgraph ends.
-_DRAIN_SECONDS = 1
+# So many samples are made ahead of a radio, which must never wait in the middle of a burst.
+_RADIO_BUFFER_SAMPLES = 1 << 20
+
+
+class Delivery(NamedTuple):
+    """What became of the packets.
+
+    Attributes:
+        packets: How many the endpoint took. If that is not all of them, it is an estimate.
+        has_radio_stalled: Whether a radio stopped taking samples before it had sent them all.
+        underruns: How many times a radio ran out of samples.
+    """
+
+    packets: int
+    has_radio_stalled: bool = False
+    underruns: int = 0
 
 
 class _packet_source(BurstSource):
-    """Sends packets from an iterator. Unlike a message port, it takes one only when it has room."""
+    """Sends packets from an iterator. Unlike a message port, it takes one only when it has room.
 
-    def __init__(self, transmitter: Transmitter, packets: Iterator[bytes]) -> None:
-        super().__init__(transmitter, LENGTH_TAG)
-        self._packets = packets
-
-    def _next_packet(self) -> bytes:
-        packet = next(self._packets, None)
-        if packet is None:
-            raise EOFError
-        return packet
-
-
-class _StallDetector:
-    """Watches whether a sink goes on taking samples.
+    For a radio the stream never ends, since that would stop the driver with samples still in it.
 
     Attributes:
-        samples_taken: How many the sink had taken at the last check.
+        bursts_end: The offset in the stream at which the last burst ends, once that is known.
     """
 
-    def __init__(self, sink: Any) -> None:
-        self._sink = sink
-        self._moved_at = time.monotonic()
-        self.samples_taken = 0
+    def __init__(
+        self, transmitter: Transmitter, packets: Iterator[bytes], endpoint: Endpoint
+    ) -> None:
+        super().__init__(transmitter, LENGTH_TAG, endpoint.flush_samples)
+        self._packets = packets
+        self._is_endless = endpoint.is_radio
+        self.bursts_end: int | None = None
 
-    def check(self) -> bool:
-        """Look at the sink again, and say whether it has stalled after taking some samples."""
-        samples_taken = self._sink.nitems_read(0)
-        if samples_taken != self.samples_taken:
-            self.samples_taken = samples_taken
-            self._moved_at = time.monotonic()
-        return samples_taken > 0 and time.monotonic() > self._moved_at + _STALL_SECONDS
+    def _next_packet(self) -> bytes | None:
+        packet = next(self._packets, None)
+        if packet is not None:
+            return packet
+        if self.bursts_end is None:
+            self.bursts_end = self.nitems_written(0)
+        if self._zeros_due or self._is_endless:
+            return None
+        raise EOFError
 
 
 def send_file(
@@ -64,8 +71,8 @@ def send_file(
     esn0_db: float | None,
     seed: int,
     on_progress: Callable[[int], object],
-) -> int:
-    """Send a file, as fast as the endpoint takes it.
+) -> Delivery:
+    """Send a file as fast as the endpoint takes it, and wait until a radio has put it on the air.
 
     Args:
         file: The file's packets.
@@ -75,32 +82,36 @@ def send_file(
         esn0_db: The Es/N0 in dB to add noise for, or None for no noise.
         seed: The seed of that noise.
         on_progress: Told several times a second how many packets have been sent.
-
-    Returns:
-        The number of packets sent. It falls short only if a socket's receiver has left, and then
-        it is an estimate.
     """
     packets = itertools.chain.from_iterable(itertools.repeat(file, times))
-    source = _packet_source(transmitter, packets)
+    source = _packet_source(transmitter, packets, endpoint)
     chain: list[Any] = [source]
     if esn0_db is not None:
         chain.append(awgn_channel(transmitter.noise_var(esn0_db), seed, "complex"))
+    air_time = None
+    if endpoint.is_radio and endpoint.rate:
+        air_time = AirTime(endpoint.rate)
+        chain[-1].set_min_output_buffer(0, _RADIO_BUFFER_SAMPLES)
 
     with endpoint.sink() as sink:
-        stall_detector = _StallDetector(sink)
 
         def on_tick() -> bool:
             on_progress(source.packets)
-            has_stalled = stall_detector.check()
-            return has_stalled and endpoint.kind == "zmq"
+            if air_time is None:
+                return False
+            taken = sink.nitems_read(0)
+            waiting = chain[-1].nitems_written(0) - taken
+            air_time.update(
+                time.monotonic(), taken=taken, waiting=waiting, bursts_end=source.bursts_end
+            )
+            return air_time.is_sent or air_time.has_stalled
 
         flowgraph = gr.top_block("gr-pcm send")
         flowgraph.connect(*chain, sink)
         run_flowgraph(flowgraph, [*chain, sink], on_tick)
-        if endpoint.kind != "recording":
-            time.sleep(_DRAIN_SECONDS)
 
-    samples_made = source.nitems_written(0)
-    if stall_detector.samples_taken >= samples_made:
-        return source.packets
-    return source.packets * stall_detector.samples_taken // samples_made
+    burst_samples = source.bursts_end or source.nitems_written(0)
+    packets_taken = source.packets * min(sink.nitems_read(0), burst_samples) // burst_samples
+    if air_time is None:
+        return Delivery(packets_taken)
+    return Delivery(packets_taken, not air_time.is_sent, air_time.underruns)
