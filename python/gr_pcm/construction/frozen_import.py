@@ -1,10 +1,11 @@
 """Frozen sets and reliability orders from other tools.
 
 A bare list of positions can be read in several ways. Every reading that the file and the caller
-allow is tried, and the result stands only if all that fit the code agree.
+allow is tried. The result stands if all that fit the code agree, or if only one gives a polar code.
 """
 
 import os
+from collections.abc import Iterable
 from itertools import product
 from typing import NamedTuple
 
@@ -12,18 +13,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import arguments
+from .._support.plurals import counted
 from ..codec.masks import MAX_N
 from ..formats.position_list import (
     BIT_ORDERS,
     INDEX_BASES,
     LIST_KINDS,
     TOOL_READINGS,
+    PositionList,
     parse_positions,
 )
-from ..formats.text_file import MEBIBYTE, prefixed_errors, read_text
+from ..formats.text_file import MEBIBYTE, prefixed_errors, read_bytes
 from ..modulation.bit_reversal import bit_reversal_permutation
 from ..polar.crc import crc_named
 from ..polar.multilevel import transform_length
+from .partial_order import follows_partial_order
 
 MAX_BYTES = 16 * MEBIBYTE
 _MAX_LEVELS = 8
@@ -68,9 +72,10 @@ def load_frozen(
 
     The file may list the frozen positions or the data positions, or hold a mask of zeros and ones,
     or a reliability order such as that of 5G NR. Positions count on from one level to the next.
+    It may be a text, as MATLAB, NumPy, Python or C writes a list, or a .npy, .npz or .mat file.
 
     Args:
-        path: The file, of at most 16 MiB.
+        path: The file, of at most 16 MiB, or "-" for standard input.
         k: The number of payload bits in a frame.
         n: The number of symbols in a frame, from 2 to 65,536.
         m: The number of levels, which is the bits in a symbol's label, from 1 to 8.
@@ -98,35 +103,90 @@ def load_frozen(
     n = arguments.integer("n", n, 2, MAX_N)
     m = arguments.integer("m", m, 1, _MAX_LEVELS)
     frame = _Frame(m, n, length=transform_length(n), data_bits=k + crc_named(crc).width)
-    total = m * frame.length
     requested = _parse_reading(reading)
 
     with prefixed_errors(path):
-        text = read_text(path, MAX_BYTES)
-        listed, evidence = parse_positions(text, total, max_position=_MAX_LEVELS * MAX_N)
-        masks: dict[_Reading, Mask] = {}
-        for candidate in _allowed_readings(requested, evidence):
-            mask = _frozen_mask(listed, candidate, frame)
-            if mask is not None:
-                masks[candidate] = mask
-
+        content = read_bytes(path, MAX_BYTES)
+        listed = parse_positions(content, (m, frame.length), max_position=_MAX_LEVELS * MAX_N)
+        masks = _fitting_masks(listed, requested, frame)
         if not masks:
-            with_crc = f" and {crc}" if crc else ""
-            as_read = f", when read as {reading}" if requested else ""
-            raise ValueError(
-                f"its {len(listed)} positions, from {listed.min()} to {listed.max()}, are no "
-                f"frozen set, data set or order for k = {k}{with_crc}, n = {n} and m = {m}, which "
-                f"leave {total - frame.data_bits} of {total} frozen{as_read}. "
-                "A CRC comes on top of k, so a set made for none needs --crc none"
-            )
-        first, *others = masks.values()
-        if any(not np.array_equal(first, other) for other in others):
-            raise _ambiguity_error(list(masks))
-        return first
+            raise ValueError(_misfit_cause(listed, requested, frame, k))
+        if _all_equal(masks.values()):
+            return next(iter(masks.values()))
+
+        # Puncturing and shortening freeze good positions, so only a whole transform can tell.
+        polar = [mask for mask in masks.values() if follows_partial_order(mask)]
+        if n == frame.length and polar and _all_equal(polar):
+            return polar[0]
+        raise _ambiguity_error(list(masks))
+
+
+def _fitting_masks(
+    listed: PositionList, requested: set[str], frame: _Frame
+) -> dict[_Reading, Mask]:
+    """Give the frozen mask under each allowed reading that fits the code."""
+    masks = {}
+    for reading in _allowed_readings(requested, listed.evidence):
+        mask = _frozen_mask(listed.positions, reading, frame)
+        if mask is not None:
+            masks[reading] = mask
+    return masks
+
+
+def _all_equal(masks: Iterable[Mask]) -> bool:
+    return len({mask.tobytes() for mask in masks}) == 1
+
+
+def _misfit_cause(listed: PositionList, requested: set[str], frame: _Frame, k: int) -> str:
+    """Say why no reading fits. The CRC or the reading is blamed only if another would fit."""
+    crc_bits = frame.data_bits - k
+    if crc_bits and _fitting_masks(listed, requested, frame._replace(data_bits=k)):
+        return (
+            f"it fits k = {k} without a CRC, but the CRC's {crc_bits} bits come on top of k. "
+            "A set that was made for no CRC needs --crc none"
+        )
+    other_readings = list(_fitting_masks(listed, set(), frame))
+    if other_readings:
+        fitting_words = {word for reading in other_readings for word in reading}
+        wrong_words = sorted(requested - fitting_words) or sorted(requested)
+        return (
+            f"it does not fit when read as {','.join(wrong_words)}, but would as "
+            f"{','.join(other_readings[0])}. See --frozen-as (in Python, reading=)"
+        )
+    return _size_mismatch(listed, frame, k)
+
+
+def _size_mismatch(listed: PositionList, frame: _Frame, k: int) -> str:
+    """Set what the file holds against what the code needs."""
+    total = frame.m * frame.length
+    crc_bits = frame.data_bits - k
+    payload = f"k = {k} with a CRC of {crc_bits} bits" if crc_bits else f"k = {k}"
+    sizes = f"n = {frame.n} and m = {frame.m}"
+    if frame.data_bits > frame.m * frame.n:
+        return f"{payload} is more than the {frame.m * frame.n:,} bits that {sizes} send"
+    needed = (
+        f"{payload}, {sizes} make {counted(frame.data_bits, 'data position')} "
+        f"and {total - frame.data_bits:,} frozen"
+    )
+
+    count = len(listed.positions)
+    if listed.is_mask:
+        held = f"{counted(count, 'one')} and {counted(total - count, 'zero')}"
+        return f"its mask has {held}, but {needed}"
+
+    lowest = listed.positions.min()
+    highest = listed.positions.max()
+    held = f"it lists {counted(count, 'position')}, from {lowest} to {highest}"
+    is_complete = lowest <= 1 and highest - lowest + 1 == count
+    if is_complete or count >= total:
+        return f"{held}, but {needed}, and an order must rank at least {total:,} with none missing"
+    if highest > total or highest - lowest >= total:
+        return f"{held}, but {sizes} have only {total:,}"
+    return f"{held}, but {needed}"
 
 
 def _parse_reading(reading: str) -> set[str]:
-    """Give the words of a `reading` argument, with a tool's name replaced by its three."""
+    """Give the words of a `reading` argument, with a tool's name replaced by its own words."""
     known_words = [*TOOL_READINGS, *LIST_KINDS, *INDEX_BASES, *BIT_ORDERS]
     words: set[str] = set()
     for typed in str(reading).replace(",", " ").split():
@@ -167,7 +227,7 @@ def _frozen_mask(listed: Positions, reading: _Reading, frame: _Frame) -> Mask | 
         listed_length = max(frame.length, transform_length(len(listed)))
 
     positions = listed - 1 if reading.index_base == "1-based" else listed
-    if positions.min() < 0 or positions.max() >= frame.m * listed_length:
+    if np.any(positions < 0) or np.any(positions >= frame.m * listed_length):
         return None
     if reading.bit_order == "bit-reversed":
         levels, indices = np.divmod(positions, listed_length)

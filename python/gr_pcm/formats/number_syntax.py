@@ -24,6 +24,22 @@ _NUMBER = re.compile(
 )
 _NUMBER_OR_WORD = re.compile(rf"{_NUMBER.pattern} | [^\s,;]+", re.VERBOSE | re.IGNORECASE)
 
+_FORMULA = re.compile(
+    r"""
+      ^ [-+/] $ | [*^] | \d / | / \d+ $
+    | \b (?: np | sqrt | exp | cos | sin | pi | linspace | zeros | ones ) \b
+    """,
+    re.VERBOSE,
+)
+_DAMAGED_NUMBER = re.compile(
+    r"""
+      [^\w\s]{0,3} [\d.]* \d [^\w\s:]{0,3}      # 1.5-, or ?1.5 where a minus sign was lost
+    | - \.? \d .*                               # -1/2
+    | \#? n/a | \# [a-z/0]+ [!?]                # a spreadsheet's marks for a bad cell
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+
 # The third is the first, as it looks once its UTF-8 has been taken for a Windows code page.
 _MINUS_SIGNS = ("\N{MINUS SIGN}", "\N{EN DASH}", "\u00e2\u02c6\u2019")
 # Ignoring case makes the Turkish letters i, with a dot and without, pass for an i.
@@ -52,11 +68,23 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
+def is_meant_as_number(cell: str) -> bool:
+    """Whether a cell is a number or a damaged one, and so cannot be a word of a title."""
+    return is_number(cell) or _DAMAGED_NUMBER.fullmatch(cell) is not None
+
+
 def parse_number(cell: str, line: int) -> float | complex:
     """Read a cell's number, which is complex only if it is written so. `line` is for the error."""
     if not is_number(cell) or _TURKISH_I.search(cell):
-        hint = ": the list was printed with its middle left out" if cell == "..." else ""
-        raise ValueError(f"line {line}: {cell[:40]!r} is not a number{hint}")
+        raise ValueError(f"line {line}: {cell[:40]!r} is not a number{_hint(cell)}")
     if cell[-1] in "ijIJ":
         return complex(cell[:-1].replace(" ", "").replace("*", "") + "j")
     return float(cell)
+
+
+def _hint(cell: str) -> str:
+    if cell in ("...", ".."):
+        return ": the list was printed with its middle left out"
+    if _FORMULA.search(cell):
+        return ": formulas are not worked out, so save the numbers that this one gives"
+    return ""

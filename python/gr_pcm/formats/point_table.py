@@ -2,11 +2,15 @@
 
 import csv
 import re
+from itertools import groupby
 
-from .number_table import Cell, Row, Table, parse_table
+from .number_table import parse_table
+from .table import Cell, Row, Table
 
 # A longer first row may be that of a list which was wrapped when it was printed.
 _MAX_UNWRAPPED_WIDTH = 4
+# In fewer rows, the I of the points may well happen to count them.
+_MIN_COUNTED_ROWS = 4
 
 _IN_PHASE_NAME = re.compile(r"\W*(i|re|real|in.?phase)\b")
 _QUADRATURE_NAME = re.compile(r"\W*(q|im|imag|imaginary|quadrature)\b")
@@ -24,6 +28,7 @@ _TWO_NAMES_HEADER = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+_XY_HEADER = re.compile(r"\W*x\b", re.IGNORECASE)
 _EMPTY_OR_COMMENT = re.compile(
     r"""
       \W* $                             # nothing but separators
@@ -31,17 +36,41 @@ _EMPTY_OR_COMMENT = re.compile(
     """,
     re.VERBOSE,
 )
+_BRACE_ENDS_LINE = re.compile(r"\{[ \t]*(?:$|/[/*])", re.MULTILINE)
 _DELIMITER = re.compile(r"[,;\t]")
 _SPACES = re.compile(" +")
 
 
-def parse_points(text: str) -> list[Cell]:
-    """Find the points in a text: a list, one column of real points, or two columns of I and Q.
+def parse_point_table(text: str) -> Table:
+    """Find the table of numbers in a text that holds points."""
+    table = parse_table(_drop_text_columns(text))
+    is_c_array = _BRACE_ENDS_LINE.search(text) is not None
+    if len(table.rows) > 1 or not (is_c_array or "..." in text):
+        return table
 
-    >>> [cell.number for cell in parse_points("name,Q,I\\nA,2,1\\nB,4,3")]
+    # A flat array in C or MATLAB that has two numbers to a line may interleave I and Q.
+    cells = table.cells
+    lines = [list(line) for _, line in groupby(cells, key=lambda cell: cell.line)]
+    is_real = not any(isinstance(cell.number, complex) for cell in cells)
+    if len(lines) == 1 or not is_real or any(len(line) != 2 for line in lines):
+        return table
+    has_repeats = len({cell.number for cell in cells}) < len(cells)
+    if has_repeats:
+        return table._replace(rows=lines)
+    if is_c_array:
+        raise ValueError(
+            f"line {cells[0].line}: these could be two real points, or the I and Q of one. "
+            "Put each pair of I and Q in braces, or real points all on one line"
+        )
+    return table
+
+
+def points_in(table: Table) -> list[Cell]:
+    """Find the points in a table: a list, one column of real points, or two columns of I and Q.
+
+    >>> [cell.number for cell in points_in(parse_point_table("name,Q,I\\nA,2,1\\nB,4,3"))]
     [(1+2j), (3+4j)]
     """
-    table = parse_table(_drop_text_columns(text))
     rows = _named_iq_columns(table) or _drop_index_column(table)
     cells = [cell for row in rows for cell in row]
 
@@ -52,20 +81,20 @@ def parse_points(text: str) -> list[Cell]:
     if len(rows) == 1 or is_wrapped_list or has_complex_cells:
         return cells
 
-    _check_widths(rows)
+    _check_widths(rows, table.line_noun)
     if width == 1:
         return cells
     return [Cell(i.line, i.number + 1j * q.number) for i, q in rows]
 
 
-def _check_widths(rows: list[Row]) -> None:
+def _check_widths(rows: list[Row], line_noun: str) -> None:
     """Refuse a table unless all its rows have one column, or all have two."""
     width = len(rows[0])
-    expected = f"line {rows[0][0].line} has {width}" if width <= 2 else "it needs 1 or 2"
+    expected = f"{line_noun} {rows[0][0].line} has {width}" if width <= 2 else "it needs 1 or 2"
     for row in rows:
         if len(row) > 2 or len(row) != width:
             raise ValueError(
-                f"line {row[0].line}: the number of columns is {len(row)}, but {expected}. "
+                f"{line_noun} {row[0].line}: the number of columns is {len(row)}, but {expected}. "
                 "One column is real points, and two are I and Q"
             )
 
@@ -122,10 +151,7 @@ def _named_iq_columns(table: Table) -> list[Row]:
 def _drop_index_column(table: Table) -> list[Row]:
     """Give the rows, without their first column if it only counts them."""
     rows = table.rows
-    first_column = [row[0].number for row in rows]
-    counts_from_zero = first_column == list(range(len(rows)))
-    counts_from_one = first_column == list(range(1, len(rows) + 1))
-    if len(rows) == 1 or not (counts_from_zero or counts_from_one):
+    if not table.first_column_counts:
         return rows
 
     # In a table of two columns, one that counts could still be I. It takes more to rule that out.
@@ -135,4 +161,9 @@ def _drop_index_column(table: Table) -> list[Row]:
     width = min(len(row) for row in rows)
     if width == 3 or (width == 2 and (is_named_as_index or is_beside_complex)):
         return [row[1:] for row in rows]
+    if width == 2 and len(rows) >= _MIN_COUNTED_ROWS and not _XY_HEADER.match(header):
+        raise ValueError(
+            "its first column counts the rows, so it could be an index or I. "
+            'Remove it, or put the header "index, point" or "I, Q" above the columns'
+        )
     return rows

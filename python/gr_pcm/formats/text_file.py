@@ -5,11 +5,11 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import charset_normalizer
 
 from .._support import arguments
+from .._support.streams import open_input
 
 MEBIBYTE = 1 << 20
 
@@ -34,13 +34,22 @@ def prefixed_errors(path: object) -> Iterator[None]:
         raise ValueError(f"{path}: {error}" if path else str(error)) from None
 
 
-def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
-    """Read a text file of at most `max_bytes`. Every line end in the result is a newline."""
-    with Path(arguments.path(path)).open("rb") as file:
+def read_bytes(path: str | os.PathLike[str], max_bytes: int) -> bytes:
+    """Read a whole file of at most `max_bytes`. The path "-" is standard input."""
+    with open_input(arguments.path(path)) as file:
         content = file.read(max_bytes + 1)
     if len(content) > max_bytes:
         raise ValueError(f"it is larger than {max_bytes // MEBIBYTE} MiB")
+    return content
 
+
+def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
+    """Read a text file of at most `max_bytes`. The path "-" is standard input."""
+    return decode_text(read_bytes(path, max_bytes))
+
+
+def decode_text(content: bytes) -> str:
+    """Give the text in a file's bytes. Every line end in the result is a newline."""
     # An odd number of copies keeps an odd length, which rules out UTF-16.
     copies = 1 + 2 * (_MIN_SAMPLE_BYTES // (len(content) + 1))
     match = charset_normalizer.from_bytes(
