@@ -4,11 +4,10 @@ import time
 from collections import Counter
 from dataclasses import dataclass, field
 
-from ..packet.header import SEQUENCE_MODULUS
+from .._support.plurals import counted
 from .burst import Burst
+from .sequences import SequenceTracker
 
-# A gap in the sequence numbers of this size or more means that the transmitter has restarted.
-_RESTART_GAP = 1 << 12
 # The mean Es/N0 is over all bursts at first, and then over about this many of the latest.
 _ESN0_WINDOW = 50
 
@@ -19,7 +18,8 @@ class ReceiverStats:
 
     Attributes:
         packets: How many packets have arrived intact.
-        missed: How many bursts show only as a gap in the sequence numbers.
+        missed: How many bursts show only as a gap in the sequence numbers. It falls again if a
+            gap turns out to be the step from one transmitter's numbers to another's.
         overflows: How many times the radio has dropped samples. `burst_rx` counts these.
         failures: How many bursts were found but not decoded, for each `Burst.problem`.
         reasons: The latest `Burst.reason` for each problem.
@@ -43,7 +43,9 @@ class ReceiverStats:
     reasons: dict[str, str] = field(default_factory=dict)
     esn0_db: float | None = None
     heard_at: float | None = None
-    _next_sequence: int | None = field(default=None, init=False, repr=False)
+    _sequences: SequenceTracker = field(
+        default_factory=SequenceTracker, init=False, repr=False, compare=False
+    )
 
     @property
     def lost(self) -> int:
@@ -62,7 +64,8 @@ class ReceiverStats:
         else:
             self.failures[burst.problem] += 1
             self.reasons[burst.problem] = burst.reason
-        self._follow_sequence(burst)
+        change = self._sequences.add(burst.sequence, may_be_late=burst.problem == "payload")
+        self.missed = max(self.missed + change, 0)
 
         mean = burst.esn0_db if self.esn0_db is None else self.esn0_db
         window = min(self.packets + self.failures.total(), _ESN0_WINDOW)
@@ -74,29 +77,9 @@ class ReceiverStats:
         Returns:
             One line, such as "120 packets, 2 lost, Es/N0 9.1 dB".
         """
-        parts = [f"{self.packets:,} packets", f"{self.lost:,} lost"]
+        parts = [counted(self.packets, "packet"), f"{self.lost:,} lost"]
         if self.esn0_db is not None:
             parts.append(f"Es/N0 {self.esn0_db:.1f} dB")
         if self.overflows:
-            parts.append(f"{self.overflows:,} overflows")
+            parts.append(counted(self.overflows, "overflow"))
         return ", ".join(parts)
-
-    def _follow_sequence(self, burst: Burst) -> None:
-        """Count as missed the sequence numbers that this burst skips."""
-        if burst.sequence is None:
-            # It used up a number, and is already counted as a failure.
-            if self._next_sequence is not None:
-                self._next_sequence += 1
-            return
-
-        gap = 0
-        if self._next_sequence is not None:
-            gap = (burst.sequence - self._next_sequence) % SEQUENCE_MODULUS
-        is_late = gap >= SEQUENCE_MODULUS // 2
-        if is_late and burst.problem == "payload":
-            # A burst that was cut short comes after its successors, which counted it as missed.
-            self.missed = max(self.missed - 1, 0)
-            return
-        if gap < _RESTART_GAP:
-            self.missed += gap
-        self._next_sequence = burst.sequence + 1
