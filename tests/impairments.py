@@ -59,6 +59,12 @@ def impaired(
     return (signal * 10 ** (gain_db / 20)).astype(np.complex64)
 
 
+def amplified(burst, backoff_db, smoothness):
+    """Rapp's amplifier, which saturates this far above the mean power. At 50 it simply clips."""
+    drive = abs(burst.astype(complex)) / np.sqrt(np.mean(abs(burst) ** 2)) / 10 ** (backoff_db / 20)
+    return burst / (1 + drive ** (2 * smoothness)) ** (0.5 / smoothness)
+
+
 def offsets(random):
     """Any carrier offset and clock error within the modem's specification."""
     return {"offset": random.uniform(-0.05, 0.05), "ppm": random.choice([-50, 50])}

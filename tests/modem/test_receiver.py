@@ -90,7 +90,7 @@ def test_decoded_codewords_rescue_the_others(random, monkeypatch):
     streams = [crossing(packet, 24, random, code, phase_noise_deg=1.75) for packet in packets]
     samples = np.concatenate(streams)
     arrived = len(good(samples))
-    monkeypatch.setattr("gr_pcm.modem.receiver._MAX_PASSES", 1)
+    monkeypatch.setattr("gr_pcm.modem.payload_passes._MAX_PASSES", 1)
     assert arrived >= len(good(samples)) + 3
 
 

@@ -13,7 +13,8 @@ class Burst:
 
     Attributes:
         position: The number in the stream of the burst's first sample.
-        esn0_db: The Es/N0 in dB as the decoder sees it, after equalisation.
+        esn0_db: The Es/N0 in dB as the decoder sees it, after equalisation. An amplifier's
+            distortion of the payload counts as noise.
         frequency_offset: The carrier frequency offset (CFO), in cycles a sample.
         sequence: The transmitter's count of its bursts, or None if the header could not be read.
         data: The packet. If there is a `problem`, it is a wrong guess or empty.

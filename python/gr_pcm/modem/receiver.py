@@ -2,9 +2,16 @@
 
 Each burst that the waveform detects waits twice: until its header's samples have arrived, and then,
 once the header has told its length, until the payload's have.
+
+A header can announce far more than follows it, and many headers can claim the same samples. So a
+payload is decoded only if enough of it has arrived, and, where its samples have already been spent
+on payloads that failed, only if its pilots show that it is there.
 """
 
+import heapq
 import math
+from collections import OrderedDict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,29 +25,44 @@ from ..codec.stored import preset, preset_name_of
 from ..dsp.sample_buffer import SampleBuffer
 from ..packet.decoder_cache import DecoderCache
 from ..packet.header import VERSION, Header, decode_header
-from ..packet.payload import MAX_PAYLOAD_SYMBOLS, PayloadDecoder, payload_symbols
+from ..packet.payload import MAX_PAYLOAD_SYMBOLS, min_decodable_symbols, payload_symbols
 from ..waveforms.interface import Demodulator, Detection, SymbolEstimates, Waveform
 from ..waveforms.single_carrier.waveform import SingleCarrier
 from .burst import Burst
+from .payload_passes import read_payload
 from .transmitter import Transmitter
 
 # The stream is searched this many samples at a time, which stay in cache.
 _CHUNK_SAMPLES = 1 << 16
-# How many times a payload may be estimated and decoded.
-_MAX_PASSES = 4
+# A doubtful payload is looked for in this many symbols, and then in four times as many, and so on.
+_FIRST_PROBE_SYMBOLS = 2048
+_PROBE_GROWTH = 4
 
 
-@dataclass(eq=False)
-class _PendingBurst:
-    """A burst that waits for the stream to reach sample `end`.
+@dataclass(frozen=True)
+class _AnnouncedPayload:
+    """A payload whose header has been read.
 
-    Its `header`, and the `decoder` which that names, are None until the header has been read.
+    Attributes:
+        header: That header.
+        decoder: The decoder that it names.
+        if_cut_short: The report of the burst, should its payload not be worth decoding.
+        wasted_before: The receiver's count of wasted samples when the header was read.
     """
+
+    header: Header
+    decoder: Decoder
+    if_cut_short: Burst
+    wasted_before: int
+
+
+@dataclass(frozen=True)
+class _PendingBurst:
+    """A burst that waits for the stream to reach sample `end`, for its header or its `payload`."""
 
     detection: Detection
     end: int
-    header: Header | None = None
-    decoder: Decoder | None = None
+    payload: _AnnouncedPayload | None = None
 
 
 class Receiver:
@@ -105,8 +127,8 @@ class Receiver:
         for chunk in chunk_slices(len(stream), _CHUNK_SAMPLES):
             self._search(stream[chunk])
             bursts += self._read_pending(until=self._buffer.end)
-            starts = [pending.detection.start for pending in self._pending]
-            self._buffer.forget_before(min([self._detector.oldest_needed, *starts]))
+            oldest_start = next(iter(self._pending), self._buffer.end)
+            self._buffer.forget_before(min(self._detector.oldest_needed, oldest_start))
         return bursts
 
     def flush(self) -> list[Burst]:
@@ -123,7 +145,10 @@ class Receiver:
     def _start_stream(self) -> None:
         self._detector = self._waveform.detector()
         self._buffer = SampleBuffer(start=self._detector.oldest_needed)
-        self._pending: list[_PendingBurst] = []
+        # The bursts that wait, by their starts and in that order, and a heap of (end, start).
+        self._pending: OrderedDict[int, _PendingBurst] = OrderedDict()
+        self._ends: list[tuple[int, int]] = []
+        self._wasted_samples = 0  # The total length of the bursts whose decoding has failed.
         self._echoes_until = -math.inf  # A detection that starts before this sample is an echo.
 
     def _search(self, samples: NDArray[np.complexfloating]) -> None:
@@ -131,32 +156,36 @@ class Receiver:
         self._buffer.extend(samples)
         for detection in self._detector.search(self._buffer):
             header_end = detection.start + self._waveform.samples_needed(0)
-            self._pending.append(_PendingBurst(detection, header_end))
+            self._wait_for(_PendingBurst(detection, header_end))
+
+    def _wait_for(self, pending: _PendingBurst) -> None:
+        self._pending[pending.detection.start] = pending
+        heapq.heappush(self._ends, (pending.end, pending.detection.start))
 
     def _read_pending(self, until: float) -> list[Burst]:
         """Read the headers and payloads that end by sample `until`, in the order of their ends."""
         bursts = []
-        while self._pending:
-            pending = min(self._pending, key=lambda burst: (burst.end, burst.detection.start))
-            if pending.end > until:
-                break
-            self._pending.remove(pending)
-            if pending.header is not None and pending.decoder is not None:
-                demodulator = self._demodulator(pending)
-                bursts.append(_read_payload(demodulator, pending.header, pending.decoder))
-            elif pending.detection.start >= self._echoes_until:
+        while self._ends and self._ends[0][0] <= until:
+            _, start = heapq.heappop(self._ends)
+            pending = self._pending[start]
+            if pending.payload is not None:
+                bursts.append(self._read_payload(pending, pending.payload))
+            elif start >= self._echoes_until:
                 failure = self._read_header(pending)
                 if failure is not None:
                     bursts.append(failure)
+            if self._pending[start] is pending:  # It does not go on to wait for its payload.
+                del self._pending[start]
         return bursts
 
-    def _demodulator(self, pending: _PendingBurst) -> Demodulator:
-        samples = self._buffer.between(pending.detection.start, pending.end)
-        return self._waveform.demodulator(samples, pending.detection)
+    def _demodulator(self, detection: Detection, symbol_count: int) -> Demodulator:
+        """A demodulator for a burst's header and this many symbols of its payload."""
+        end = detection.start + self._waveform.samples_needed(symbol_count)
+        return self._waveform.demodulator(self._buffer.between(detection.start, end), detection)
 
     def _read_header(self, pending: _PendingBurst) -> Burst | None:
         """Let a burst wait for its payload, or return a failure if its header rules that out."""
-        for estimates in self._demodulator(pending).header_estimates():
+        for estimates in self._demodulator(pending.detection, 0).header_estimates():
             header = decode_header(estimates.symbols, estimates.noise_var)
             if header is not None:
                 break
@@ -176,38 +205,52 @@ class Receiver:
             reason = f"no burst of this code holds {header.length} bytes"
             return _unread_burst(estimates, "format", reason, header.sequence)
 
+        reason = "it was cut short"
+        cut_short = _unread_burst(estimates, "payload", reason, header.sequence)
+        payload = _AnnouncedPayload(header, decoder, cut_short, self._wasted_samples)
         payload_end = pending.detection.start + self._waveform.samples_needed(symbol_count)
-        self._pending.append(_PendingBurst(pending.detection, payload_end, header, decoder))
+        self._wait_for(_PendingBurst(pending.detection, payload_end, payload))
         return None
 
-
-def _read_payload(demodulator: Demodulator, header: Header, decoder: Decoder) -> Burst:
-    """Decode a payload. Codewords that pass their CRC become pilots for another try at the rest."""
-    payload = PayloadDecoder(decoder, header)
-    header_symbols = header.symbols()
-    symbol_count = payload_symbols(decoder.code, header.length)
-    known_payload = None
-    for _ in range(_MAX_PASSES):
-        estimates = demodulator.payload_estimates(header_symbols, symbol_count, known_payload)
-        newly_decoded = payload.decode(estimates.symbols, estimates.noise_var)
-        if newly_decoded == 0 or payload.undecoded == 0:
-            break
-        known_payload = payload.known_symbols()
-
-    data, crc_ok = payload.packet()
-    burst = Burst(
-        position=estimates.position,
-        esn0_db=estimates.esn0_db,
-        frequency_offset=estimates.frequency_offset,
-        sequence=header.sequence,
-        data=data,
-        symbols=estimates.symbols,
-        preset=preset_name_of(decoder.code),
-    )
-    if crc_ok:
+    def _read_payload(self, pending: _PendingBurst, payload: _AnnouncedPayload) -> Burst:
+        """Decode a payload whose samples have arrived, or never will."""
+        code = payload.decoder.code
+        if not self._is_worth_decoding(pending, payload):
+            return replace(payload.if_cut_short, preset=preset_name_of(code))
+        symbol_count = payload_symbols(code, payload.header.length)
+        demodulator = self._demodulator(pending.detection, symbol_count)
+        burst = read_payload(demodulator, payload.header, payload.decoder, self._decoders)
+        if not burst.ok:
+            self._wasted_samples += pending.end - pending.detection.start
         return burst
-    reason = f"its CRC-32 fails, and so do {payload.undecoded} of its {payload.codewords} codewords"
-    return replace(burst, problem="payload", reason=reason)
+
+    def _is_worth_decoding(self, pending: _PendingBurst, payload: _AnnouncedPayload) -> bool:
+        """Whether enough of a payload may be there. The work is in proportion to what is."""
+        start = pending.detection.start
+        needed = min_decodable_symbols(payload.decoder.code, payload.header.length)
+        if start + self._waveform.samples_needed(needed) > self._buffer.end:
+            return False
+        wasted_meanwhile = self._wasted_samples - payload.wasted_before
+        if 2 * wasted_meanwhile < pending.end - start:
+            return True
+
+        symbol_count = payload_symbols(payload.decoder.code, payload.header.length)
+        if symbol_count < _FIRST_PROBE_SYMBOLS:
+            return True
+        header_symbols = payload.header.symbols()
+        return all(
+            self._demodulator(pending.detection, count).lasts_for(header_symbols, count)
+            for count in _probe_lengths(needed)
+        )
+
+
+def _probe_lengths(needed: int) -> Iterator[int]:
+    """Ever longer beginnings of a payload, until they hold `needed` symbols."""
+    count = _FIRST_PROBE_SYMBOLS
+    yield count
+    while count < needed:
+        count = min(count * _PROBE_GROWTH, needed)
+        yield count
 
 
 def _unread_burst(

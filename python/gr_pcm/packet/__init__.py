@@ -1,6 +1,7 @@
 """Bytes to codewords and back. Nothing here knows of samples.
 
 `framing` adds the CRC-32 and whitens, `interleaving` orders the codewords' symbols, and `payload`
-joins the two to a code. `header` tells a receiver the length and the code, and `decoder_cache`
-finds that code's decoder. `file_packets` cuts a file into packets.
+joins the two to a code. `error_vector` measures how far a received payload is from the one sent.
+`header` tells a receiver the length and the code, and `decoder_cache` finds that code's decoder.
+`file_packets` cuts a file into packets.
 """

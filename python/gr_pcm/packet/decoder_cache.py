@@ -20,6 +20,7 @@ class DecoderCache:
         self._fingerprint = fingerprint(code)
         self._follows_presets = preset_name_of(code) is not None
         self._decoders = {self._fingerprint: decoder}
+        self._full_list_decoders: dict[Decoder, Decoder] = {}
 
     def decoder_for(self, header: Header) -> Decoder | None:
         """The decoder for this header's payload, or None if the receiver lacks its code."""
@@ -29,6 +30,14 @@ class DecoderCache:
                 decoder = Decoder(preset(name), self._list_size, threads=self._threads)
                 self._decoders[header.fingerprint] = decoder
         return self._decoders.get(header.fingerprint)
+
+    def full_list_decoder(self, decoder: Decoder) -> Decoder:
+        """A decoder like this one of the cache's, but that gives every codeword the full list."""
+        if decoder not in self._full_list_decoders:
+            self._full_list_decoders[decoder] = Decoder(
+                decoder.code, self._list_size, adaptive=False, threads=self._threads
+            )
+        return self._full_list_decoders[decoder]
 
     def explain_mismatch(self, header: Header) -> str:
         """Say in words why there is no decoder for this header."""

@@ -36,7 +36,7 @@ class SymbolEstimates(NamedTuple):
         symbols: An unbiased estimate of each symbol that was sent.
         noise_var: The variance of each estimate's error. One number stands for all of them where
             they are equal, which decodes faster than an array of the symbols' shape.
-        esn0_db: The Es/N0 of the burst as a whole, after equalisation.
+        esn0_db: The Es/N0 of all of the burst's known symbols, after equalisation.
         position: The number in the stream of the burst's first sample.
         frequency_offset: The CFO in cycles a sample.
     """
@@ -68,6 +68,13 @@ class Demodulator(Protocol):
 
     def header_estimates(self) -> Iterator[SymbolEstimates]:
         """Estimate the header's symbols in one way after another, the cheapest first."""
+
+    def lasts_for(self, header: Symbols, symbol_count: int) -> bool:
+        """Whether the burst is still on the air in the later part of this much of its payload.
+
+        The work is in proportion to `symbol_count`, which is 2,048 or more. Only the samples for
+        that much payload are needed, however long the header says that it is.
+        """
 
     def payload_estimates(
         self, header: Symbols, symbol_count: int, known_payload: Symbols | None

@@ -43,6 +43,10 @@ _EARLY_AND_LATE = np.array([[-EARLY_LATE_OFFSET], [EARLY_LATE_OFFSET]])
 # Each block holds a pilot. The preamble has given the frequency to well within this limit.
 _CARRIER = CarrierEstimator(block_length=PILOT_SPACING + 1, max_frequency=0.002)
 
+# The mean phase step between pilots has a length of 0.5 at an Es/N0 of 0 dB. For 96 pilots that are
+# only noise, it passes this once in 400 times.
+_MIN_PILOT_COHERENCE = 0.25
+
 _MIN_GAIN = 1e-18
 _MIN_NOISE_VAR = 1e-6
 
@@ -98,6 +102,17 @@ class SingleCarrierDemodulator:
 
         burst = self._correct_carrier_and_gain(self._equalise(known), known)
         yield burst._replace(symbols=layout.extract_data(burst.symbols))
+
+    def lasts_for(self, header: Symbols, symbol_count: int) -> bool:
+        """Whether the pilots are there in the last three quarters of this much of the payload."""
+        known = _KnownSymbols.of_burst(layout_for(symbol_count).insert_data(header))
+        self._recover_timing(known)
+        pilot_count = 3 * symbol_count // (4 * PILOT_SPACING)
+        received = self._matched_filter(known.positions[-pilot_count:].astype(np.float64))
+        # Phase steps need no carrier, and phases alone let no strong interferer outweigh the rest.
+        phases = np.angle(received * known.sent[-pilot_count:].conj())
+        steps = np.exp(1j * np.diff(phases)) * (received[1:] != 0)
+        return bool(abs(steps.mean()) > _MIN_PILOT_COHERENCE)
 
     def payload_estimates(
         self, header: Symbols, symbol_count: int, known_payload: Symbols | None
