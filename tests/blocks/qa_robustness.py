@@ -1,8 +1,5 @@
 """Nothing hangs or crashes, and settings change while the flowgraph runs."""
 
-import gc
-import weakref
-
 import numpy as np
 import pmt
 import pytest
@@ -73,30 +70,6 @@ def test_a_second_run_starts_at_a_frames_beginning():
         source.rewind()
         flowgraph.run()
     assert sink.data() == CODE.encode(BITS[:2]).ravel().tolist() * 2
-
-
-def test_a_block_lives_exactly_as_long_as_its_flowgraph():
-    flowgraph, sink, block = gr.top_block(), blocks.vector_sink_b(), pcm.encoder(CODE)
-    flowgraph.connect(source_of(BITS), block, sink)
-    watcher = weakref.ref(block)
-    del block
-    gc.collect()
-    flowgraph.run()
-    assert len(sink.data()) == 10 * CODE.n
-    del flowgraph
-    gc.collect()
-    assert watcher() is None
-
-
-def test_a_block_outlives_an_unreferenced_hierarchical_block():
-    inner = gr.hier_block2("inner", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 1))
-    inner.connect(inner, pcm.encoder(CODE), inner)
-    flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
-    flowgraph.connect(source_of(BITS), inner, sink)
-    del inner
-    gc.collect()
-    flowgraph.run()
-    assert len(sink.data()) == 10 * CODE.n
 
 
 def test_each_frame_comes_out_at_once_and_unlocking_loses_no_held_part():

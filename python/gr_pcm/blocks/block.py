@@ -1,6 +1,5 @@
 """The base of all blocks here: a Python block that cannot hang or crash its flowgraph."""
 
-import inspect
 import logging
 from collections.abc import Sequence
 from typing import Any
@@ -9,14 +8,14 @@ from gnuradio import gr
 from gnuradio.gr.gateway import py_io_signature
 from numpy.typing import DTypeLike, NDArray
 
+from .lifetime import keep_alive
+
 # What a block's work returns to end its stream.
 WORK_DONE = -1
 # One array for each of a block's input or output ports.
 Streams = Sequence[NDArray[Any]]
 
 log = logging.getLogger("gr_pcm")
-# Connected blocks whose top block is not known, such as those inside a hierarchical block.
-_ownerless_blocks: set["Block"] = set()
 
 
 class Block(gr.basic_block):
@@ -42,16 +41,8 @@ class Block(gr.basic_block):
         self._unsent: Streams = ()
 
     def to_basic_block(self) -> Any:
-        """Give GNU Radio's `connect` the C++ block, and keep this one alive for as long.
-
-        `connect` keeps no reference to a Python block, and one that is freed while it runs would
-        crash. So the top block gets a reference, and frees the block and its buffers with itself.
-        """
-        top_block = _connecting_top_block()
-        if top_block is None:
-            _ownerless_blocks.add(self)
-        else:
-            vars(top_block).setdefault("_pcm_blocks", set()).add(self)
+        """Give GNU Radio's `connect` the C++ block, and keep this one alive for as long."""
+        keep_alive(self)
         return super().to_basic_block()
 
     def start(self) -> bool:
@@ -94,15 +85,3 @@ class Block(gr.basic_block):
         self.error = error
         is_expected = isinstance(error, ValueError | OSError)
         log.error("%s stopped: %s", self.alias(), error, exc_info=not is_expected)
-
-
-def _connecting_top_block() -> Any:
-    """The top block whose `connect` is on the call stack, or None."""
-    # GNU Radio's decorator of `connect` and its kin names its inner function "wrapped".
-    frame = inspect.currentframe()
-    while frame is not None and frame.f_code.co_name != "wrapped":
-        frame = frame.f_back
-    if frame is None:
-        return None
-    caller = frame.f_locals.get("self")
-    return caller if isinstance(caller, gr.top_block) else None
