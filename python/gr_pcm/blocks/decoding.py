@@ -54,6 +54,7 @@ class DecodingBlock(FrameBlock):
         # In this order, another thread that sees the new frames sees their failures too.
         self.failed_frames += int(np.count_nonzero(~result.ok))
         self.frames += len(result.ok)
+        self._watch_alignment(result.ok)
 
 
 class decoder(DecodingBlock):

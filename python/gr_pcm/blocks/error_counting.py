@@ -67,6 +67,7 @@ class error_rate(FrameBlock):
         self.bit_errors = int(bit_errors[-1])
         self.frame_errors = int(frame_errors[-1])
         self.frames += frame_count
+        self._watch_alignment(wrong_bits == 0)
 
         if self._window:
             # The errors in a window are the total at its end, less the total before its start.

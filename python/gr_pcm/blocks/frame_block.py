@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 from gnuradio import gr
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
+from .alignment import AlignmentWatch
 from .block import Block, Streams, log
 
 # About this much of the widest stream is handled in one call, to hide Python's overhead.
@@ -39,9 +40,9 @@ class FrameBlock(Block):
         self._frame_in = frame_in
         self._frame_out = frame_out
         self._has_outputs = bool(outputs)
-        self._held: list[Streams] = []  # The pieces of an incomplete frame.
-        self._held_items = 0
         self._detail: Any = None  # GNU Radio's object for this run's buffers.
+        self._has_warned_of_unlock = False
+        self._begin_run()
 
         frame_bytes = [np.dtype(item).itemsize * frame_in for item in inputs]
         frame_bytes += [np.dtype(item).itemsize * frame_out for item in outputs]
@@ -55,19 +56,27 @@ class FrameBlock(Block):
         """How many input items of an incomplete frame wait for the rest of it."""
         return self._held_items
 
+    @property
+    def lost_at_unlock(self) -> bool:
+        """Whether an `unlock` has cost this run items, and so probably its frame boundaries."""
+        return self._lost_at_unlock
+
     def start(self) -> bool:
         """Prepare for the stream. GNU Radio calls this at each start and each `unlock`."""
         self.set_relative_rate(self._frame_out, self._frame_in)
         # After `unlock` the same stream goes on. Only a new run has new buffers.
         if self.detail() is not self._detail:
             self._detail = self.detail()
-            self._held = []
-            self._held_items = 0
-            self._unsent = ()
+            self._begin_run()
+        elif self._stopped_with_unread_input:
+            self._report_loss("unlock() discarded the items that waited at its input")
+        else:
+            self._alignment.note_unlock()
         return super().start()
 
     def stop(self) -> bool:
         """Warn of an incomplete last frame. GNU Radio calls this at each stop and each `lock`."""
+        self._stopped_with_unread_input = self._has_unread_input()
         self._request_input_buffers()
         if self._held_items and self._has_ended_cleanly():
             log.warning(
@@ -96,6 +105,37 @@ class FrameBlock(Block):
         """
         raise NotImplementedError
 
+    def _begin_run(self) -> None:
+        """Forget all that belongs to an earlier stream."""
+        self._held: list[Streams] = []  # The pieces of an incomplete frame.
+        self._held_items = 0
+        self._unsent = ()
+        # Tags for items that are yet to be written, each with its distance from the next one.
+        self._unsent_tags: list[tuple[int, Any]] = []
+        self._stopped_with_unread_input = False
+        self._lost_at_unlock = False
+        self._alignment = AlignmentWatch()
+
+    def _has_unread_input(self) -> bool:
+        """Whether any item waits in an input's buffer."""
+        # Outside of `general_work`, only the performance counters show Python a buffer's level.
+        self._detail.start_perf_counters()
+        self._detail.stop_perf_counters(0, 0)
+        return any(self._detail.pc_input_buffers_full())
+
+    def _watch_alignment(self, is_good: NDArray[np.bool_]) -> None:
+        """Take a verdict on each frame of a batch, and report if they went bad at an `unlock`."""
+        if self._alignment.add(is_good):
+            self._report_loss("its frames fail since unlock(), which discards items upstream")
+
+    def _report_loss(self, cause: str) -> None:
+        """Record that an `unlock` has lost items, and log the first time that it happens."""
+        self._lost_at_unlock = True
+        if not self._has_warned_of_unlock:
+            self._has_warned_of_unlock = True
+            loss = "its frames" if self._frame_in > 1 else "a part of its stream"
+            log.warning("%s has lost %s: %s", self.alias(), loss, cause)
+
     def _has_ended_cleanly(self) -> bool:
         """Whether a stop is the end of the stream, and neither a `lock` nor a failure."""
         return self._detail.done() and self.error is None
@@ -114,10 +154,13 @@ class FrameBlock(Block):
         if not self._unsent:
             count = min(self._items_wanted(outputs), *map(len, inputs))
             if outputs:
-                self._move_tags(count, len(outputs))
+                self._take_tags(count)
             self._accept([items[:count] for items in inputs])
             self.consume_each(count)
-        return self._send(outputs)
+        sent = self._send(outputs)
+        if sent and self._unsent_tags:
+            self._send_tags(sent, len(outputs))
+        return sent
 
     def _items_wanted(self, outputs: Streams) -> int:
         """How many items complete as many frames as the outputs have room for, or else one."""
@@ -143,12 +186,22 @@ class FrameBlock(Block):
         if len(arrived[0]):
             self._held.append([items.copy() for items in arrived])
 
-    def _move_tags(self, item_count: int, output_count: int) -> None:
-        """Copy the tags on the next items of the first input to every output."""
+    def _take_tags(self, item_count: int) -> None:
+        """Hold the tags on the next items of the first input, where `unlock` cannot clear them."""
         # The default policy would round a tag near a frame's end into the next frame.
-        frame_start_in = self.nitems_read(0) - self._held_items
-        frame_start_out = self.nitems_written(0)
+        frame_start = self.nitems_read(0) - self._held_items
         for tag in self.get_tags_in_window(0, 0, item_count):
-            distance = (tag.offset - frame_start_in) * self._frame_out // self._frame_in
+            distance = (tag.offset - frame_start) * self._frame_out // self._frame_in
+            self._unsent_tags.append((distance, tag))
+
+    def _send_tags(self, item_count: int, output_count: int) -> None:
+        """Put their tags on the items that have just been written to every output."""
+        first = self.nitems_written(0)
+        later_tags = []
+        for distance, tag in self._unsent_tags:
+            if distance >= item_count:
+                later_tags.append((distance - item_count, tag))
+                continue
             for port in range(output_count):
-                self.add_item_tag(port, frame_start_out + distance, tag.key, tag.value, tag.srcid)
+                self.add_item_tag(port, first + distance, tag.key, tag.value, tag.srcid)
+        self._unsent_tags = later_tags
