@@ -6,11 +6,10 @@ import shutil
 
 import pytest
 
-from gr_pcm._support.source_digest import source_files
-from references import ROOT, run_python
+from gr_pcm._support.source_digest import source_digest, source_files
+from references import ROOT
 
 PACKAGE = ROOT / "python" / "gr_pcm"
-KERNEL_NAME = "from gr_pcm.simulation.noise import _box_muller as k; print(k.py_func.__qualname__)"
 
 
 def imported_files(path):
@@ -35,11 +34,16 @@ def test_no_import_of_any_module_is_missed():
     ("edited", "is_recompiled"),
     [("cli/design.py", False), ("plots/curves.py", False), ("simd/lowering.py", True)],
 )
-def test_an_edit_recompiles_only_the_kernels_that_depend_on_it(tmp_path, edited, is_recompiled):
-    shutil.copytree(PACKAGE, tmp_path / "gr_pcm", ignore=shutil.ignore_patterns("*.nb?"))
-    with (tmp_path / "gr_pcm" / edited).open("a") as file:
+def test_an_edit_recompiles_only_the_kernels_that_depend_on_it(
+    tmp_path, monkeypatch, edited, is_recompiled
+):
+    copy = shutil.copytree(
+        PACKAGE, tmp_path / "gr_pcm", ignore=shutil.ignore_patterns("*.nb?", "*.pyc")
+    )
+    with (copy / edited).open("a") as file:
         file.write("# An edit.\n")
     from gr_pcm.simulation.noise import _box_muller
 
-    name = run_python("-c", KERNEL_NAME, cwd=tmp_path).stdout.strip()
-    assert (name != _box_muller.py_func.__qualname__) == is_recompiled
+    monkeypatch.setattr("gr_pcm._support.source_digest._PACKAGE", copy)
+    digest = source_digest(str(copy / "simulation/noise.py"))
+    assert (digest != _box_muller._cache._source_digest) == is_recompiled

@@ -1,12 +1,12 @@
 """How this package compiles with numba."""
 
-import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
 
-from .source_digest import source_digest
+from .kernel_cache import KernelCache
 
 _OPTIONS = {
     "nogil": True,
@@ -18,16 +18,12 @@ _OPTIONS = {
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    # numba watches only the function's own file, and would miss a change to what that imports.
-    # But it names the cache after the function, so the name can carry a digest of all of them.
-    function.__qualname__ += f"_{source_digest(inspect.getfile(function))}"
+    dispatcher = numba.njit(**_OPTIONS)(function)
     # The cache does not record whether bounds were checked, so checked code stays out of it.
     if not numba.config.BOUNDSCHECK:
-        try:
-            return numba.njit(cache=True, **_OPTIONS)(function)
-        except RuntimeError:  # No directory is writable.
-            pass
-    return numba.njit(**_OPTIONS)(function)
+        with suppress(RuntimeError):  # No folder is writable.
+            dispatcher._cache = KernelCache(function)  # noqa: SLF001 (numba has no other way in)
+    return dispatcher
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
