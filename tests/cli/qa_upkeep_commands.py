@@ -5,12 +5,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from gr_pcm.cli import main
 from gr_pcm.cli import soak as soak_command
-from gr_pcm.flowgraphs import soak
+from gr_pcm.flowgraphs import grc_probe, soak
+from gr_pcm.installation import companion
 from gr_pcm.installation.diagnosis import findings
 from references import ROOT, run_python
 
@@ -53,6 +55,35 @@ def test_a_broken_gnu_radio_is_explained():
     Path("gnuradio/__init__.py").write_text("raise ImportError('numpy.core.multiarray failed')")
     done = run_python("-m", "gr_pcm", "link", "a", "-o", "b", check=False)
     assert (done.returncode, "NumPy that it was built against" in done.stderr) == (2, True)
+
+
+def test_the_users_blocks_are_found_on_gnu_radios_main_branch(monkeypatch):
+    class Config:
+        def __init__(self, version, install_prefix, prefs):
+            pass
+
+        @property
+        def block_paths(self):
+            return ["state"] if Path("state").exists() else []
+
+    def get_state_directory():
+        Path("state").mkdir(exist_ok=True)
+        return "state"
+
+    paths = SimpleNamespace(get_state_directory=get_state_directory)
+    monkeypatch.setitem(sys.modules, "gnuradio.grc.paths", paths)
+    monkeypatch.setitem(sys.modules, "gnuradio.grc.core.Config", SimpleNamespace(Config=Config))
+    found = grc_probe.describe_companion()
+    assert (found["user_block_folder"], found["block_folders"]) == ("state", ["state"])
+
+
+def test_a_launcher_that_is_a_windows_program_leads_to_its_python(tmp_path, monkeypatch):
+    launcher = tmp_path / "radioconda/Library/bin/gnuradio-companion.exe"
+    launcher.parent.mkdir(parents=True)
+    launcher.write_bytes(b"MZ\x90\x00\xff\xff")
+    (tmp_path / "radioconda/python.exe").touch()
+    monkeypatch.setattr(shutil, "which", lambda *_, path: str(launcher))
+    assert companion._python_of_launcher() == str(tmp_path / "radioconda/python.exe")
 
 
 def test_a_short_soak_passes():

@@ -20,15 +20,27 @@ def describe_companion() -> dict[str, Any]:
     needs_prefix = "install_prefix" in inspect.signature(Config).parameters
     prefix = {"install_prefix": gr.prefix()} if needs_prefix else {}
     config = Config(version=gr.version(), prefs=gr.prefs(), **prefix)
+    # Later releases make the user's folder when asked for it, and search only folders that exist.
+    user_block_folder = _user_block_folder(config)
     return {
         "python": sys.executable,
         "python_version": sysconfig.get_python_version(),
         "gnuradio_version": gr.version(),
         "block_folders": config.block_paths,
-        "user_block_folder": config.hier_block_lib_dir,
+        "user_block_folder": user_block_folder,
         "site_folder": _site_folder(),
         **_try_package(),
     }
+
+
+def _user_block_folder(config: Any) -> str:
+    """Give the folder in which GRC looks for this user's own blocks."""
+    if hasattr(config, "hier_block_lib_dir"):
+        return config.hier_block_lib_dir
+    # GNU Radio's main branch has dropped that setting.
+    from gnuradio.grc.paths import get_state_directory
+
+    return get_state_directory()
 
 
 def _site_folder() -> str:
@@ -41,8 +53,8 @@ def _site_folder() -> str:
 def _try_package() -> dict[str, Any]:
     """Load all that a flowgraph needs of gr_pcm, and report its folder or the error."""
     try:
-        import gr_pcm.blocks
-        import gr_pcm.construction.design
+        import gr_pcm
+        from gr_pcm import blocks, design  # noqa: F401
 
         gr_pcm.preset("paper")
     except Exception as error:

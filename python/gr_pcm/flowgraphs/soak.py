@@ -1,7 +1,6 @@
 """Long runs that show whether flowgraphs leak, hang or ignore Ctrl-C."""
 
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -16,6 +15,7 @@ from gnuradio import gr
 
 from .. import blocks
 from ..codec.code import Code
+from .peak_memory import peak_megabytes
 from .running import run_flowgraph
 
 # A flowgraph that moves nothing for this long has hung.
@@ -23,6 +23,20 @@ _HANG_SECONDS = 60
 _POLL_SECONDS = 0.002
 # The source repeats this many random frames.
 _SOURCE_FRAMES = 61
+# The gr-pcm command, which heeds Ctrl-C even if its parent, as a shell's background job, does not.
+_INTERRUPTIBLE_COMMAND = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from gr_pcm.cli import main
+sys.exit(main())
+"""
+# Windows cannot send Ctrl-C to one process alone, but can send Ctrl-Break to a group of its own.
+if sys.platform == "win32":
+    _INTERRUPT = signal.CTRL_BREAK_EVENT
+    _CREATION_FLAGS = subprocess.CREATE_NEW_PROCESS_GROUP
+else:
+    _INTERRUPT = signal.SIGINT
+    _CREATION_FLAGS = 0
 
 
 class StreamReport(NamedTuple):
@@ -62,10 +76,10 @@ def run_stream(
         nonlocal early_peak
         on_progress(errors.frames)
         if early_peak is None and errors.frames >= frames / 10:
-            early_peak = _peak_megabytes()
+            early_peak = peak_megabytes()
 
     seconds = run_flowgraph(flowgraph, [*link, errors], on_tick)
-    last_peak = _peak_megabytes()
+    last_peak = peak_megabytes()
     return StreamReport(
         frames=errors.frames,
         wrong_frames=errors.frame_errors,
@@ -124,17 +138,16 @@ def interrupt_command(
         if is_cold:
             environment["NUMBA_CACHE_DIR"] = empty_cache
         process = subprocess.Popen(
-            [sys.executable, "-m", "gr_pcm", *arguments],
+            [sys.executable, "-c", _INTERRUPTIBLE_COMMAND, *arguments],
             env=environment,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            # A shell's background job would pass on that it ignores Ctrl-C.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            creationflags=_CREATION_FLAGS,
         )
         try:
             time.sleep(after_seconds)
             pressed_at = time.monotonic()
-            process.send_signal(signal.SIGINT)
+            process.send_signal(_INTERRUPT)
             _wait_until(lambda: process.poll() is not None)
             seconds = time.monotonic() - pressed_at
         finally:
@@ -164,8 +177,3 @@ def _wait_until(condition: Callable[[], bool]) -> bool:
     while not condition() and time.monotonic() < deadline:
         time.sleep(_POLL_SECONDS)
     return condition()
-
-
-def _peak_megabytes() -> float:
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6

@@ -19,7 +19,7 @@ HOW_TO_GET_GNURADIO = (
 _PROBE_TIMEOUT_SECONDS = 60
 _MAX_SHEBANG_BYTES = 1024
 _SHEBANG = re.compile(
-    r"""
+    rb"""
     \#!
     (?: /bin/sh \n '''exec' [ ] "?      # a long path, or one with spaces, goes through a shell
       | \s* (?: \S*/env \s+ )?          # any other follows at once, or after /usr/bin/env
@@ -95,14 +95,15 @@ def find_companion(*, as_from_a_menu: bool = False) -> Companion:
     if launchers_python and launchers_python != sys.executable:
         pythons.insert(0, launchers_python)
 
-    script = (PACKAGE / "flowgraphs/grc_probe.py").read_text()
+    script = (PACKAGE / "flowgraphs/grc_probe.py").read_text(encoding="utf-8")
     failures = []
     for python in pythons:
         try:
             probe = subprocess.run(
                 [python, "-c", script],
                 env=environment,
-                cwd="/",  # Python would import a gr_pcm that lay in the current folder.
+                # Python would import a gr_pcm that lay in the current folder.
+                cwd=Path(sys.executable).anchor,
                 capture_output=True,
                 text=True,
                 errors="replace",
@@ -124,8 +125,12 @@ def _python_of_launcher() -> str | None:
     if program is None:
         return None
     with Path(program).open("rb") as file:
-        shebang = _SHEBANG.match(os.fsdecode(file.read(_MAX_SHEBANG_BYTES)))
-    return shebang["python"] if shebang else None
+        shebang = _SHEBANG.match(file.read(_MAX_SHEBANG_BYTES))
+    if shebang:
+        return os.fsdecode(shebang["python"])
+    # On Windows the launcher is a program, in a folder below that of its environment's Python.
+    pythons = (folder / "python.exe" for folder in Path(program).parents)
+    return next((str(python) for python in pythons if python.is_file()), None)
 
 
 def _last_line(output: str) -> str:

@@ -45,7 +45,7 @@ def _link_package(companion: Companion) -> Path:
     """Write the .pth file that lets GRC's Python import this package. Undo that if it fails."""
     pth_file = Path(companion.site_folder, _PTH_NAME)
     pth_file.parent.mkdir(parents=True, exist_ok=True)
-    previous_text = pth_file.read_text() if pth_file.is_file() else None
+    previous_text = pth_file.read_text(encoding="utf-8") if pth_file.is_file() else None
     write_text(pth_file, _pth_line(companion))
 
     error = find_companion(as_from_a_menu=True).import_error
