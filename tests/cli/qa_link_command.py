@@ -2,13 +2,14 @@ import re
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import gr_pcm
 from gr_pcm.cli import main
-from references import ROOT, run_python, wait_until
+from references import ROOT, wait_until
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
 
@@ -103,16 +104,42 @@ def test_an_interrupted_link_keeps_the_old_output(tmp_path, number):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"out": "old"}
 
 
-def test_memory_does_not_grow_with_the_file(tmp_path):
-    def peak_megabytes(size):
-        (tmp_path / "in").write_bytes(bytes(size))
-        script = "from gr_pcm.cli import main; main(['link', 'in', '-o', 'out', '--ebn0', '8']);"
-        status = run_python("-c", script + "print(open('/proc/self/status').read())").stdout
-        return int(re.search(r"VmHWM:\s+(\d+)", status)[1]) / 1024
+def test_a_piped_file_arrives_in_memory_that_does_not_grow_with_it(tmp_path):
+    gr_pcm.design(900, 1024, "2pam").save("code.json")
+    command = [
+        sys.executable,
+        "-m",
+        "gr_pcm",
+        "link",
+        "-",
+        "-o",
+        "-",
+        "--code=code.json",
+        "--ebn0=12",
+    ]
+    megabyte = random_bytes(10**6)
 
-    compiling, small, large = (peak_megabytes(size) for size in (1, 3 << 20, 18 << 20))
-    assert max(compiling, large) < 500
-    assert large - small < 12
+    def memory_after(megabytes):
+        for _ in range(megabytes):
+            process.stdin.write(megabyte)
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return [int(re.search(rf"{name}:\s+(\d+)", status)[1]) / 1e3 for name in ("VmRSS", "VmHWM")]
+
+    with (
+        Path("out").open("wb") as output,
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output) as process,
+    ):
+        early, _ = memory_after(2)
+        late, peak = memory_after(4)
+    assert (process.returncode, Path("out").read_bytes()) == (0, 6 * megabyte)
+    assert peak < 500
+    assert late - early < 3  # To keep the file would take 4 MB more.
+
+
+def test_one_byte_is_no_plural(tmp_path, capsys):
+    assert link(tmp_path, b"x") == (0, b"x")
+    assert link(tmp_path, b"x", "--ebn0", "-10")[0] == 1
+    assert "1 bytes" not in capsys.readouterr().out
 
 
 def test_the_demo_sends_its_file(tmp_path):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from .._support.plurals import counted
 from .channel_flag import channel_phrase
 from .terminal import print_table
 
@@ -34,10 +35,10 @@ def print_description(code: "Code", channel: str, ebn0_db: float | None = None) 
 def _print_parameters(code: "Code") -> None:
     from ..modulation.constellation import constellation_name
 
-    frame = f"{code.k} bits and {code.crc or 'no CRC'} in {code.n} symbols"
+    frame = f"{counted(code.k, 'bit')} and {code.crc or 'no CRC'} in {code.n:,} symbols"
     frozen_values = "pseudo-random" if code.frozen_values.any() else "zeros"
     if code.dependent.any():
-        frozen_values += f"; {code.dependent.sum()} depend on earlier data"
+        frozen_values += f"; earlier data decides {counted(code.dependent.sum(), 'bit')}"
     rows = [
         ["frame", f"{frame}: {code.k / code.n:.3g} a symbol"],
         ["constellation", constellation_name(code.points)],
@@ -48,7 +49,8 @@ def _print_parameters(code: "Code") -> None:
     if code.shaping.any():
         papr_db = 20 * math.log10(abs(code.points).max())
         peak = f"the largest point has {papr_db:.1f} dB more than the mean energy"
-        rows.append(["shaping", f"{code.shaping.sum()} bits of level {code.m}; {peak}"])
+        shaping_bits = counted(code.shaping.sum(), "bit")
+        rows.append(["shaping", f"{shaping_bits} of level {code.m}; {peak}"])
     print_table(rows)
 
 

@@ -1,17 +1,17 @@
 """The flags that describe a code, and the code that they describe. Two subcommands share them."""
 
 import argparse
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._support.integers import log2
 from .channel_flag import add_channel_flag
-from .flag_values import parse_labeling
+from .flag_values import parse_labeling, parse_path
 from .options import add_crc_flag, add_frame_flags, chosen_constellation
 from .terminal import progress
 
 if TYPE_CHECKING:
     from ..codec.code import Code
+    from ..modulation.constellation import Constellation
 
 
 def add_design_flags(parser: Any, ebn0_flag: str, channel_flag: str) -> None:
@@ -64,7 +64,7 @@ def add_design_flags(parser: Any, ebn0_flag: str, channel_flag: str) -> None:
     )
     parser.add_argument(
         "--frozen",
-        type=Path,
+        type=parse_path,
         metavar="FILE",
         help="take the frozen set or the reliability order from this file",
     )
@@ -95,16 +95,19 @@ def code_from_flags(options: argparse.Namespace) -> "Code":
         raise ValueError("--frozen-as says how to read the file of --frozen, which is missing")
     if options.frozen and (options.shaping or options.dependent):
         raise ValueError("--shaping and --dependent choose positions, which --frozen has fixed")
-    return _import_code(options) if options.frozen else _design_code(options)
+    constellation = chosen_constellation(options)
+    if options.frozen:
+        return _import_code(options, constellation)
+    return _design_code(options, constellation)
 
 
-def _design_code(options: argparse.Namespace) -> "Code":
+def _design_code(options: argparse.Namespace, constellation: "Constellation") -> "Code":
     from ..construction.design import design
 
     return design(
         k=options.k,
         n=options.n,
-        constellation=chosen_constellation(options),
+        constellation=constellation,
         labeling=options.labeling,
         crc=options.crc,
         list_size=options.list_size,
@@ -119,19 +122,19 @@ def _design_code(options: argparse.Namespace) -> "Code":
     )
 
 
-def _import_code(options: argparse.Namespace) -> "Code":
+def _import_code(options: argparse.Namespace, constellation: "Constellation") -> "Code":
     from ..codec.code import Code
     from ..construction.frozen_import import load_frozen
     from ..modulation.constellation import constellation_points
 
-    points = constellation_points(chosen_constellation(options))
+    points = constellation_points(constellation)
     m = log2(len(points))
     frozen = load_frozen(
         options.frozen, options.k, options.n, m=m, crc=options.crc, reading=options.frozen_as
     )
     labeling = options.labeling
     if labeling == "optimal":
-        labeling = _design_code(options).labeling
+        labeling = _design_code(options, constellation).labeling
     # Other tools freeze their bits to zero. That costs nothing on two points, but does on more.
     default_values = "zeros" if m == 1 else "random"
     return Code(

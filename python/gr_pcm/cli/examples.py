@@ -1,9 +1,10 @@
 """`gr-pcm examples`: copy the example flowgraphs out."""
 
 import argparse
-import shlex
-from pathlib import Path
 from typing import Any
+
+from .flag_values import parse_folder
+from .terminal import shell_line
 
 
 def add_to(commands: Any) -> None:
@@ -14,7 +15,7 @@ def add_to(commands: Any) -> None:
         description="Copy the example flowgraphs to a folder. No file of yours is overwritten.",
     )
     parser.add_argument(
-        "folder", type=Path, metavar="DIR", help="the folder, which is made if need be"
+        "folder", type=parse_folder, metavar="DIR", help="the folder, which is made if need be"
     )
     parser.set_defaults(run=run)
 
@@ -26,5 +27,5 @@ def run(options: argparse.Namespace) -> int:
     for copy in copy_examples(options.folder):
         print(copy)
     first_example = options.folder / "awgn_link.grc"
-    print(f"Start with: gnuradio-companion {shlex.quote(str(first_example))}")
+    print(f"Start with: {shell_line(['gnuradio-companion', str(first_example)])}")
     return 0

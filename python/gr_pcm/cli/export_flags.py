@@ -4,6 +4,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .flag_values import parse_path
+
 if TYPE_CHECKING:
     from ..codec.code import Code
 
@@ -13,13 +15,13 @@ def add_export_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("exporting")
     group.add_argument(
         "--export-gr-fec",
-        type=Path,
+        type=parse_path,
         metavar="FILE",
         help="write the list of frozen positions, for gr-fec",
     )
     group.add_argument(
         "--export-aff3ct",
-        type=Path,
+        type=parse_path,
         metavar="FILE",
         help="write a file of best channels, for AFF3CT",
     )

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from pathlib import Path
 
 _CRC_SEPARATORS = re.compile(r"[-_ ]")
 _LIST_OF_INTEGERS = re.compile(r"[\d,;\s\[\]()]+")
@@ -33,3 +34,19 @@ def parse_labeling(text: str) -> str | list[int]:
     if _LIST_OF_INTEGERS.fullmatch(text):
         return [int(index) for index in _INTEGER.findall(text)]
     return text.lower().replace("_", "-").replace(" ", "-").removesuffix("ing")
+
+
+def parse_path(text: str) -> Path:
+    """Read a file's name. "-" is a standard stream, and "./-" is a file with that name."""
+    path = Path(text)
+    # pathlib drops the "./".
+    return path.absolute() if str(path) == "-" and text != "-" else path
+
+
+def parse_folder(text: str) -> Path:
+    """Read a folder's name, for which a standard stream cannot stand."""
+    if text == "-":
+        raise argparse.ArgumentTypeError(
+            "several files cannot go to standard output: name a folder"
+        )
+    return parse_path(text)

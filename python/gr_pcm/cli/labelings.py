@@ -4,12 +4,14 @@ import argparse
 import dataclasses
 import json
 import math
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._support.plurals import counted
 from .channel_flag import add_channel_flag, channel_phrase
-from .options import add_crc_flag, add_frame_flags, chosen_constellation
+from .flag_values import parse_path
+from .options import add_crc_flag, add_frame_flags, chosen_constellation, constellation_source
 from .preflight import check_outputs
+from .streams import check_figure, figure_file
 from .terminal import print_table, progress
 
 if TYPE_CHECKING:
@@ -44,7 +46,10 @@ def add_to(commands: Any) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
     parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw the ranking in a .png, .pdf or .svg file"
+        "--plot",
+        type=parse_path,
+        metavar="FILE",
+        help="draw the ranking in a .png, .pdf or .svg file",
     )
     parser.set_defaults(run=run)
 
@@ -57,12 +62,8 @@ def run(options: argparse.Namespace) -> int:
 
     if options.top is not None:
         arguments.integer("--top", options.top, 1)
-    check_outputs(outputs=[options.plot], inputs=[chosen_constellation(options)])
-    if options.plot:
-        from ..plots.ranking import plot_ranking
-        from ..plots.saving import checked_suffix
-
-        checked_suffix(options.plot)
+    check_outputs(outputs=[options.plot], inputs=[constellation_source(options)])
+    check_figure(options.plot)
 
     points = constellation_points(chosen_constellation(options))
     ranking = rank_labelings(
@@ -76,10 +77,15 @@ def run(options: argparse.Namespace) -> int:
     )
 
     name = constellation_name(points)
-    payload = f"{options.k} bits and {options.crc}" if options.crc else f"{options.k} bits"
-    title = f"{payload} in {options.n} symbols of {name}{channel_phrase(options.channel)}"
+    payload = counted(options.k, "bit")
+    if options.crc:
+        payload += f" and {options.crc}"
+    title = f"{payload} in {options.n:,} symbols of {name}{channel_phrase(options.channel)}"
     if options.plot:
-        plot_ranking(ranking, title, options.plot)
+        from ..plots.ranking import plot_ranking
+
+        with figure_file(options.plot) as path:
+            plot_ranking(ranking, title, path)
     if options.json:
         _print_json(ranking, name, options)
     else:
@@ -109,6 +115,8 @@ def _describe_search(ranking: "Ranking", point_count: int) -> str:
     # Swapping 0 and 1 at any node of a labeling's binary tree gives another of the same class.
     tree_nodes = point_count - 1
     classes = math.factorial(point_count) // 2**tree_nodes
+    if classes == 1:
+        return "There is only one class."
     if len(ranking) == classes:
         return f"The search was exhaustive: all {classes} classes, each by density evolution."
     return (

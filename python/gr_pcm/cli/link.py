@@ -1,12 +1,14 @@
 """`gr-pcm link`: send a file across a simulated noisy link."""
 
 import argparse
-import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._support.plurals import counted
+from .._support.streams import input_size, polled_input
+from .flag_values import parse_path
 from .options import add_code_flag, add_list_size_flag, stored_code
 from .preflight import check_outputs, require_gnuradio
+from .streams import output_name
 
 if TYPE_CHECKING:
     from ..flowgraphs.file_blocks import Damage
@@ -22,9 +24,14 @@ def add_to(commands: Any) -> None:
         "in a GNU Radio flowgraph, and compare what arrives with what was sent.",
         epilog="Exit status: 0 the file arrived intact, 1 it is damaged, 2 bad usage or input.",
     )
-    parser.add_argument("file", type=Path, metavar="FILE", help="the file to send")
+    parser.add_argument("file", type=parse_path, metavar="FILE", help="the file to send")
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT", help="where to put what arrives"
+        "-o",
+        "--output",
+        type=parse_path,
+        required=True,
+        metavar="OUT",
+        help="where to put what arrives",
     )
     parser.add_argument(
         "--ebn0",
@@ -52,8 +59,8 @@ def run(options: argparse.Namespace) -> int:
     code = stored_code(options.code)
     check_outputs([options.output], [options.file, options.code])
 
-    with options.file.open("rb", buffering=0) as source, whole_file(options.output) as sink:
-        size = os.fstat(source.fileno()).st_size or None  # A pipe has no size.
+    with polled_input(options.file) as source, whole_file(options.output) as sink:
+        size = input_size(options.file)
         with tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None) as bar:
             report = run_link(
                 source,
@@ -65,16 +72,15 @@ def run(options: argparse.Namespace) -> int:
                 on_progress=lambda received: bar.update(received - bar.n),
             )
 
-    print(
-        f"code               {code.k} bits in {code.n} symbols of {len(code.points)} points, "
-        f"{code.crc or 'no CRC'}, list size {options.list_size}"
-    )
+    frame = f"{counted(code.k, 'bit')} in {code.n:,} symbols of {len(code.points)} points"
+    print(f"code               {frame}, {code.crc or 'no CRC'}, list size {options.list_size}")
     print(f"Eb/N0              {options.ebn0:g} dB")
     _print_counts(report)
     if report.damage.bytes:
-        _print_damage(report.damage, options.output)
+        _print_damage(report.damage, output_name(options.output))
         return 1
-    print(f"All {report.bytes:,} bytes arrived intact in {options.output}")
+    amount = "The 1 byte" if report.bytes == 1 else f"All {report.bytes:,} bytes"
+    print(f"{amount} arrived intact in {output_name(options.output)}")
     return 0
 
 
@@ -89,8 +95,10 @@ def _print_counts(report: "LinkReport") -> None:
     print(f"speed              {megabits / report.seconds:.3g} Mb/s")
 
 
-def _print_damage(damage: "Damage", output: Path) -> None:
-    print(f"{damage.bytes:,} bytes of {output} are damaged. Counting from 0, they lie in")
+def _print_damage(damage: "Damage", output: str) -> None:
+    verb = "is" if damage.bytes == 1 else "are"
+    amount = counted(damage.bytes, "byte")
+    print(f"{amount} of {output} {verb} damaged. Counting from 0, the damage lies in")
     for first, last in damage.ranges:
         print(f"  bytes {first} to {last}")
     if damage.unlisted_bytes:

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
 _ROW = "{:>6}  {:>13}  {:>8}  {:>10}  {:>10}  {}"
 _HEADER = _ROW.format("Eb/N0", "frames", "wrong", "undetected", "BLER", "95% interval")
 _REDRAW_SECONDS = 0.1
-_ERASE_TO_END_OF_LINE = "\033[K"
 
 
 class LiveTable:
@@ -59,8 +58,7 @@ class LiveTable:
         share_done = max(point.frame_errors / self._errors, point.frames / self._max_frames)
         frames_left = point.frames * (1 / share_done - 1)
         row = _format_row(point, f"{share_done:.0%}, {frames_left / frames_per_second:,.0f} s left")
-        # A row that wrapped could not be erased.
-        _redraw_last_line(row[: shutil.get_terminal_size().columns - 1])
+        _redraw_last_line(row)
 
 
 def _print_finished_row(point: "Point") -> None:
@@ -85,4 +83,6 @@ def _format_row(point: "Point", last_column: str) -> str:
 
 def _redraw_last_line(text: str) -> None:
     if sys.stderr.isatty():
-        print(f"\r{text}{_ERASE_TO_END_OF_LINE}", end="", file=sys.stderr, flush=True)
+        # A row that wrapped could not be erased. Spaces erase in Windows' console too.
+        width = shutil.get_terminal_size().columns - 1
+        print(f"\r{text[:width]:<{width}}\r", end="", file=sys.stderr, flush=True)

@@ -1,11 +1,11 @@
 """`gr-pcm optimize`: search by simulation for the best code for a list decoder."""
 
 import argparse
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._support.plurals import counted
 from .channel_flag import add_channel_flag
-from .flag_values import parse_crc
+from .flag_values import parse_crc, parse_path
 from .interrupts import RESUMABLE
 from .options import (
     add_frame_flags,
@@ -13,8 +13,10 @@ from .options import (
     add_seed_flag,
     add_worker_flags,
     chosen_constellation,
+    constellation_source,
 )
 from .preflight import check_outputs
+from .streams import output_name
 
 if TYPE_CHECKING:
     from ..codec.code import Code
@@ -36,7 +38,12 @@ def add_to(commands: Any) -> None:
         "an interruption, and one with more minutes searches further.",
     )
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help="the code file to write"
+        "-o",
+        "--output",
+        type=parse_path,
+        required=True,
+        metavar="FILE",
+        help="the code file to write",
     )
     add_frame_flags(parser, default_constellation=None)
     add_list_size_flag(parser)
@@ -86,11 +93,11 @@ def run(options: argparse.Namespace) -> int:
 
     from ..optimization.optimize import optimize
 
-    check_outputs(outputs=[options.output], inputs=[chosen_constellation(options)])
+    check_outputs(outputs=[options.output], inputs=[constellation_source(options)])
     with tqdm(bar_format="{elapsed} {desc}", leave=False, disable=None, miniters=1) as status_line:
 
         def show_counts(point: "Point") -> None:
-            counts = f"{point.frame_errors:,} of {point.frames:,} frames wrong"
+            counts = f"{point.frame_errors:,} of {counted(point.frames, 'frame')} wrong"
             status_line.set_description_str(f"{counts} at {point.ebn0_db:.2f} dB", refresh=False)
             status_line.update()
 
@@ -114,7 +121,7 @@ def run(options: argparse.Namespace) -> int:
         )
     optimum.save(options.output, options.command)
     _print_winner(optimum)
-    print(f"Saved in {options.output}")
+    print(f"Saved in {output_name(options.output)}")
     return 0
 
 
@@ -150,8 +157,9 @@ def _print_winner(optimum: "Optimum") -> None:
     print(f"The winner: {_summarize(optimum.code)}\nOn fresh noise:")
     for point in optimum.points:
         low, high = point.interval
+        frames = counted(point.frames, "frame")
         print(
-            f"  {point.ebn0_db:.2f} dB: {point.frame_errors:,} of {point.frames:,} frames wrong, "
+            f"  {point.ebn0_db:.2f} dB: {point.frame_errors:,} of {frames} wrong, "
             f"{point.undetected:,} undetected. BLER {point.bler:.2e}, "
             f"95% interval {low:.2e} to {high:.2e}"
         )

@@ -9,10 +9,12 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .flag_values import parse_crc
+from .._support.streams import is_standard_stream
+from .flag_values import parse_crc, parse_path
 
 if TYPE_CHECKING:
     from ..codec.code import Code
+    from ..modulation.constellation import Constellation
 
 # A name with no folder and no suffix, which was probably meant for a preset.
 _BARE_NAME = re.compile(r"[\w-]+")
@@ -32,15 +34,25 @@ def add_frame_flags(parser: Any, default_constellation: str | None = "8pam") -> 
     )
     points.add_argument(
         "--points",
-        type=Path,
+        type=parse_path,
         metavar="FILE",
         help="read the constellation from a file, with one column of real points or two of I and Q",
     )
 
 
-def chosen_constellation(options: argparse.Namespace) -> str | Path:
+def constellation_source(options: argparse.Namespace) -> str | Path:
     """Give the file of --points, or else the name of --constellation."""
     return options.points or options.constellation
+
+
+def chosen_constellation(options: argparse.Namespace) -> "Constellation":
+    """Give the points of --points, or else the name of --constellation.
+
+    Call this once, since the points may come from a pipe.
+    """
+    from ..modulation.points_file import load_points
+
+    return load_points(options.points) if options.points else options.constellation
 
 
 def add_crc_flag(parser: Any, default: str) -> None:
@@ -105,7 +117,8 @@ def stored_code(name: str) -> "Code":
     from ..codec.stored import PRESETS, load, preset
 
     # Unlike pathlib's, these tests do not raise for a name that is too long to be a file's.
-    if os.path.exists(name) and not os.path.isdir(name):  # noqa: PTH110, PTH112
+    is_file = os.path.exists(name) and not os.path.isdir(name)  # noqa: PTH110, PTH112
+    if is_file or is_standard_stream(name):
         return load(name)
     if matching_choice(name, PRESETS):
         return preset(name)

@@ -1,9 +1,9 @@
 """`gr-pcm paper`: reproduce the paper's figures, and test its claims."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
+from .flag_values import parse_folder
 from .interrupts import RESUMABLE
 from .live_table import LiveTable
 from .options import add_worker_flags
@@ -21,7 +21,7 @@ def add_to(commands: Any) -> None:
     parser.add_argument(
         "-o",
         "--output",
-        type=Path,
+        type=parse_folder,
         required=True,
         metavar="DIR",
         help="the folder for the result files, the figures and the table of claims",

@@ -1,10 +1,11 @@
 """`gr-pcm plot`: draw result files."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
+from .flag_values import parse_path
 from .preflight import check_outputs
+from .streams import check_figure, figure_file
 from .terminal import print_table
 
 
@@ -17,12 +18,16 @@ def add_to(commands: Any) -> None:
         "normal approximation. Print the Eb/N0 that each curve needs for a block error rate.",
     )
     parser.add_argument(
-        "files", type=Path, nargs="+", metavar="FILE", help="a result file of `gr-pcm simulate`"
+        "files",
+        type=parse_path,
+        nargs="+",
+        metavar="FILE",
+        help="a result file of `gr-pcm simulate`",
     )
     parser.add_argument(
         "-o",
         "--output",
-        type=Path,
+        type=parse_path,
         required=True,
         metavar="FIGURE",
         help="the figure to write, as a .png, .pdf or .svg file",
@@ -61,16 +66,18 @@ def run(options: argparse.Namespace) -> int:
     from ..simulation.result_file import load_results
 
     check_outputs(outputs=[options.output], inputs=options.files)
+    check_figure(options.output)
     curves = [load_results(path) for path in options.files]
     required_dbs = [curve.required_ebn0_db(options.target) for curve in curves]
-    plot_results(
-        curves,
-        options.output,
-        labels=options.label,
-        title=options.title,
-        limits=not options.no_limits,
-        ber=options.ber,
-    )
+    with figure_file(options.output) as figure:
+        plot_results(
+            curves,
+            figure,
+            labels=options.label,
+            title=options.title,
+            limits=not options.no_limits,
+            ber=options.ber,
+        )
 
     labels = options.label or [curve.label for curve in curves]
     rows = [["file", "curve", f"Eb/N0 for a BLER of {options.target:g}"]]

@@ -1,14 +1,15 @@
 """`gr-pcm show`: describe a code."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from .channel_flag import add_channel_flag
 from .description import print_description
 from .export_flags import add_export_flags, export_paths, write_exports
+from .flag_values import parse_path
 from .options import stored_code
 from .preflight import check_outputs
+from .streams import check_figure, figure_file
 
 
 def add_to(commands: Any) -> None:
@@ -29,7 +30,7 @@ def add_to(commands: Any) -> None:
     )
     add_channel_flag(parser, "the channel on which to describe the code")
     parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw the code in a .png, .pdf or .svg file"
+        "--plot", type=parse_path, metavar="FILE", help="draw the code in a .png, .pdf or .svg file"
     )
     add_export_flags(parser)
     parser.set_defaults(run=run)
@@ -38,14 +39,13 @@ def add_to(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     """Describe the code, and write the files that were asked for."""
     check_outputs(outputs=[options.plot, *export_paths(options).values()], inputs=[options.code])
+    check_figure(options.plot)
     code = stored_code(options.code)
-    if options.plot:
-        from ..plots.code import plot_code
-        from ..plots.saving import checked_suffix
-
-        checked_suffix(options.plot)
     write_exports(code, options)
     ebn0_db = print_description(code, options.channel, options.ebn0)
     if options.plot:
-        plot_code(code, ebn0_db, options.channel, options.plot)
+        from ..plots.code import plot_code
+
+        with figure_file(options.plot) as path:
+            plot_code(code, ebn0_db, options.channel, path)
     return 0

@@ -2,15 +2,15 @@
 
 import argparse
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._support.plurals import counted
 from .channel_flag import add_channel_flag
 from .design_flags import add_design_flags
-from .flag_values import parse_count
+from .flag_values import parse_count, parse_path
 from .interrupts import RESUMABLE
 from .live_table import LiveTable
-from .options import add_list_size_flag, add_seed_flag, add_worker_flags, chosen_constellation
+from .options import add_list_size_flag, add_seed_flag, add_worker_flags, constellation_source
 from .preflight import check_outputs
 from .schemes import DEFAULT_SCHEME, SCHEMES, STORED_CODE
 
@@ -46,9 +46,16 @@ def _add_curve_flags(parser: argparse.ArgumentParser) -> None:
         help="the values of Eb/N0 in dB: a range, one value, or a list of those with commas",
     )
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help="the result file to write"
+        "-o",
+        "--output",
+        type=parse_path,
+        required=True,
+        metavar="FILE",
+        help="the result file to write",
     )
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="also write the points as CSV")
+    parser.add_argument(
+        "--csv", type=parse_path, metavar="FILE", help="also write the points as CSV"
+    )
     summaries = "; ".join(f"{name} is {entry.summary}" for name, entry in SCHEMES.items())
     parser.add_argument(
         "--scheme",
@@ -105,13 +112,14 @@ def run(options: argparse.Namespace) -> int:
     ebn0_dbs = ebn0_values(options.ebn0)
     check_outputs(
         outputs=[options.output, options.csv],
-        inputs=[options.code, chosen_constellation(options), options.frozen],
+        inputs=[options.code, constellation_source(options), options.frozen],
     )
     if options.csv and options.csv.suffix == ".json":
         raise ValueError(f"--csv {options.csv} is named like a result file: end its name in .csv")
 
     scheme = _build_scheme(options)
-    title = f"{scheme.label}: {scheme.k} bits in {scheme.n} symbols, {options.channel}"
+    frame = f"{counted(scheme.k, 'bit')} in {scheme.n:,} symbols"
+    title = f"{scheme.label}: {frame}, {options.channel}"
     with LiveTable(title, options.errors, options.max_frames) as table:
         results = simulate(
             scheme,

@@ -1,9 +1,12 @@
 """`gr-pcm soak`: see whether flowgraphs leak, hang or ignore Ctrl-C on this machine."""
 
 import argparse
+import tempfile
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._support.integers import ceil_div
+from .._support.plurals import counted
 from .flag_values import parse_count
 from .interrupts import INTERRUPTED
 from .options import add_code_flag, stored_code
@@ -78,7 +81,11 @@ def run(options: argparse.Namespace) -> int:
     if rounds:
         passes.append(_check_restarts(code, ebn0_db, rounds))
     if interrupts:
-        passes.append(_check_interrupts(options.code, interrupts))
+        # The other processes could not read a code that came through a pipe.
+        with tempfile.TemporaryDirectory() as folder:
+            code_file = Path(folder, "code.json")
+            code.save(code_file)
+            passes.append(_check_interrupts(code_file, interrupts))
     return 0 if all(passes) else 1
 
 
@@ -97,8 +104,8 @@ def _check_stream(code: "Code", ebn0_db: float, bits: int) -> bool:
     has_passed = is_memory_flat and result.frames == frames and result.wrong_frames == 0
     _print_outcome(
         has_passed,
-        f"{result.frames * code.k:,} bits in {result.seconds:.0f} s, "
-        f"with {result.wrong_frames:,} wrong frames. "
+        f"{counted(result.frames * code.k, 'bit')} in {result.seconds:.0f} s, "
+        f"with {counted(result.wrong_frames, 'wrong frame')}. "
         f"Peak memory: {result.early_peak:.0f} MB after a tenth, "
         f"{result.last_peak:.0f} MB at the end",
     )
@@ -112,15 +119,16 @@ def _check_restarts(code: "Code", ebn0_db: float, rounds: int) -> bool:
     link = RestartTest(code, ebn0_db)
     good_rounds = sum(link.run_round() for _ in progress(range(rounds), "restarting"))
     has_passed = good_rounds == rounds
-    _print_outcome(has_passed, f"{good_rounds} of {rounds} rounds of start, lock, unlock and stop")
+    share = f"{good_rounds:,} of {counted(rounds, 'round')}"
+    _print_outcome(has_passed, f"{share} of start, lock, unlock and stop")
     return has_passed
 
 
-def _check_interrupts(code_name: str, runs: int) -> bool:
+def _check_interrupts(code_file: Path, runs: int) -> bool:
     """Check that Ctrl-C soon ends an endless run. Every second run has to compile its kernels."""
     from ..flowgraphs.soak import interrupt_command
 
-    endless_run = ["soak", f"--code={code_name}", "--bits", "1e15"]
+    endless_run = ["soak", f"--code={code_file}", "--bits", "1e15"]
     clean_exits = 0
     slowest_seconds = 0.0
     for index in progress(range(runs), "interrupting"):
@@ -132,7 +140,7 @@ def _check_interrupts(code_name: str, runs: int) -> bool:
     has_passed = clean_exits == runs and slowest_seconds < _MAX_SECONDS_TO_EXIT
     _print_outcome(
         has_passed,
-        f"Ctrl-C ended {clean_exits} of {runs} runs cleanly, "
+        f"Ctrl-C ended {clean_exits:,} of {counted(runs, 'run')} cleanly, "
         f"the slowest in {slowest_seconds:.2f} s",
     )
     return has_passed

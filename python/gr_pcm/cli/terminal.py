@@ -1,5 +1,8 @@
-"""Tables and progress bars on the terminal."""
+"""Tables, progress bars and command lines on the terminal."""
 
+import shlex
+import subprocess
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,3 +19,8 @@ def progress(items: Sequence[Any], description: str) -> Iterable[Any]:
     from tqdm import tqdm
 
     return tqdm(items, description, leave=False, disable=None, delay=0.5)
+
+
+def shell_line(words: Sequence[str]) -> str:
+    """Join a command's words, quoted for this system's shell."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

@@ -1,7 +1,7 @@
 """The two ends of a simulated link: a file to whitened frames of bits, and back."""
 
 import hashlib
-import select
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
@@ -12,8 +12,6 @@ from .._support.integers import ceil_div, round_up
 from ..blocks.block import WORK_DONE, Block, Streams
 from ..blocks.frame_block import FrameBlock
 
-_READ_BYTES = 1 << 16
-_POLL_SECONDS = 0.1
 # A prime length, so that the pattern lines up with no frame size.
 _WHITENING = np.frombuffer(hashlib.shake_128(b"gr-pcm whitening").digest(65521), np.uint8)
 _MAX_LISTED_RANGES = 20
@@ -35,7 +33,8 @@ class file_bit_source(Block):
     Output: the file's bits, whitened, one to a byte, and padded to whole frames.
 
     Args:
-        file: An unbuffered file or pipe.
+        chunks: The file's bytes, in pieces. A silent pipe gives empty ones, so that it does not
+            keep the flowgraph from stopping.
         k: The bits in a frame.
 
     Attributes:
@@ -43,9 +42,9 @@ class file_bit_source(Block):
         has_ended: Whether that is all of it.
     """
 
-    def __init__(self, file: BinaryIO, k: int) -> None:
+    def __init__(self, chunks: Iterator[bytes], k: int) -> None:
         super().__init__([], [np.uint8])
-        self._file = file
+        self._chunks = chunks
         self._k = k
         self.bytes_read = 0
         self.has_ended = False
@@ -54,21 +53,19 @@ class file_bit_source(Block):
         if not self._unsent:
             if self.has_ended:
                 return WORK_DONE
-            # A pipe with nothing in it must not keep the flowgraph from stopping.
-            readable, _, _ = select.select([self._file], [], [], _POLL_SECONDS)
-            if readable:
-                self._unsent = [self._read_bits()]
+            chunk = next(self._chunks, None)
+            if chunk is None:
+                self.has_ended = True
+                self._unsent = [self._padding_bits()]
+            elif chunk:
+                data = _whiten(np.frombuffer(chunk, np.uint8), self.bytes_read)
+                self.bytes_read += len(data)
+                self._unsent = [np.unpackbits(data)]
         return self._send(outputs)
 
-    def _read_bits(self) -> NDArray[np.uint8]:
-        """The file's next bits, or at its end the padding."""
+    def _padding_bits(self) -> NDArray[np.uint8]:
+        """The bits that fill the last frame."""
         offset = self.bytes_read
-        data = np.frombuffer(self._file.read(_READ_BYTES), np.uint8)
-        self.bytes_read += len(data)
-        if len(data):
-            return np.unpackbits(_whiten(data, offset))
-
-        self.has_ended = True
         padding_bits = round_up(8 * offset, self._k) - 8 * offset
         padding = np.zeros(ceil_div(padding_bits, 8), np.uint8)
         return np.unpackbits(_whiten(padding, offset))[:padding_bits]

@@ -1,6 +1,6 @@
 """A file through encoder, mapper, channel, demapper and decoder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
@@ -8,12 +8,17 @@ import numpy as np
 from gnuradio import gr
 
 from .. import blocks
+from .._support.address_space import require_room
+from .._support.plurals import counted
 from ..blocks.block import Streams
 from ..blocks.frame_block import FrameBlock
 from ..codec.code import Code
 from ..modulation.nearest import count_symbol_errors
 from .file_blocks import Damage, checking_file_sink, file_bit_source
 from .running import run_flowgraph
+
+# The threads' stacks and the buffers. GNU Radio ends the process if it cannot get them.
+_FLOWGRAPH_MEGABYTES = 160
 
 
 @dataclass(frozen=True)
@@ -66,7 +71,7 @@ class symbol_error_counter(FrameBlock):
 
 
 def run_link(
-    source_file: BinaryIO,
+    chunks: Iterator[bytes],
     sink_file: BinaryIO,
     code: Code,
     *,
@@ -75,9 +80,12 @@ def run_link(
     seed: int,
     on_progress: Callable[[int], object],
 ) -> LinkReport:
-    """Stream an unbuffered file across the link. `on_progress` is told the bytes received."""
+    """Stream a file across the link. `on_progress` is told the bytes received.
+
+    `chunks` are the file's bytes as `polled_input` gives them.
+    """
     noise_var = code.noise_var(ebn0_db)
-    source = file_bit_source(source_file, code.k)
+    source = file_bit_source(chunks, code.k)
     encoder = blocks.encoder(code)
     mapper = blocks.mapper(code)
     channel = blocks.awgn_channel(noise_var, seed, "complex" if code.is_complex else "float")
@@ -96,9 +104,10 @@ def run_link(
     def report_progress() -> None:
         on_progress(sink.bytes_written)
 
+    require_room(_FLOWGRAPH_MEGABYTES, "start the flowgraph")
     seconds = run_flowgraph(flowgraph, [*chain, sink, symbol_errors], report_progress)
     if not source.has_ended or sink.bytes_written != source.bytes_read:
-        raise OSError(f"the flowgraph stopped early, after {sink.bytes_written} bytes")
+        raise OSError(f"the flowgraph stopped early, after {counted(sink.bytes_written, 'byte')}")
     return LinkReport(
         bytes=sink.bytes_written,
         frames=decoder.frames,
