@@ -70,7 +70,7 @@ def test_a_wav_file_is_read_and_its_rate_is_compared(capsys, bursts):
         file.writeframes(as_cu8(bursts[:5]))
     assert run("receive --from a.wav -o got --rate 1M") == 0
     assert Path("got").read_bytes() == CONTENT
-    assert "as cu8, as its WAV header says" in capsys.readouterr().out
+    assert "--rate 1000000 is taken, though its WAV header says 2048000" in capsys.readouterr().out
 
 
 def test_bytes_from_a_pipe_that_never_ends(capsys, bursts, pipe):
@@ -182,3 +182,10 @@ def test_the_dataset_that_metadata_names_is_not_overwritten(capsys, bursts):
     Path("a.sigmf-meta").write_text(metadata)
     assert run("receive --from a.sigmf-meta -o samples") == 2
     assert "would overwrite the input samples" in capsys.readouterr().err
+
+
+def test_the_format_flag_overrules_a_name(capsys, bursts):
+    Path("a.cs8").write_bytes(as_cu8(bursts[:5]))
+    assert run("receive --from a.cs8 -o got --format cu8") == 0
+    assert Path("got").read_bytes() == CONTENT
+    assert "--format cu8 is taken, though its name says cs8" in capsys.readouterr().out

@@ -101,6 +101,15 @@ def test_much_of_an_earlier_file_is_kept_beside_a_whole_later_one():
     assert files() == {"got": CONTENT[::-1]}
 
 
+def test_a_whole_file_ends_the_wait_for_a_longer_one_that_has_stopped():
+    with Inbox(OUTPUT) as inbox:
+        for packet in OTHER_PACKETS[:15] + packets_of(CONTENT[:9000]):
+            assert not inbox.is_done
+            inbox.add(packet)
+        assert inbox.is_done
+    assert OUTPUT.read_bytes() == CONTENT[:9000]
+
+
 def test_a_flood_of_strangers_takes_little_room_and_does_not_drive_the_file_out():
     with Inbox(OUTPUT) as inbox:
         for number, packet in enumerate(PACKETS):

@@ -11,8 +11,8 @@ from .incoming_file import IncomingFile
 from .partial_file import find_partial_files
 
 _MAX_FILES = 16
-# A second file with fewer packets is taken for strays, and is not worth keeping.
-_MIN_PACKETS_KEPT = 10
+# More packets than this are no strays, but a transmission of their own.
+_MAX_STRAY_PACKETS = 9
 
 
 class Inbox:
@@ -23,7 +23,8 @@ class Inbox:
     it. Nothing stays if the output is a stream.
 
     Attributes:
-        file: The file that has the most packets so far, or None. At the end, the one chosen.
+        file: The leader, or None. That is the file with the most packets, unless it has fallen
+            silent and another has come whole.
         runner_up: Another file that was worth keeping as a partial file at the end, or None.
         packets: How many packets have come in all.
     """
@@ -32,6 +33,7 @@ class Inbox:
         self.file: IncomingFile | None = None
         self.runner_up: IncomingFile | None = None
         self.packets = 0
+        self._last_packet_of_leader = 0  # The count of all packets when `file` was last heard.
         self._output = output
         self._is_stream = is_stream(output)
         self._files: dict[FileId, IncomingFile] = {}  # The one heard last is last.
@@ -52,7 +54,7 @@ class Inbox:
 
     @property
     def is_done(self) -> bool:
-        """Whether the file with the most packets is complete, so that no more are needed."""
+        """Whether the leader is complete, so that no more packets are needed."""
         file = self.file
         # A lone packet that fails its own digest is a stray.
         return file is not None and file.is_complete and (file.is_intact or file.packets > 1)
@@ -71,7 +73,13 @@ class Inbox:
         self._files[piece.file_id] = file
         if self.file is None or file.packets >= self.file.packets:
             self.file = file  # With this packet it has more.
+        if file is self.file:
+            self._last_packet_of_leader = self.packets
         file.add(piece)
+
+        has_leader_stopped = self.packets - self._last_packet_of_leader > _MAX_STRAY_PACKETS
+        if file.is_intact and has_leader_stopped:
+            self.file = file
 
     def __enter__(self) -> "Inbox":
         return self
@@ -101,7 +109,7 @@ class Inbox:
             self._files.pop(dropped).discard()
 
     def _choose_file(self) -> IncomingFile | None:
-        """The file with the most packets, unless another has come whole since it was last heard."""
+        """At the end, the leader, unless another file has come whole since it was last heard."""
         if self.file and self.file.is_intact:
             return self.file
         for file in reversed(self._files.values()):
@@ -113,7 +121,7 @@ class Inbox:
         """Keep the best of the files that were not chosen, and those of earlier runs."""
         others = [file for file in self._files.values() if file is not self.file]
         worth_keeping = [
-            file for file in others if file.is_intact or file.packets >= _MIN_PACKETS_KEPT
+            file for file in others if file.is_intact or file.packets > _MAX_STRAY_PACKETS
         ]
         self.runner_up = max(worth_keeping, key=lambda file: file.saved_bytes, default=None)
         for file in others:
