@@ -122,19 +122,18 @@ def test_a_slow_receiver_gets_every_sample(monkeypatch, context, address, transp
     def receive_slowly():
         received = bytearray()
         with context.socket(zmq.PULL) as receiver:
-            receiver.rcvhwm, receiver.rcvtimeo = 1, 10_000
+            receiver.rcvhwm, receiver.rcvbuf, receiver.rcvtimeo = 1, 1 << 17, 10_000
             receiver.connect(address)
-            pauses = [len(expected) - 300_000, 1]
             while len(received) < len(expected):
-                received += receiver.recv()
-                if pauses and len(received) >= pauses[-1]:
-                    pauses.pop()
-                    time.sleep(0.5)
+                message = receiver.recv()
+                # It rests once, and is then slow enough to keep every buffer full to the end.
+                time.sleep(len(message) / 10e6 if received else 0.6)
+                received += message
         return received[: len(expected)]
 
     monkeypatch.setattr(sockets, "_RECONNECT_SECONDS", 0.1)
     address = address if transport == "tcp" else "ipc://socket"
-    expected = bursts_of_a_file(100_000).tobytes()
+    expected = bursts_of_a_file(50_000).tobytes()
     status, received = run_beside(receive_slowly, f"send sent --to zmq:{address}")
     assert (status, received == expected) == (0, True)
 
