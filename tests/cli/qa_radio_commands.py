@@ -88,6 +88,18 @@ def test_a_file_that_is_piped_on_holds_no_report():
     assert subprocess.check_output([sys.executable, *line.split()]) == content
 
 
+def test_a_file_is_sent_from_a_pipe_into_a_pipe():
+    content = file_of(3000)
+    line = [sys.executable, "-m", "gr_pcm", "send", "-", "--to", "-", "--format", "cs8"]
+    done = subprocess.run(line, input=content, capture_output=True, check=True)
+    run("send sent --to a.cs8")
+    assert done.stdout == Path("a.cs8").read_bytes()
+    assert done.stderr == b"Sent 3,000 bytes in 4 packets\n"
+    Path("piped").write_bytes(done.stdout)
+    assert run("receive --from piped --format cs8 --rate 2M -o got") == 0
+    assert Path("got").read_bytes() == content
+
+
 def test_standard_input_is_sent_from_where_it_stands_up_to_the_limit(monkeypatch, capsys):
     content = file_of(3000)
     with Path("sent").open("rb", buffering=0) as stdin:
