@@ -5,7 +5,8 @@ on streams of frames, and assume perfect timing, phase and gain. `burst_tx` and 
 whole modem for packets.
 
 A bad argument raises ValueError when a block is made. A fault while it runs ends its stream, is
-logged, and is kept in the block's `error`.
+logged, and is kept in the block's `error`. A block with a stream input sets `lost_at_unlock` if
+the flowgraph's `unlock` has cost it items.
 """
 
 from .awgn import awgn_channel

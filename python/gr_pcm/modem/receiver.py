@@ -12,7 +12,8 @@ import heapq
 import math
 from collections import OrderedDict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -39,25 +40,23 @@ _FIRST_PROBE_SYMBOLS = 2048
 _PROBE_GROWTH = 4
 
 
-@dataclass(frozen=True)
-class _AnnouncedPayload:
+class _AnnouncedPayload(NamedTuple):
     """A payload whose header has been read.
 
     Attributes:
         header: That header.
         decoder: The decoder that it names.
-        if_cut_short: The report of the burst, should its payload not be worth decoding.
+        header_estimates: What was measured of the burst when the header was read.
         wasted_before: The receiver's count of wasted samples when the header was read.
     """
 
     header: Header
     decoder: Decoder
-    if_cut_short: Burst
+    header_estimates: SymbolEstimates
     wasted_before: int
 
 
-@dataclass(frozen=True)
-class _PendingBurst:
+class _PendingBurst(NamedTuple):
     """A burst that waits for the stream to reach sample `end`, for its header or its `payload`."""
 
     detection: Detection
@@ -205,9 +204,7 @@ class Receiver:
             reason = f"no burst of this code holds {header.length} bytes"
             return _unread_burst(estimates, "format", reason, header.sequence)
 
-        reason = "it was cut short"
-        cut_short = _unread_burst(estimates, "payload", reason, header.sequence)
-        payload = _AnnouncedPayload(header, decoder, cut_short, self._wasted_samples)
+        payload = _AnnouncedPayload(header, decoder, estimates, self._wasted_samples)
         payload_end = pending.detection.start + self._waveform.samples_needed(symbol_count)
         self._wait_for(_PendingBurst(pending.detection, payload_end, payload))
         return None
@@ -216,7 +213,9 @@ class Receiver:
         """Decode a payload whose samples have arrived, or never will."""
         code = payload.decoder.code
         if not self._is_worth_decoding(pending, payload):
-            return replace(payload.if_cut_short, preset=preset_name_of(code))
+            sequence = payload.header.sequence
+            burst = _unread_burst(payload.header_estimates, "payload", "it was cut short", sequence)
+            return replace(burst, preset=preset_name_of(code))
         symbol_count = payload_symbols(code, payload.header.length)
         demodulator = self._demodulator(pending.detection, symbol_count)
         burst = read_payload(demodulator, payload.header, payload.decoder, self._decoders)

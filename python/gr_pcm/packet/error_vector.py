@@ -23,10 +23,10 @@ _MIN_ERROR_POWER = 1e-6
 
 def seems_compressed(symbols: Symbols, pilot_noise_var: float) -> bool:
     """Whether a payload has less power than its pilots promise, by more than chance explains."""
-    power = np.vdot(symbols, symbols).real / len(symbols)
+    power = float(np.vdot(symbols, symbols).real) / len(symbols)
     # The data moves the power by chance, and so does the gain, which the fewer pilots gave.
     deviation = math.sqrt((1 + _SYMBOLS_PER_PILOT * pilot_noise_var) / len(symbols))
-    return bool(power < 1 + pilot_noise_var - 2 * deviation)
+    return power < 1 + pilot_noise_var - 2 * deviation
 
 
 def decoded_error_power(code: Code, received: NDArray[Any], bits: NDArray[np.uint8]) -> float:

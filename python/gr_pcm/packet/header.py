@@ -48,7 +48,9 @@ class Header(NamedTuple):
     def symbols(self) -> Symbols:
         """The header as one codeword of its own code, in 192 complex symbols."""
         bits = np.unpackbits(np.frombuffer(self.to_bytes(), np.uint8))
-        return pack_iq(_header_decoder().code.modulate(bits).real)
+        zero_word, generator, points = _header_encoding()
+        codeword = zero_word ^ np.bitwise_xor.reduce(generator[bits.view(bool)])
+        return points.take(codeword).view(np.complex64)
 
 
 def decode_header(symbols: Symbols, noise_var: NoiseVar) -> Header | None:
@@ -80,6 +82,18 @@ def fingerprint(code: Code) -> bytes:
     for mask in masks:
         digest.update(np.packbits(mask).tobytes())
     return digest.digest()[:_FINGERPRINT_BYTES]
+
+
+@functools.cache
+def _header_encoding() -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.float32]]:
+    """The codeword of a header of zeros, what each bit flips in it, and the I or Q of 0 and of 1.
+
+    The code is affine, and for one short codeword its generator matrix is quicker than the encoder.
+    """
+    code = _header_decoder().code
+    zero_word = code.encode(np.zeros(code.k, np.uint8))
+    generator = code.encode(np.eye(code.k, dtype=np.uint8)) ^ zero_word
+    return zero_word, generator, pack_iq(code.labelled_points.real).view(np.float32)
 
 
 @functools.cache
