@@ -14,6 +14,8 @@ from scipy.stats import binom
 import gr_pcm
 
 ROOT = Path(__file__).parent.parent
+# What simd/digest.py prints on every CPU, every stack and every release.
+KERNEL_DIGEST = "8e162b4d35aa6193a3030d1634d5edf727709f58839d400839443156fa473d60"
 
 
 def generator_matrix(n):

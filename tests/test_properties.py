@@ -1,8 +1,6 @@
 """Runs properties.py with bounds checking on, which takes a process of its own."""
 
-import runpy
-
-from references import ROOT, run_python
+from references import KERNEL_DIGEST, ROOT, run_python
 
 DIGEST = ROOT / "tests/simd/digest.py"
 # Kernels with bounds checks are never cached, so the digest and the properties share a process.
@@ -13,10 +11,8 @@ sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", "tests/properties.py"]))
 """
 
 
-def test_the_properties_hold_and_no_index_is_out_of_bounds(tmp_path, capsys):
-    runpy.run_path(str(DIGEST))
-    unchecked_digest = capsys.readouterr().out
+def test_the_properties_hold_and_no_index_is_out_of_bounds(tmp_path):
     environment = {"NUMBA_BOUNDSCHECK": "1", "XDG_CACHE_HOME": str(tmp_path)}
     output = run_python("-c", SCRIPT, DIGEST, cwd=ROOT, **environment).stdout
-    assert output.splitlines()[0] == unchecked_digest.strip()
+    assert output.split()[1] == KERNEL_DIGEST
     assert " passed" in output

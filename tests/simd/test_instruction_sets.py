@@ -6,7 +6,7 @@ import re
 import pytest
 
 from gr_pcm.simd.instruction_set import instruction_set
-from references import ROOT, run_python
+from references import KERNEL_DIGEST, ROOT, run_python
 
 # Compiles the kernel for another CPU, and prints its assembly without running it.
 ASSEMBLY = """
@@ -43,23 +43,16 @@ if platform.machine() != "x86_64":
     pytest.skip("these tests override numba's x86 CPU", allow_module_level=True)
 
 
-def digest_with(tmp_path, **environment):
-    return run_python(
-        ROOT / "tests/simd/digest.py", XDG_CACHE_HOME=str(tmp_path), **environment
-    ).stdout.split()
+# This machine's own instruction set is tested by test_digest.py.
+CPUS = {"avx2": "haswell", "portable": "x86-64"}
+OTHER_SETS = ["avx2", "portable"] if instruction_set() == "avx512" else ["portable"]
 
 
-@pytest.fixture(scope="module")
-def native_digest(tmp_path_factory):
-    return digest_with(tmp_path_factory.mktemp("native"))[1]
-
-
-@pytest.mark.parametrize(("cpu", "expected"), [("haswell", "avx2"), ("x86-64", "portable")])
-def test_other_cpus_give_the_same_bits(tmp_path, native_digest, cpu, expected):
-    if expected == "avx2" and not instruction_set().startswith("avx"):
-        pytest.skip("this CPU cannot run AVX2")
-    found = digest_with(tmp_path, NUMBA_CPU_NAME=cpu, NUMBA_CPU_FEATURES="")
-    assert found == [expected, native_digest]
+@pytest.mark.parametrize("name", OTHER_SETS)
+def test_other_cpus_give_the_same_bits(tmp_path, name):
+    cpu = {"NUMBA_CPU_NAME": CPUS[name], "NUMBA_CPU_FEATURES": ""}
+    done = run_python(ROOT / "tests/simd/digest.py", XDG_CACHE_HOME=str(tmp_path), **cpu)
+    assert done.stdout.split() == [name, KERNEL_DIGEST]
 
 
 def test_features_count_as_much_as_the_name_of_a_cpu():

@@ -26,7 +26,8 @@ def imported_files(path):
 
 
 def test_no_import_of_any_module_is_missed():
-    for path in PACKAGE.rglob("*.py"):
+    # The probe is a script for another Python, so it cannot import relatively. It caches nothing.
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "flowgraphs/grc_probe.py"}:
         assert set(imported_files(path)) <= source_files(path), path
 
 
