@@ -76,6 +76,11 @@ parameters:
   options: [None]
   option_labels: [Automatic]
   hide: ${ 'part' if source == 'design' else 'all' }
+- id: construction
+  label: Construction
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if source == 'design' else 'all' }
 - id: shaping
   label: Shaping
   dtype: raw
@@ -112,7 +117,7 @@ value: >-
   else __import__('gr_pcm').load(path) if source == 'file'
   else __import__('gr_pcm').design(
   k, n, points_file if constellation is None else constellation, labeling, crc, list_size, ebn0_db,
-  shaping=shaping, dependent=dependent,
+  construction, shaping=shaping, dependent=dependent,
   channel=__import__('gr_pcm').channels.Rician(k_factor) if channel == 'rician'
   else other_channel if channel == 'other' else channel) }
 
@@ -127,7 +132,7 @@ templates:
     self.${id} = ${id} = gr_pcm.design(
         k=${k}, n=${n}, constellation=${points_file if constellation == "None" else constellation},
         labeling=${labeling}, crc=${crc}, list_size=${list_size}, ebn0_db=${ebn0_db},
-        shaping=${shaping}, dependent=${dependent},
+        construction=${construction}, shaping=${shaping}, dependent=${dependent},
     % if channel == 'rician':
         channel=gr_pcm.channels.Rician(${k_factor}))
     % elif channel == 'other':
@@ -154,6 +159,7 @@ documentation: |-
       CRC: The check that picks a frame from the decoder's list, and tells good frames from bad.
       For List Size: The decoder's list size, which sets the automatic design point.
       Design Eb/N0: The design point, in dB, at which the bit channels are ranked.
+      Construction: The design method, 1 or 2. With no CRC, 1 designs for successive cancellation whatever the list size is, and 2 designs for the list.
       Shaping: Probabilistic shaping sends the inner points more often. That saves energy, and raises the peak-to-average power ratio (PAPR). You can also type the number of shaping bits.
       Dependent Frozen Bits: The number of dynamic frozen bits, which depend on earlier data, up to 256. A list decoder does well with 64.
       Design Channel: The channel that the code is designed for. Under fading, each symbol fades on its own and the receiver knows its gain.

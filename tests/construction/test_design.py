@@ -4,8 +4,9 @@ import pytest
 import gr_pcm
 from gr_pcm.construction import design as design_module
 from gr_pcm.construction.frame import FrameSpec
+from gr_pcm.construction.list_without_crc import lightest_codewords
 from gr_pcm.modulation.labeling import labeling_classes
-from references import transmit, wrong_frames
+from references import generator_matrix, transmit, wrong_frames
 
 
 def test_the_papers_code_is_set_partitioning_designed_at_4_db():
@@ -93,3 +94,42 @@ def test_a_damaged_cache_is_designed_again(tmp_path, monkeypatch):
     (cached,) = (tmp_path / "gr-pcm").iterdir()
     cached.write_text("{")
     assert gr_pcm.design(12, 16, "4pam") == first
+
+
+def test_construction_1_says_that_it_ignores_a_list_with_no_crc_and_2_designs_for_it():
+    frame = {"k": 256, "n": 256, "constellation": "4pam", "crc": None, "dependent": 64}
+    with pytest.warns(UserWarning, match="Construction 2 designs for the list"):
+        first = gr_pcm.design(**frame)
+    by_list = [gr_pcm.design(**frame, list_size=size, construction=2) for size in (1, 2, 32)]
+    assert first == by_list[0] == gr_pcm.design(**frame, list_size=1)
+    assert len(set(by_list)) == 3
+    old, new = (gr_pcm.simulate(code, 3.7, errors=80).points[0] for code in (first, by_list[2]))
+    assert new.interval[1] < old.interval[0]
+
+
+def test_with_a_crc_both_constructions_agree():
+    assert gr_pcm.design(40, 32, "4pam", construction=2) == gr_pcm.design(40, 32, "4pam")
+
+
+def test_the_lightest_codewords_of_each_position_are_those_that_brute_force_counts():
+    inputs = np.arange(1, 1 << 16)[:, None] >> np.arange(16) & 1
+    weights, firsts = (inputs @ generator_matrix(16) % 2).sum(axis=1), inputs.argmax(axis=1)
+    lightest_rows = np.where(inputs, generator_matrix(16).sum(axis=1), 16).min(axis=1)
+    is_lightest = (weights == lightest_rows) & (weights == generator_matrix(16).sum(axis=1)[firsts])
+    assert lightest_codewords(16).tolist() == np.bincount(firsts[is_lightest]).tolist()
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        {"k": 1, "n": 2, "constellation": "2pam"},
+        {"k": 96, "n": 32, "labeling": "gray"},
+        {"k": 20, "n": 300, "constellation": "2pam"},
+        {"k": 70, "n": 50, "constellation": "4pam", "labeling": "gray", "channel": "rician:9"},
+        {"k": 60, "n": 50, "constellation": "4pam", "shaping": 9, "dependent": 8, "ebn0_db": 200},
+    ],
+)
+def test_construction_2_takes_any_frame(frame):
+    code = gr_pcm.design(**frame, crc=None, list_size=1024, construction=2)
+    bits, received, noise_var = transmit(code, 40, 10)
+    assert not wrong_frames(gr_pcm.Decoder(code).decode(received, noise_var), bits).any()

@@ -1,5 +1,6 @@
 """Designing a code for a frame size, a constellation, a decoder and a channel."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,12 @@ from .design_cache import cached_design
 from .design_point import DesignPoint
 from .frame import FrameSpec
 from .labeling_search import optimal_labeling
+from .list_without_crc import data_positions_for_list
 from .shaping import best_shaping, max_shaping_bits
 
 LABELINGS = ("optimal", "set-partition", "gray")
+_DEFAULT_LIST_SIZE = 32
+_NEWEST_CONSTRUCTION = 2
 
 
 class _Request(NamedTuple):
@@ -33,6 +37,7 @@ class _Request(NamedTuple):
     design_point: DesignPoint
     shaping: bool | int
     dependent_bits: int
+    list_size_without_crc: int | None  # None ranks the bit channels for SC, or for a CRC's list.
 
 
 def design(
@@ -41,7 +46,7 @@ def design(
     constellation: Constellation = "8pam",
     labeling: str | ArrayLike = "optimal",
     crc: str | None = "crc16",
-    list_size: int = 32,
+    list_size: int = _DEFAULT_LIST_SIZE,
     ebn0_db: float | None = None,
     construction: int = 1,
     *,
@@ -70,7 +75,8 @@ def design(
         crc: "crc6", "crc8", "crc11", "crc12", "crc13", "crc14", "crc16", "crc24", "crc32" or None.
         list_size: The decoder's list size, which sets the design point if `ebn0_db` is None.
         ebn0_db: The design point: the Eb/N0 in dB at which the bit channels are ranked.
-        construction: The number of the method. A better method gets a new number.
+        construction: The number of the method, 1 or 2. They differ only for a list with no CRC:
+            1 designs for SC then, whatever `list_size` is, and 2 designs for the list.
         frozen_values: "random" for a fixed pseudo-random pattern, "zeros", or an array of bits
             with a row for each level. Zeros cost error rate on more than 2 points.
         bit_reversal: Whether to send the symbols in bit-reversed order, as gr-fec does.
@@ -100,8 +106,8 @@ def design(
     frame = FrameSpec.checked(k, n, crc, points, channel)
     check_bit_reversal(arguments.flag("bit_reversal", bit_reversal), frame.n)
     design_point = DesignPoint.checked(list_size, ebn0_db, has_crc=bool(crc))
-    if arguments.integer("construction", construction, 1) != 1:
-        raise arguments.refusal("construction", "1, the only method in this release", construction)
+    construction = arguments.integer("construction", construction, 1, _NEWEST_CONSTRUCTION)
+    is_list_without_crc = list_size > 1 and not crc
     request = _Request(
         points=points.tolist(),
         labeling=_fixed_labeling(labeling, points),
@@ -110,7 +116,16 @@ def design(
         design_point=design_point,
         shaping=_checked_shaping(shaping, frame, points),
         dependent_bits=arguments.integer("dependent", dependent, 0, MAX_DEPENDENT),
+        list_size_without_crc=int(list_size) if is_list_without_crc and construction > 1 else None,
     )
+    # The default list size, alone, is no sign that a list decoder is meant.
+    is_list_meant = list_size != _DEFAULT_LIST_SIZE or dependent > 0
+    if construction == 1 and is_list_without_crc and is_list_meant and ebn0_db is None:
+        warnings.warn(
+            "with no CRC, construction 1 designs for SC whatever the list size is. "
+            "Construction 2 designs for the list",
+            stacklevel=2,
+        )
 
     cache_key = (source_digest(__file__), request)
     code = cached_design(cache_key, lambda: _construct(request, progress))
@@ -146,14 +161,20 @@ def _construct(request: _Request, progress: Progress) -> Code:
 
     labelled_points = points[list(labeling)]
     ebn0_db = request.design_point.ebn0_db
-    if ebn0_db is None:
-        ebn0_db = round(frame.threshold(labelled_points, sc_bler), 2)
-    errors = frame.bit_errors(labelled_points, ebn0_db)
+    if request.list_size_without_crc is not None:
+        list_size = request.list_size_without_crc
+        data, ebn0_db = data_positions_for_list(frame, labelled_points, list_size, ebn0_db)
+        errors = frame.bit_errors(labelled_points, ebn0_db)
+    else:
+        if ebn0_db is None:
+            ebn0_db = round(frame.threshold(labelled_points, sc_bler), 2)
+        errors = frame.bit_errors(labelled_points, ebn0_db)
+        data = frame.data_positions(errors)
     return frame.code(
         points,
         labeling,
         crc=request.crc,
-        data=frame.data_positions(errors),
+        data=data,
         errors=errors,
         dependent_bits=request.dependent_bits,
     )
