@@ -98,3 +98,14 @@ def test_a_winner_whose_errors_pass_as_good_gets_a_longer_crc(monkeypatch):
     found = gr_pcm.optimize(16, 64, 32, **settings)
     assert found.code.crc != "crc6"
     assert found.points[-1].undetected <= found.points[-1].frame_errors / 10
+
+
+def test_a_cache_on_a_full_disk_costs_only_time(tmp_path, monkeypatch):
+    def no_space(_):
+        raise OSError(28, "No space left on device")
+
+    search = {"constellation": "4psk", "rounds": 0, "bler": 0.1}
+    expected = gr_pcm.optimize(8, 16, 2, **search)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr("os.fsync", no_space)
+    assert gr_pcm.optimize(8, 16, 2, **search) == expected

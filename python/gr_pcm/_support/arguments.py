@@ -10,6 +10,7 @@ import os
 import re
 import reprlib
 import sys
+import warnings
 from collections.abc import Collection
 from typing import Any
 
@@ -66,12 +67,24 @@ def noise_vars(value: Any, shape: tuple[int, ...]) -> float | NDArray[Any]:
     negative = values < 0
     if negative.any():
         raise refusal("noise_var", "0 or more", values[negative][0])
+    per_frame = f"One for each frame has the shape {(*shape[:-1], 1)}"
     try:
-        return np.broadcast_to(values, shape)
+        per_symbol = np.broadcast_to(values, shape)
     except ValueError:
         raise ValueError(
-            f"noise_var must be a number or one for each symbol, {shape}, not {values.shape}"
+            f"noise_var must be a number or one for each symbol, {shape}, not {values.shape}. "
+            f"{per_frame}"
         ) from None
+
+    could_be_per_frame = values.shape == shape[-1 - values.ndim : -1]
+    if could_be_per_frame and values.shape[-1] > 1:
+        warnings.warn(
+            f"noise_var of shape {values.shape} is read as one for each of a frame's {shape[-1]} "
+            f"symbols, but there are as many frames. {per_frame}, and the shape "
+            f"{(1, *values.shape)} keeps this reading with no warning",
+            stacklevel=4,  # The caller of `decode` or `demap`.
+        )
+    return per_symbol
 
 
 def ebn0_db(value: Any) -> float:

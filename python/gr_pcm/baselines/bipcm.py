@@ -1,5 +1,6 @@
 """Bit-interleaved polar coded modulation (BIPCM)."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,18 @@ class Bipcm(Bicm):
         code["points"] = listed_points(self.points)
         code["assignment"] = list(self.assignment)
         return {"scheme": "bipcm", "code": code, "decoder": self._decoder.description()}
+
+    def without_metric_check(self) -> "Bipcm":
+        """Give the same scheme with `check_metric=False` in its decoder, to extend older results.
+
+        `simulate` does this by itself for a result file that was made without the check.
+        """
+        decoder = self._decoder
+        unchecked = Decoder(decoder.code, decoder.list_size, decoder.adaptive, check_metric=False)
+        scheme = copy.copy(self)
+        scheme._decoder = unchecked  # noqa: SLF001 (it is of this class)
+        scheme._code = MixedKernelCode(unchecked)  # noqa: SLF001
+        return scheme
 
     @property
     def _family(self) -> str:

@@ -18,6 +18,7 @@ from ..polar.decoders.methods import METHODS
 from ..simd.lowering import LANES
 from .code import Code, binary_part, checked_code, label_priors, reorder_symbols
 from .demap import received_frames
+from .soft_planes import as_planes, with_finite_certainties
 
 MAX_LIST_SIZE = 1024
 MAX_THREADS = 256
@@ -39,8 +40,6 @@ _CHUNK_VALUES = 1 << 18
 _UNCOPIED_CHUNK_VALUES = 1 << 22
 # The most soft values that a chunk may grow to in order to fill the lanes.
 _MAX_CHUNK_VALUES = 1 << 25
-# Soft values are clipped here, within the range of a float32.
-_MAX_SOFT_VALUE = 1e38
 
 FrameIndices = NDArray[np.intp]
 FrameSelection = FrameIndices | slice
@@ -89,6 +88,9 @@ class Decoder:
         check_shaping: Whether also to refuse a frame whose shaping bits the encoder would not have
             chosen. That is worth about three more bits of CRC, and takes the encoder's time. So by
             default it is done only for a list above 32.
+        check_metric: Whether an adaptive decoder accepts the answer of SC only if its path metric
+            is plausible too. Without that, one in 2^w of the frames that SC gets wrong passes a
+            CRC of w bits, which sets a floor of undetected errors.
 
     Raises:
         ValueError: If an argument is of the wrong kind, or out of its range.
@@ -115,6 +117,7 @@ class Decoder:
         method: str = "vector",
         threads: int = 1,
         check_shaping: bool | None = None,
+        check_metric: bool = True,
     ) -> None:
         self._code = checked_code(code)
         self._list_size = arguments.integer("list_size", list_size, 1, MAX_LIST_SIZE)
@@ -135,9 +138,11 @@ class Decoder:
         shorter_lists = []
         if arguments.flag("adaptive", adaptive) and multilevel.crc.width >= min_crc_width:
             shorter_lists = [size for size in _ADAPTIVE_LIST_SIZES if size < self._list_size]
+        self._checks_metric = arguments.flag("check_metric", check_metric) and bool(shorter_lists)
         make_decoder = METHODS[self._method]
         self._list_decoders = [
-            make_decoder(multilevel, size) for size in [*shorter_lists, self._list_size]
+            make_decoder(multilevel, size, check_metric=self._checks_metric and size == 1)
+            for size in [*shorter_lists, self._list_size]
         ]
 
     @property
@@ -167,11 +172,14 @@ class Decoder:
         """Describe the decoder in plain data, as a result file records it.
 
         Returns:
-            A dictionary of "list_size" and "adaptive", and of "check_shaping" if that is done.
+            A dictionary of "list_size" and "adaptive", and of "check_shaping" and "check_metric"
+                if those are done.
         """
         settings: dict[str, Any] = {"list_size": self._list_size, "adaptive": self.adaptive}
         if self._shaping_check:
             settings["check_shaping"] = True
+        if self._checks_metric:
+            settings["check_metric"] = True
         return settings
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -180,6 +188,7 @@ class Decoder:
             method=self._method,
             threads=self._threads,
             check_shaping=self._shaping_check is not None,
+            check_metric=self._checks_metric,
         )
         return rebuild, (self._code, self._list_size, self.adaptive)
 
@@ -191,6 +200,7 @@ class Decoder:
                 A NaN or infinite sample is an erasure.
             noise_var: The variance of a noise sample, of I and Q together if it is complex. It is
                 a number, or after an equaliser an array that broadcasts to one for each symbol.
+                One for each frame has the shape (..., 1).
 
         Returns:
             The bits of shape (..., k), and for each frame whether it is ok.
@@ -202,7 +212,7 @@ class Decoder:
         points = self._labelled_points
 
         def samples_as_planes(selection: FrameSelection) -> NDArray[np.float32]:
-            return _as_planes(frames[selection, :, None])
+            return as_planes(frames[selection, :, None])
 
         def demap_planes(selection: FrameSelection) -> NDArray[np.float32]:
             variance = variances if isinstance(variances, float) else variances[selection]
@@ -220,8 +230,8 @@ class Decoder:
         """Decode frames of soft values, such as `demap` gives.
 
         Args:
-            soft: LLRs of shape (..., n, 2^m - 1). Positive means 1, and a NaN or infinite value is
-                an erasure.
+            soft: LLRs of shape (..., n, 2^m - 1). Positive means 1. An infinite value means
+                certainty, and NaN is an erasure.
 
         Returns:
             The bits of shape (..., k), and for each frame whether it is ok.
@@ -233,7 +243,11 @@ class Decoder:
         values = arguments.reals("soft", soft)
         batch_shape = arguments.batch_shape("soft", values, frame_shape)
         frames = values.reshape(-1, *frame_shape)
-        return self._decode_batch(batch_shape, lambda selection: _as_planes(frames[selection]))
+
+        def planes_of(selection: FrameSelection) -> NDArray[np.float32]:
+            return with_finite_certainties(as_planes(frames[selection]))
+
+        return self._decode_batch(batch_shape, planes_of)
 
     def _decode_batch(
         self,
@@ -295,10 +309,3 @@ class Decoder:
         size = round_up(size, list_decoder.parallel_frames)
         size = min(size, _MAX_CHUNK_VALUES // self._values_per_frame)
         return [frames[chunk] for chunk in chunk_slices(len(frames), size)]
-
-
-def _as_planes(soft: NDArray[Any]) -> NDArray[np.float32]:
-    """Turn (frames, n, 2^m - 1) soft values into the (frames, 2^m - 1, n) that decoders read."""
-    if soft.dtype.itemsize > 4:  # A huge value must stay a certainty, and not become an erasure.
-        soft = np.where(np.isfinite(soft), np.clip(soft, -_MAX_SOFT_VALUE, _MAX_SOFT_VALUE), 0)
-    return np.require(soft.swapaxes(1, 2), np.float32, ["C_CONTIGUOUS", "WRITEABLE", "ALIGNED"])

@@ -1,11 +1,11 @@
 """Measuring candidate codes with the simulator. Counts are cached on disk, so a search resumes."""
 
 import math
-import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from .._support.source_digest import source_digest
@@ -14,8 +14,9 @@ from ..codec.code import Code
 from ..construction.design_cache import cache_file
 from ..modulation.constellation import dimensions
 from ..simulation.impairments import channel_fields
-from ..simulation.result_file import load_results
+from ..simulation.result_file import stored_results
 from ..simulation.results import Point, Results
+from ..simulation.scheme import Pcm
 from ..simulation.simulate import simulate
 
 # Every Eb/N0 is a multiple of this.
@@ -59,25 +60,30 @@ class Evaluator:
     ) -> Point:
         """Count up to `errors` wrong frames, and fewer if the code is far better than expected."""
         max_frames = math.ceil(_FRAME_ALLOWANCE * errors / expected_bler)
-        decoder = (self.list_size, self.adaptive)
+        # The metric check only removes errors. Leaving it out errs on the safe side, and lets the
+        # command that found a preset find it again.
+        scheme = Pcm(code, self.list_size, self.adaptive, check_metric=False)
         channel = channel_fields(self.channel, code.n, dimensions(code.points))
         run = (ebn0_db, errors, max_frames, seed)
-        path = cache_file((source_digest(__file__), code.document(), decoder, channel, run))
-        results = simulate(
-            code,
+        path = cache_file((source_digest(__file__), scheme.description(), channel, run))
+        measure_to = partial(
+            simulate,
+            scheme,
             ebn0_db,
-            list_size=self.list_size,
-            adaptive=self.adaptive,
             channel=self.channel,
             errors=errors,
             max_frames=max_frames,
             seed=seed,
             workers=self.workers,
             scheduler=self.scheduler,
-            output=path if _prepare_cache(path) else None,
             on_progress=self._on_progress,
         )
-        return results.at(ebn0_db)
+        # A cache that cannot be written, as on a full disk, must cost no more than time. Any other
+        # fault comes again in the second try.
+        with suppress(OSError):
+            _prepare_cache(path)
+            return measure_to(output=path).at(ebn0_db)
+        return measure_to(output=None).at(ebn0_db)
 
     def rough_ebn0_db(self, code: Code, bler: float, *, guess_db: float, seed: int) -> float:
         """Find an Eb/N0 at which the code has roughly this error rate."""
@@ -121,15 +127,13 @@ class Evaluator:
             raise OutOfTimeError
 
 
-def _prepare_cache(path: Path) -> bool:
-    """Make the file's folder, delete the file if it is damaged, and say if it can be written."""
-    with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            load_results(path)
-        except ValueError:
-            path.unlink()
-    return os.access(path.parent, os.W_OK)
+def _prepare_cache(path: Path) -> None:
+    """Make the file's folder, and delete the file if it is damaged."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        stored_results(path)
+    except ValueError:
+        path.unlink()
 
 
 def _on_grid(ebn0_db: float) -> float:

@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from .._support import arguments
+from .._support.streams import is_stream
 from ..channels.channel import Channel
 from ..channels.names import checked_channel
 from ..formats.json_file import read_document, write_document
 from ..formats.text_file import prefixed_errors
+from .file_lock import exclusive_access
 from .results import Point, Results
 
 FORMAT = "gr-pcm result"
@@ -91,20 +93,31 @@ def save_merged(results: Results, path: str | os.PathLike[str]) -> None:
     """Add to `results` what the file holds of the same experiment, and write them to it.
 
     The file is written whole or not at all. One that holds anything else is left as it is.
+    Several runs may save to one file at once, and none loses the others' points.
     """
     with prefixed_errors("the scheme's description"):
         _check_types(results.experiment, _EXPERIMENT_FIELDS)
-    if Path(arguments.path(path)).is_file() and Path(path).stat().st_size:
-        _merge_stored(results, path)
-    write_document(path, _document_of(results))
+    if is_stream(arguments.path(path)):
+        write_document(path, _document_of(results))
+        return
+    with exclusive_access(path):
+        stored = stored_results(path)
+        if stored is not None:
+            _merge(results, stored, path)
+        write_document(path, _document_of(results))
 
 
-def _merge_stored(results: Results, path: str | os.PathLike[str]) -> None:
+def stored_results(path: str | os.PathLike[str]) -> Results | None:
+    """What a file that is about to be written already holds, or None if that is nothing."""
+    if is_stream(arguments.path(path)) or not Path(path).is_file() or not Path(path).stat().st_size:
+        return None
     try:
-        stored = load_results(path)
+        return load_results(path)
     except ValueError as error:
         raise ValueError(f"{error}. It stays as it is: choose another output") from None
 
+
+def _merge(results: Results, stored: Results, path: str | os.PathLike[str]) -> None:
     differing = [
         name
         for name in _EXPERIMENT_FIELDS

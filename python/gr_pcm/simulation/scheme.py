@@ -80,12 +80,22 @@ class Scheme(Protocol):
         """
 
 
+@runtime_checkable
+class HasMetricCheck(Protocol):
+    """A `Scheme` whose adaptive decoder can do without `check_metric`, as older results did."""
+
+    def without_metric_check(self) -> Scheme:
+        """Give the same scheme, with `check_metric=False` in its decoder."""
+
+
 class Pcm:
     """Polar coded modulation as a `Scheme`: a `Code` with its `Decoder`."""
 
-    def __init__(self, code: Code, list_size: int, adaptive: bool) -> None:
+    def __init__(
+        self, code: Code, list_size: int, adaptive: bool, *, check_metric: bool = True
+    ) -> None:
         self._code = code
-        self._decoder = Decoder(code, list_size, adaptive)
+        self._decoder = Decoder(code, list_size, adaptive, check_metric=check_metric)
         self.k = code.k
         self.n = code.n
         self.labelled_points = code.labelled_points
@@ -117,3 +127,7 @@ class Pcm:
             "code": self._code.document(),
             "decoder": self._decoder.description(),
         }
+
+    def without_metric_check(self) -> "Pcm":
+        """Give the same scheme, with `check_metric=False` in its decoder."""
+        return Pcm(self._code, self._decoder.list_size, self._decoder.adaptive, check_metric=False)

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import __version__
 from .._support import arguments
+from .._support.streams import is_stream
 from ..channels.channel import Channel
 from ..channels.names import checked_channel
 from ..codec.code import Code
@@ -18,9 +19,9 @@ from ..modulation.constellation import dimensions
 from .counting import count_errors
 from .ebn0_range import ebn0_values
 from .impairments import channel_fields
-from .result_file import MAX_FRAMES, save_merged
+from .result_file import MAX_FRAMES, save_merged, stored_results
 from .results import Point, Results
-from .scheme import Pcm, Scheme
+from .scheme import HasMetricCheck, Pcm, Scheme
 from .trial import Trial
 from .workers import workers_for
 
@@ -63,7 +64,8 @@ def simulate(
         workers: The number of local cores to use. By default it is all of them.
         scheduler: The address of a Dask scheduler, to run on its cluster instead.
         output: A result file, which is saved every second. If it already holds this experiment,
-            the run carries on from its counts.
+            the run carries on from its counts. Several runs may share a file. "-" is standard
+            output, which gets the results once, at the end.
         command: What the file records as its origin. By default it is a sketch of this call.
         on_progress: A function that is given a point as its counts grow, and whether they are
             final.
@@ -87,6 +89,8 @@ def simulate(
     seed = arguments.integer("seed", seed, 0)
     errors = _checked_count("errors", errors)
     max_frames = _checked_count("max_frames", max_frames)
+    if output is not None:
+        scheme = _with_stored_rule(scheme, stored_results(output))
 
     call = f"gr_pcm.simulate(..., {values}, errors={errors}, max_frames={max_frames})"
     results = Results(
@@ -110,23 +114,30 @@ def simulate(
                     on_progress(point, False)
                 checkpoint.save()
                 on_progress(results.at(value), True)
-        except BaseException:
-            checkpoint.save()
-            raise
+        finally:
+            checkpoint.finish()
     return results
 
 
 class _Checkpoint:
-    """Keeps a result file, if there is one, up to date with the results."""
+    """Keeps a result file, if there is one, up to date with the results.
+
+    A stream cannot be rewritten, so it gets them only once, at the end.
+    """
 
     def __init__(self, results: Results, path: str | os.PathLike[str] | None) -> None:
         self._results = results
         self._path = path
+        self._is_rewritable = path is not None and not is_stream(path)
         self._saved_at = time.monotonic()
 
-    def save(self) -> None:
+    def finish(self) -> None:
         if self._path is not None:
             save_merged(self._results, self._path)
+
+    def save(self) -> None:
+        if self._is_rewritable:
+            self.finish()
         self._saved_at = time.monotonic()
 
     def save_if_due(self) -> None:
@@ -146,6 +157,14 @@ def _checked_scheme(scheme: Code | Scheme, list_size: int | None, adaptive: bool
     if list_size is not None or adaptive is not None:
         raise ValueError("list_size and adaptive are for a Code: other schemes hold their decoder")
     return scheme
+
+
+def _with_stored_rule(scheme: Scheme, stored: Results | None) -> Scheme:
+    """The scheme, without its decoder's metric check if the stored counts were made without."""
+    if stored is None or not isinstance(scheme, HasMetricCheck):
+        return scheme
+    has_check = stored.experiment["decoder"].get("check_metric")
+    return scheme if has_check else scheme.without_metric_check()
 
 
 def _checked_count(name: str, value: float) -> int:

@@ -12,6 +12,9 @@ class ListDecoder(Protocol):
     It keeps nothing between calls, so threads may share it. A frame's result does not depend on
     the frames that are decoded with it.
 
+    It is built from the code and the list size. For a list of 1, the keyword `check_metric` asks
+    for the check of plausibility.py as well as the CRC's.
+
     Attributes:
         list_size: The number of paths that it keeps.
         parallel_frames: The frames that it decodes at once. A batch of any size is decoded, but
@@ -33,6 +36,6 @@ class ListDecoder(Protocol):
             bits: Shape (frames, count). It is filled with the first `count` of the bits at the
                 code's `output_positions`: the payload, then any shaping bits, then the CRC. They
                 come from the likeliest path that passes the CRC, or else from the likeliest.
-            ok: Shape (frames,). It is set to whether that path passes the CRC. A frame that is
-                wholly erased is never ok.
+            ok: Shape (frames,). It is set to whether that path passes the CRC, and any metric
+                check. A frame that is wholly erased is never ok.
         """

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
-from ..multilevel import MultilevelCode
 from .interface import ListDecoder
 from .plain import PlainDecoder
 from .vector.decoder import VectorDecoder
 
-# Each entry builds a decoder from a code and a list size.
-METHODS: dict[str, Callable[[MultilevelCode, int], ListDecoder]] = {
+# Each entry builds a decoder from a code, a list size and the keyword `check_metric`.
+METHODS: dict[str, Callable[..., ListDecoder]] = {
     "vector": VectorDecoder,
     "plain": partial(PlainDecoder, exact=False),
     "exact": partial(PlainDecoder, exact=True),

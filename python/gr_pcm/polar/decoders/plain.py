@@ -3,6 +3,7 @@
 Arrays are indexed [frame, path, position]. Inside the decoder a positive LLR means 0.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..multilevel import MultilevelCode
 from ..transform import polar_transform
+from .plausibility import MIN_LEAD_BITS
 
 Floats = NDArray[np.float64]
 Bits = NDArray[np.uint8]
@@ -26,20 +28,26 @@ class Paths(NamedTuple):
     Attributes:
         metric: Shape (frames, paths). The path metric, a cost: the likeliest path has the least.
         parities: Shape (frames, paths, dependent bits). The XOR of each one's data bits so far.
+        rival_log_odds: Shape (frames, paths). Those of the best path that parted from this one, for
+            the metric check.
     """
 
     metric: Floats
     parities: Bits
+    rival_log_odds: Floats
 
 
 class PlainDecoder:
     """The `ListDecoder` that works in floating point, by the min-sum rule or the exact one."""
 
-    def __init__(self, code: MultilevelCode, list_size: int, *, exact: bool) -> None:
+    def __init__(
+        self, code: MultilevelCode, list_size: int, *, exact: bool, check_metric: bool = False
+    ) -> None:
         self.list_size = list_size
         self.parallel_frames = 1
         self._code = code
         self._exact = exact
+        self._check_metric = check_metric
         # For each position of u, the number of bits of each kind that come before it.
         self._data_before: list[int] = [0, *np.cumsum(code.data).tolist()]
         self._dependent_before: list[int] = [0, *np.cumsum(code.dependent).tolist()]
@@ -50,9 +58,9 @@ class PlainDecoder:
         """Decode a batch of frames into `bits` and `ok`, as `ListDecoder` specifies."""
         code = self._code
         llrs = -gain * np.where(np.isfinite(soft), soft, 0).astype(np.float64)
-        labels, metric = self._decode_levels(llrs)
+        labels, paths = self._decode_levels(llrs)
 
-        frame_count, path_count = metric.shape
+        frame_count, path_count = paths.metric.shape
         label_shifts = np.arange(code.m, dtype=np.uint8)[::-1, None]
         codewords = ((labels[:, :, None, :] >> label_shifts) & 1).astype(np.uint8)
         u = polar_transform(codewords).reshape(frame_count, path_count, -1)
@@ -61,14 +69,16 @@ class PlainDecoder:
         passes_crc = np.bitwise_xor.reduce(data * syndrome.terms, axis=-1) == syndrome.constant
 
         # The paths are ranked by the CRC first, and then by their metrics.
-        best = np.lexsort((metric, ~passes_crc))[:, 0]
+        best = np.lexsort((paths.metric, ~passes_crc))[:, 0]
         frames = np.arange(frame_count)
         has_signal = llrs.any(axis=(1, 2))
         bits[:] = data[frames, best, : bits.shape[1]]
         ok[:] = passes_crc[frames, best] & has_signal
+        if self._check_metric:
+            ok &= paths.rival_log_odds[frames, best] < -MIN_LEAD_BITS * math.log(2)
 
-    def _decode_levels(self, llrs: Floats) -> tuple[Bits, Floats]:
-        """Decode every level, and return each surviving path's labels and its metric.
+    def _decode_levels(self, llrs: Floats) -> tuple[Bits, Paths]:
+        """Decode every level, and return each surviving path's labels, and the paths.
 
         The list lives on from each level to the next.
         """
@@ -78,6 +88,7 @@ class PlainDecoder:
         paths = Paths(
             metric=np.zeros((frame_count, 1)),
             parities=np.zeros((frame_count, 1, len(code.parities)), np.uint8),
+            rival_log_odds=np.full((frame_count, 1), -np.inf),
         )
         unsent_llrs = _unsent_llrs(code)
         for level in range(code.m):
@@ -91,7 +102,7 @@ class PlainDecoder:
             llr = np.concatenate([llr, unsent], axis=-1)
             codeword, paths, origin = self._decode_node(llr, paths, level * code.length)
             labels = (_inherit(labels, origin) << 1) | codeword
-        return labels, paths.metric
+        return labels, paths
 
     def _decode_node(self, llr: Floats, paths: Paths, position: int) -> tuple[Bits, Paths, Origin]:
         """Decode the subtree that begins at `position` of u, counted through all levels.
@@ -133,7 +144,14 @@ class PlainDecoder:
         parities = _inherit(paths.parities, origin)
         if code.data.flat[position]:
             parities ^= bit & code.parities[:, self._data_before[position]]
-        return bit, Paths(_inherit(candidate_metrics, survivors), parities), origin
+
+        against_decision = _inherit(llr_against.reshape(frame_count, -1), survivors)
+        rival_log_odds = _inherit(paths.rival_log_odds, origin)
+        if is_frozen:
+            rival_log_odds = rival_log_odds + _softplus(against_decision) - math.log(2)
+        else:
+            rival_log_odds = np.maximum(rival_log_odds, against_decision)
+        return bit, Paths(_inherit(candidate_metrics, survivors), parities, rival_log_odds), origin
 
     def _f(self, a: Floats, b: Floats) -> Floats:
         """The LLR of the XOR of two bits whose LLRs are `a` and `b`."""

@@ -21,6 +21,7 @@ Read the modules in this order:
     tree             f, g, combine and fork
     dependent_bits   frozen bits that depend on a path's data
     path_selection   which paths survive a fork
+    metric_check     whether the answer of SC is plausible
     bit_output       the CRC, and the bits of the best path
 
 They are written with the operations of the `simd` package.

@@ -10,6 +10,7 @@ from ....simd.primitives import splat
 from ....simd.rows import aligned_empty, peek, rows_of
 from ...multilevel import MultilevelCode
 from .bit_output import best_lane, copy_bits, gather_data, transform_words
+from .metric_check import is_plausible, start_check
 from .plan import Plan, make_plan
 from .soft_input import choose_scale, load_level, quantise
 from .tree import decode_level
@@ -19,12 +20,12 @@ from .workspace import LaneLayout, LongList, Workspace, map_paths, row_width
 class VectorDecoder:
     """The `ListDecoder` that works in 16-bit vectors. Any number of threads may call it at once."""
 
-    def __init__(self, code: MultilevelCode, list_size: int) -> None:
+    def __init__(self, code: MultilevelCode, list_size: int, *, check_metric: bool = False) -> None:
         layout = LaneLayout(list_size)
         self.list_size = list_size
         self.parallel_frames = layout.frames
         self._n = code.n
-        self._plan = make_plan(code, layout)
+        self._plan = make_plan(code, layout, check_metric=check_metric)
         parity_rows = self._plan.parity_terms.shape[1]
         self._workspace = Workspace(layout, code.m, code.length, parity_rows)
         self._long_list = LongList(list_size, layout.width) if layout.width > 1 else None
@@ -78,6 +79,8 @@ def _decode(
             scale = choose_scale(values, gain, plan)
             quantise(values, gain, scale, plan, rows_of(quantised) + frame * vectors_per_frame)
             ok[first_frame + frame] = scale > 0
+            if plan.check_metric:
+                start_check(paths, frame, scale)
 
         # Start each frame with one path, on which nothing has been decided.
         for v in range(width):
@@ -103,4 +106,6 @@ def _decode(
         for frame in range(frame_count):
             lane = best_lane(paths, syndrome, frame, plan.frames, width * LANES)
             ok[first_frame + frame] &= peek(syndrome, lane) == 0
+            if plan.check_metric:
+                ok[first_frame + frame] &= is_plausible(paths, frame)
             copy_bits(data, lane, width, bits[first_frame + frame])

@@ -45,6 +45,7 @@ class Plan(NamedTuple):
         crc_terms: What each of those bits adds to the CRC's syndrome.
         crc_constant: The sum of those terms when the CRC holds.
         parity_terms: For each unfrozen bit, what it adds to each row of the parities.
+        check_metric: Whether a frame is ok only if its answer is plausible too.
     """
 
     frames: int
@@ -63,12 +64,15 @@ class Plan(NamedTuple):
     crc_terms: NDArray[np.uint32]
     crc_constant: int
     parity_terms: NDArray[np.int16]
+    check_metric: bool
 
 
-def make_plan(code: MultilevelCode, layout: LaneLayout) -> Plan:
+def make_plan(code: MultilevelCode, layout: LaneLayout, *, check_metric: bool) -> Plan:
     """Work out the tables for decoding `code` with this layout of the lanes."""
     padded_length = max(code.length, LANES)
-    level_steps = make_schedule(code.frozen, code.dependent, has_list=layout.frames < LANES)
+    level_steps = make_schedule(
+        code.frozen, code.dependent, has_list=layout.frames < LANES, check_metric=check_metric
+    )
     steps = np.concatenate(level_steps)
     rates = np.sum(~code.frozen, axis=1) / code.n
 
@@ -96,6 +100,7 @@ def make_plan(code: MultilevelCode, layout: LaneLayout) -> Plan:
         crc_terms=code.output_syndrome.terms,
         crc_constant=code.output_syndrome.constant,
         parity_terms=_parity_terms(code, steps),
+        check_metric=check_metric,
     )
 
 

@@ -24,12 +24,16 @@ PENALISE = 6  # Charge each path for `operand` frozen positions, from `position`
 NORMALISE = 7  # Bring each frame's best metric back to zero.
 APPLY_DEPENDENT = 8  # Add dependent bit number `operand`, at `position`, to its node's codeword.
 UPDATE_PARITIES = 9  # Add a rate-1 node, which begins at unfrozen bit `operand`, to the parities.
+# These weigh a node for the metric check, before it is decided.
+CHECK_FROZEN = 10
+CHECK_REPETITION = 11
+CHECK_DATA = 12
 
 Step = tuple[int, int, int, int]
 
 
 def make_schedule(
-    frozen: NDArray[np.bool_], dependent: NDArray[np.bool_], *, has_list: bool
+    frozen: NDArray[np.bool_], dependent: NDArray[np.bool_], *, has_list: bool, check_metric: bool
 ) -> list[NDArray[np.int32]]:
     """The steps of each level, as an array with a row for each step.
 
@@ -37,11 +41,12 @@ def make_schedule(
         frozen: Shape (m, length). True where u is frozen.
         dependent: Shape (m, length). True where a frozen bit depends on earlier data.
         has_list: False for SC, which has one path and so no use for its metric.
+        check_metric: Whether to add the steps of the metric check, which is for SC alone.
     """
     length = frozen.shape[1]
     # Until the first data bit there is one path, however long the list.
     first_fork = int(np.argmin(frozen)) if has_list else frozen.size
-    tree = _Tree(frozen, dependent, first_fork)
+    tree = _Tree(frozen, dependent, first_fork, check_metric)
     levels: list[NDArray[np.int32]] = []
     for level_start in range(0, frozen.size, length):
         steps = np.array(tree.node_steps(log2(length), level_start), np.int32).reshape(-1, 4)
@@ -57,25 +62,31 @@ class _Tree:
     """
 
     def __init__(
-        self, frozen: NDArray[np.bool_], dependent: NDArray[np.bool_], first_fork: int
+        self,
+        frozen: NDArray[np.bool_],
+        dependent: NDArray[np.bool_],
+        first_fork: int,
+        check_metric: bool,
     ) -> None:
         self._data_before: list[int] = [0, *np.cumsum(~frozen).tolist()]
         self._dependent_positions: list[int] = np.flatnonzero(dependent).tolist()
         self._last_dependent = max(self._dependent_positions, default=-1)
         self._first_fork = first_fork
+        self._check_metric = check_metric
         self._word_bits = min(WORD_BITS, frozen.shape[1])
 
-    def node_steps(self, stage: int, position: int, *, feeds_parities: bool = True) -> list[Step]:
+    def node_steps(self, stage: int, position: int, *, inside_rate_1: bool = False) -> list[Step]:
         """The steps that decode a node whose LLRs have just been computed.
 
-        `feeds_parities` is False inside a rate-1 node, which is added to the parities as a whole.
+        A rate-1 node is checked and added to the parities as a whole, so its children are not.
         """
         size = 1 << stage
         if self._is_skipped(position, size):
             return []
         data_bits = self._count_data(position, size)
         dependent_bits = self._dependent_bits(position, size)
-        feeds_parities = feeds_parities and position < self._last_dependent
+        feeds_parities = not inside_rate_1 and position < self._last_dependent
+        is_checked = self._check_metric and not inside_rate_1
         last_position = position + size - 1
         has_data_before_last = self._count_data(position, size - 1) > 0
 
@@ -84,8 +95,11 @@ class _Tree:
             for index in dependent_bits:
                 steps.append((APPLY_DEPENDENT, stage, self._dependent_positions[index], index))
             if data_bits == 0:
-                steps.append((PENALISE, stage, 0, size))
+                # SC has no use for a path metric, apart from the check.
+                steps.append((CHECK_FROZEN if is_checked else PENALISE, stage, 0, size))
             else:
+                if is_checked:
+                    steps.append((CHECK_REPETITION if size > 1 else CHECK_DATA, stage, position, 0))
                 steps.append((FORK, stage, position, self._word_mask(position, size)))
                 if feeds_parities:  # The last bit of a codeword is the last bit of u.
                     steps.append((UPDATE_PARITIES, 0, last_position, self._data_before[position]))
@@ -94,27 +108,29 @@ class _Tree:
                 steps.append((PENALISE, stage, start, WORD_BITS))
                 steps.append((NORMALISE, stage, position, 0))
         elif data_bits == size:
-            bit_by_bit = self._child_steps(stage, position, feeds_parities=False)
-            steps = [(SHORTCUT, stage, position, len(bit_by_bit)), *bit_by_bit]
+            bit_by_bit = self._child_steps(stage, position, inside_rate_1=True)
+            if is_checked:
+                steps.append((CHECK_DATA, stage, position, 0))
+            steps += [(SHORTCUT, stage, position, len(bit_by_bit)), *bit_by_bit]
             if feeds_parities:
                 steps.append((UPDATE_PARITIES, stage, position, self._data_before[position]))
         else:
-            steps = self._child_steps(stage, position, feeds_parities=feeds_parities)
+            steps = self._child_steps(stage, position, inside_rate_1=False)
 
         # Only frozen bits raise the best metric, and one word's worth cannot overflow it.
         if size == WORD_BITS and data_bits < size and last_position >= self._first_fork:
             steps.append((NORMALISE, stage, position, 0))
         return steps
 
-    def _child_steps(self, stage: int, position: int, *, feeds_parities: bool) -> list[Step]:
+    def _child_steps(self, stage: int, position: int, *, inside_rate_1: bool) -> list[Step]:
         """The steps that decode a node by decoding its two children."""
         half = 1 << (stage - 1)
         go_left = DESCEND if self._is_skipped(position, half) else LEFT
         return [
             (go_left, stage, position, 0),
-            *self.node_steps(stage - 1, position, feeds_parities=feeds_parities),
+            *self.node_steps(stage - 1, position, inside_rate_1=inside_rate_1),
             (RIGHT, stage, position, 0),
-            *self.node_steps(stage - 1, position + half, feeds_parities=feeds_parities),
+            *self.node_steps(stage - 1, position + half, inside_rate_1=inside_rate_1),
             (COMBINE, stage, position, self._word_mask(position, min(half, WORD_BITS))),
         ]
 

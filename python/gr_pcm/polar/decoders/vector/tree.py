@@ -18,6 +18,7 @@ from ....simd.primitives import (
 )
 from ....simd.rows import Rows
 from .dependent_bits import apply_dependent_bit, update_parities
+from .metric_check import check_data_node, check_frozen_node, check_repetition_node
 from .path_selection import (
     gather_rows,
     normalise_metrics,
@@ -28,6 +29,8 @@ from .path_selection import (
 from .plan import Plan
 from .schedule import (
     APPLY_DEPENDENT,
+    CHECK_FROZEN,
+    CHECK_REPETITION,
     COMBINE,
     DESCEND,
     FORK,
@@ -36,6 +39,7 @@ from .schedule import (
     PENALISE,
     RIGHT,
     SHORTCUT,
+    UPDATE_PARITIES,
 )
 from .workspace import (
     BIT_INDEX_MASK,
@@ -115,12 +119,24 @@ def decode_level(level: int, plan: Plan, paths: Paths, long_list: LongList | Non
             normalise_metrics(paths, frames, width)
         elif operation == APPLY_DEPENDENT:
             apply_dependent_bit(operand, position, node, size, word, paths.parities, width)
-        else:  # UPDATE_PARITIES.
+        elif operation == UPDATE_PARITIES:
             terms = plan.parity_terms
             update_parities(word, first_bit, size, terms, operand, paths.parities, width)
+        elif long_list is None:  # Only SC has the steps that remain, so a long list omits them.
+            _check_node(operation, node, size, paths)
 
     # The earlier levels' codewords have stayed in their lanes through all of this level's forks.
     permute_rows(paths.words, level * plan.words_per_level, level_origin, paths, long_list)
+
+
+@inlined
+def _check_node(operation: int, node: Rows, size: int, paths: Paths) -> None:
+    if operation == CHECK_FROZEN:
+        check_frozen_node(node, size, paths)
+    elif operation == CHECK_REPETITION:
+        check_repetition_node(node, size, paths)
+    else:
+        check_data_node(node, size, paths)
 
 
 @inlined

@@ -77,6 +77,8 @@ class Paths(NamedTuple):
         flip_metric: At a fork, the metric that each path would have if it went against its LLR.
         source: After a fork, the lane that each path came from.
         flipped: After a fork, a mask of the paths that went against their LLR.
+        rival_log_odds: For the metric check of SC, those of the best path that was discarded.
+        steps_per_bit: For that check, the fixed-point steps of an LLR of ln 2.
         origin: A row for each stage and then one for the level, with the lane that each path had
             when that stage's LLRs were last read, or when the level began.
         parities: For each dependent frozen bit, the XOR of its data bits so far, packed in words.
@@ -93,6 +95,8 @@ class Paths(NamedTuple):
     flip_metric: Rows
     source: Rows
     flipped: Rows
+    rival_log_odds: Rows
+    steps_per_bit: Rows
     origin: Rows
     parities: Rows
     llr: Rows
@@ -118,6 +122,8 @@ class Workspace:
             "flip_metric": 1,
             "source": 1,
             "flipped": 1,
+            "rival_log_odds": 1,
+            "steps_per_bit": 1,
             "origin": stage_count + 1,
             "parities": parity_rows,
             "llr": 2 * padded_length,
@@ -150,11 +156,13 @@ def map_paths(memory: NDArray[np.int16], field_starts: NDArray[np.int64]) -> Pat
         flip_metric=rows + field_starts[4],
         source=rows + field_starts[5],
         flipped=rows + field_starts[6],
-        origin=rows + field_starts[7],
-        parities=rows + field_starts[8],
-        llr=rows + field_starts[9],
-        words=rows + field_starts[10],
-        staging=rows + field_starts[11],
+        rival_log_odds=rows + field_starts[7],
+        steps_per_bit=rows + field_starts[8],
+        origin=rows + field_starts[9],
+        parities=rows + field_starts[10],
+        llr=rows + field_starts[11],
+        words=rows + field_starts[12],
+        staging=rows + field_starts[13],
     )
 
 
