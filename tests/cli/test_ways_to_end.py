@@ -77,15 +77,17 @@ def test_memory_is_not_blamed_for_other_faults(monkeypatch, capsys):
     assert "memory" not in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("megabytes", [60, 250])
-def test_a_real_limit_ends_in_one_line(megabytes):
+@pytest.mark.parametrize(
+    ("megabytes", "line"), [(60, "show paper"), (250, "show paper"), (175, "link a -o b")]
+)
+def test_a_real_limit_ends_in_one_line(megabytes, line):
     script = f"""if True:
         import resource, sys
         resource.setrlimit(resource.RLIMIT_AS, ({megabytes} << 20, {megabytes} << 20))
         from gr_pcm.cli import main
         sys.exit(main())
     """
-    done = run_python("-c", script, "show", "paper", check=False)
+    done = run_python("-c", script, *line.split(), check=False)
     assert done.returncode == 2
     assert re.fullmatch("gr-pcm: out of memory.*\n", done.stderr)
 

@@ -16,13 +16,19 @@ from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 from .interrupts import INTERRUPTED, CtrlC
-from .memory import is_out_of_memory, use_one_blas_thread, use_one_heap_if_limited
+from .memory import (
+    is_out_of_memory,
+    require_room_for_flowgraphs,
+    use_one_blas_thread,
+    use_one_heap_if_limited,
+)
 
 if TYPE_CHECKING:
     import argparse
 
 _BAD_INPUT = 2
 _BROKEN_PIPE = 141  # A shell's status for death by SIGPIPE.
+_FLOWGRAPH_SUBCOMMANDS = ("link", "send", "receive", "soak")
 _OUT_OF_MEMORY = "out of memory. Close other programs, or raise the limit that `ulimit -v` shows"
 
 
@@ -77,6 +83,8 @@ def _run(argv: Sequence[str], ctrl_c: CtrlC) -> int:
         ctrl_c.message += f". {options.after_interrupt}"
     ctrl_c.has_deadline = not options.works_after_interrupt
     check_streams(options)
+    if options.subcommand in _FLOWGRAPH_SUBCOMMANDS:
+        require_room_for_flowgraphs()
     # A report must not end up inside an output that is piped on.
     with redirect_stdout(sys.stderr if writes_to_stdout(options) else sys.stdout):
         status = options.run(options)

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 
-from .._support.address_space import has_room
+from .._support.address_space import has_room, require_room
 
 # What the loader of libraries, C++, and Windows' loader say.
 _OUT_OF_MEMORY_TEXT = re.compile(
@@ -14,6 +14,7 @@ _OUT_OF_MEMORY_TEXT = re.compile(
 )
 # More than the largest library, which is LLVM, or the stacks of a flowgraph's threads.
 _AMPLE_MEGABYTES = 256
+_FLOWGRAPH_LIBRARIES_MEGABYTES = 320
 # With this much free, a limit is too far off to matter.
 _UNLIMITED_MEGABYTES = 4096
 _M_ARENA_MAX = -8  # A parameter of glibc's mallopt.
@@ -38,6 +39,12 @@ def use_one_heap_if_limited() -> None:
     c_library = ctypes.CDLL(None)
     if hasattr(c_library, "mallopt"):
         c_library.mallopt(_M_ARENA_MAX, 1)
+
+
+def require_room_for_flowgraphs() -> None:
+    """Raise a MemoryError if GNU Radio and LLVM would not fit, since they crash as they load."""
+    if "gnuradio" not in sys.modules:
+        require_room(_FLOWGRAPH_LIBRARIES_MEGABYTES, "load GNU Radio and numba")
 
 
 def is_out_of_memory(error: BaseException) -> bool:

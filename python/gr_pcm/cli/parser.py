@@ -53,7 +53,9 @@ def command_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"gr-pcm {__version__}")
     # A subcommand may set its own last words after Ctrl-C, or say that it has work to finish then.
     parser.set_defaults(after_interrupt="No output file was written", works_after_interrupt=False)
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        title="commands", dest="subcommand", metavar="COMMAND", required=True
+    )
     for subcommand in _SUBCOMMANDS:
         subcommand.add_to(commands)
     return parser
