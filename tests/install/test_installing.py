@@ -84,7 +84,7 @@ class User:
 
     def pip_install(self, *what):
         numpy = self.run("python", "-c", "import numpy; print(numpy.__version__)").strip()
-        self.run("python", "-m", "pip", "install", *what, f"numpy=={numpy}")
+        self.run("python", "-m", "pip", "install", "--no-compile", *what, f"numpy=={numpy}")
 
 
 @pytest.fixture
@@ -107,18 +107,11 @@ def install(user, way, prefix):
 
 
 def copy_kernels(source, target):
-    """Copy numba's caches between two folders that are laid out as the package is."""
-    for path in source.rglob("*.nb[ic]"):
+    """Copy compiled kernels between two folders that are laid out as the package is."""
+    for path in source.rglob("*.nbc"):
         copy = target / path.relative_to(source)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(path, copy)
-
-
-def reuse_kernels(kept, package):
-    """Spare an installation the compiling. numba trusts a cache if its source's time is right."""
-    for source in package.rglob("*.py"):
-        os.utime(source, (1e9, 1e9))
-    copy_kernels(kept, package)
 
 
 def use(user, companions_python):
@@ -141,7 +134,9 @@ def test_each_way_gives_the_command_and_the_blocks_and_can_be_undone(user, tmp_p
     if stack == "conda":
         tool = next(filter(None, map(shutil.which, ["micromamba", "mamba", "conda"])))
         flags = f"create --yes --quiet --override-channels --channel conda-forge {CONDA_PACKAGES}"
-        subprocess.check_output([tool, *flags.split(), "--prefix", prefix])
+        # Python compiles the few modules that are used, which is quicker than to compile them all.
+        environment = os.environ | {"MAMBA_COMPILE_PYC": "false"}
+        subprocess.check_output([tool, *flags.split(), "--prefix", prefix], env=environment)
     else:
         user.run(SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", prefix)
     user.activate(prefix)
@@ -149,13 +144,15 @@ def test_each_way_gives_the_command_and_the_blocks_and_can_be_undone(user, tmp_p
         user.pip_install("pytest", "pytest-timeout")
     companions_python = "python" if stack == "conda" else SYSTEM_PYTHON
 
+    # The test without GNU Radio compiles its kernels. These take any that are already there.
+    copy_kernels(ROOT / "python/gr_pcm", tmp_path / "kernels")
     for way in "wheel", "git", "cmake":
         # Outside conda, CMake gets a prefix that no Python knows of.
         home = tmp_path / "a prefix" if (stack, way) == ("system", "cmake") else prefix
         uninstall = install(user, way, home)
         user.activate(home)
         (package,) = {path.resolve() for path in home.glob("lib/*/*-packages/gr_pcm")}
-        reuse_kernels(tmp_path / "kernels", package)
+        copy_kernels(tmp_path / "kernels", package)
         moved = user.clone.rename(tmp_path / "moved")
         if stack == "system":
             assert "gr-pcm install-blocks" in user.run("gr-pcm", "doctor", status=1)
@@ -165,7 +162,7 @@ def test_each_way_gives_the_command_and_the_blocks_and_can_be_undone(user, tmp_p
         user.run("gr-pcm", "install-blocks", "--remove")
         moved.rename(user.clone)
         user.run(*uninstall)
-        # pip leaves numba's caches, which it did not install.
+        # pip leaves the compiled kernels, which it did not install.
         patterns = ["gr-pcm*", "*pcm_*.yml", "gr_pcm" if way == "cmake" else "gr_pcm/**/*.py"]
         places = home, user.home / ".local", user.home / ".grc_gnuradio"
         assert [path for place in places for one in patterns for path in place.rglob(one)] == []
@@ -180,7 +177,7 @@ def test_the_library_and_its_commands_need_no_gnu_radio(user, tmp_path):
         path.relative_to(user.clone / "python") for path in user.clone.glob("python/gr_pcm/**/*.*")
     }
     assert source - packed == set()
-    user.run("python", "-m", "pip", "install", wheel)
+    user.run("python", "-m", "pip", "install", "--no-compile", wheel)
     shutil.rmtree(user.clone)
 
     user.run("gr-pcm", "design", "--k", 40, "--n", 50, "--shaping", "-o", "code.json")
