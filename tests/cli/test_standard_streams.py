@@ -1,5 +1,6 @@
 """Wherever a command takes a file, "-" is standard input or output."""
 
+import json
 import os
 import sys
 from pathlib import Path
@@ -50,6 +51,12 @@ def test_an_output_has_the_bytes_of_the_file_and_no_report(piped, line, name, re
     status, output, errors = piped(f"{line} -")
     assert (status, output, report in errors) == (0, Path(name).read_bytes(), True)
     assert not Path("-").exists()
+
+
+def test_a_result_file_is_written_once(piped):
+    status, output, _ = piped(f"{SIMULATE} -o -")
+    assert status == 0
+    assert json.loads(output)["points"] == json.loads(Path("curve.json").read_text())["points"]
 
 
 def test_a_code_and_a_result_file_are_read(piped):

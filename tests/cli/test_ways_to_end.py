@@ -78,7 +78,7 @@ def test_memory_is_not_blamed_for_other_faults(monkeypatch, capsys):
 
 
 @pytest.mark.parametrize(
-    ("megabytes", "line"), [(60, "show paper"), (250, "show paper"), (175, "link a -o b")]
+    ("megabytes", "line"), [(100, "show paper"), (320, "show paper"), (375, "link a -o b")]
 )
 def test_a_real_limit_ends_in_one_line(megabytes, line):
     script = f"""if True:

@@ -145,7 +145,8 @@ def test_each_way_gives_the_command_and_the_blocks_and_can_be_undone(user, tmp_p
     companions_python = "python" if stack == "conda" else SYSTEM_PYTHON
 
     # The test without GNU Radio compiles its kernels. These take any that are already there.
-    copy_kernels(ROOT / "python/gr_pcm", tmp_path / "kernels")
+    for folder in tmp_path / "kernels", user.clone / "python/gr_pcm":
+        copy_kernels(ROOT / "python/gr_pcm", folder)
     for way in "wheel", "git", "cmake":
         # Outside conda, CMake gets a prefix that no Python knows of.
         home = tmp_path / "a prefix" if (stack, way) == ("system", "cmake") else prefix

@@ -19,6 +19,7 @@ from .interrupts import INTERRUPTED, CtrlC
 from .memory import (
     is_out_of_memory,
     require_room_for_flowgraphs,
+    require_room_for_numpy,
     use_one_blas_thread,
     use_one_heap_if_limited,
 )
@@ -74,6 +75,7 @@ def _run(argv: Sequence[str], ctrl_c: CtrlC) -> int:
     # A file's name may have characters that the terminal cannot show.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    require_room_for_numpy()
     from .parser import parse
     from .streams import check_streams, writes_to_stdout
 

@@ -41,6 +41,12 @@ def use_one_heap_if_limited() -> None:
         c_library.mallopt(_M_ARENA_MAX, 1)
 
 
+def require_room_for_numpy() -> None:
+    """Raise a MemoryError if NumPy would not fit, since OpenBLAS would end the process."""
+    if "numpy" not in sys.modules:
+        require_room(_AMPLE_MEGABYTES, "load NumPy")
+
+
 def require_room_for_flowgraphs() -> None:
     """Raise a MemoryError if GNU Radio and LLVM would not fit, since they crash as they load."""
     if "gnuradio" not in sys.modules:
