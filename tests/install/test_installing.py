@@ -16,7 +16,7 @@ pytestmark = [pytest.mark.install, pytest.mark.timeout(900)]
 SYSTEM_PYTHON = "/usr/bin/python3"
 CONDA_PACKAGES = (
     "gnuradio-core gnuradio-grc numba scipy matplotlib-base charset-normalizer lazy-loader "
-    "platformdirs tabulate tqdm pip pytest pytest-timeout pyyaml"
+    "filelock platformdirs tabulate tqdm pip pytest pytest-timeout pyyaml"
 )
 # What a PCM Code block may ask of GRC's own Python.
 USE_LIBRARY = """
