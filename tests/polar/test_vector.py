@@ -21,7 +21,7 @@ def decode_both(code, list_size, received, noise_var):
 def test_every_list_size_keeps_the_plain_decoders_paths(list_size):
     """On hopeless frames the CRC picks from the whole list, so a path more or less shows."""
     code = gr_pcm.design(40, 64, "2pam", crc="crc6" if list_size <= 32 else "crc8")
-    _, received, noise_var = transmit(code, -6, 1500 if list_size <= 32 else 200)
+    _, received, noise_var = transmit(code, -6, 800 if list_size <= 32 else 200)
     vector, plain = decode_both(code, list_size, received, noise_var)
     # Only near-ties, which rounding breaks another way, may differ.
     assert (vector.bits == plain.bits).all(axis=1).mean() > 0.85

@@ -42,17 +42,17 @@ def test_the_counts_survive_one_worker_and_the_file_survives_all(cluster, tmp_pa
 
     address, scheduler, (first, second) = cluster
     run = {"list_size": 1, "errors": 400, "output": tmp_path / "result.json"}
-    found = gr_pcm.simulate(CODE, 7, scheduler=address, on_progress=killing(first), **run)
+    found = gr_pcm.simulate(CODE, 5, scheduler=address, on_progress=killing(first), **run)
     assert first.poll() is not None
-    assert found.points == gr_pcm.simulate(CODE, 7, list_size=1, errors=400).points
+    assert found.points == gr_pcm.simulate(CODE, 5, list_size=1, errors=400).points
 
     monkeypatch.setattr(workers, "_EMPTY_SECONDS", 2)
     with pytest.raises(OSError, match="no workers"):
-        gr_pcm.simulate(CODE, 7.5, scheduler=address, on_progress=killing(second), **run)
-    assert 100 < gr_pcm.load_results(run["output"]).at(7.5).frame_errors < 400
+        gr_pcm.simulate(CODE, 5.5, scheduler=address, on_progress=killing(second), **run)
+    assert 100 < gr_pcm.load_results(run["output"]).at(5.5).frame_errors < 400
 
     scheduler.kill()
     scheduler.wait()
     monkeypatch.setattr(workers, "_CONNECT_SECONDS", 1)
     with pytest.raises(OSError, match="connect"):
-        gr_pcm.simulate(CODE, 7.5, scheduler=address, **run)
+        gr_pcm.simulate(CODE, 5.5, scheduler=address, **run)
