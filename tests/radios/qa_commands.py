@@ -86,6 +86,18 @@ def test_a_file_is_received(monkeypatch, model):
     assert (radio.frequency, radio.gain, radio.antenna, radio.agc) == (433.92e6, 20, antenna, False)
 
 
+def test_an_overflow_that_the_driver_hides_is_reported(monkeypatch, capsys):
+    def overflow():
+        wait_until(lambda: getattr(bench.radio, "position", 0) > 20_000)
+        bench.radio.lose(0.3)
+
+    monkeypatch.setattr("gr_pcm.blocks.overflows._WINDOW_SECONDS", 0.1)
+    bench = Bench(PLUTO).install(monkeypatch)
+    threading.Thread(target=overflow, daemon=True).start()
+    assert run("receive --from soapy:plutosdr --freq 433M --rate 100k -o got --timeout 2") == 1
+    assert "overflow" in capsys.readouterr().out
+
+
 @pytest.mark.usefixtures("short_latency")
 def test_a_radio_that_dies_with_the_file_in_its_driver_is_reported(monkeypatch, capsys):
     monkeypatch.setattr(air_time, "_STALL_SECONDS", 0.3)

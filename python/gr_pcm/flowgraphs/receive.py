@@ -27,8 +27,9 @@ class _file_receiver(burst_rx):
         code: Code,
         samples_per_symbol: int,
         list_size: int,
+        radio_rate: float,
     ) -> None:
-        super().__init__(code, samples_per_symbol, list_size=list_size)
+        super().__init__(code, samples_per_symbol, list_size=list_size, sample_rate=radio_rate)
         self._inbox = inbox
         self.reception = stats
         # Compile at once, before a radio or a socket is opened and its samples pile up.
@@ -72,7 +73,8 @@ def receive_file(
         on_recording: Given the source once it is open, if that is a recording or a pipe.
         on_progress: Called several times a second.
     """
-    receiver = _file_receiver(inbox, stats, code, samples_per_symbol, list_size)
+    radio_rate = endpoint.rate if endpoint.is_radio else None
+    receiver = _file_receiver(inbox, stats, code, samples_per_symbol, list_size, radio_rate or 0)
     with endpoint.source() as source:
         recording = source.recording if isinstance(source, recording_source) else None
         if recording is not None:
