@@ -23,15 +23,16 @@ if(NOT Python3_EXECUTABLE)
 endif()
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 
-# These are pyproject.toml's dependencies, but for sigmf, which only SigMF recordings need.
+# These are pyproject.toml's dependencies, but for sigmf, which only writing SigMF needs.
 foreach(module gnuradio.gr numpy numba scipy matplotlib
-               charset_normalizer lazy_loader platformdirs tabulate tqdm)
+               charset_normalizer filelock lazy_loader platformdirs tabulate tqdm)
     python_can_import("${Python3_EXECUTABLE}" ${module} found)
     if(NOT found)
         message(FATAL_ERROR "${Python3_EXECUTABLE} cannot import ${module}. Install it (on Debian: "
                 "gnuradio python3-numba python3-scipy python3-matplotlib "
-                "python3-charset-normalizer python3-lazy-loader python3-platformdirs "
-                "python3-tabulate python3-tqdm), or set -DPython3_EXECUTABLE to another.")
+                "python3-charset-normalizer python3-filelock python3-lazy-loader "
+                "python3-platformdirs python3-tabulate python3-tqdm), "
+                "or set -DPython3_EXECUTABLE to another.")
     endif()
 endforeach()
 

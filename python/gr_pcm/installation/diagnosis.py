@@ -21,7 +21,7 @@ from .shipped import PACKAGE, block_files
 
 # These are pip's names. A module's name has an underscore for the hyphen.
 _DECODER_LIBRARIES = ("numpy", "numba", "lazy-loader", "charset-normalizer")
-_OTHER_LIBRARIES = ("scipy", "matplotlib", "platformdirs", "tabulate", "tqdm")
+_OTHER_LIBRARIES = ("scipy", "matplotlib", "filelock", "platformdirs", "tabulate", "tqdm")
 
 _RUN_INSTALL_BLOCKS = "Run `gr-pcm install-blocks`, and start GRC again"
 _RESTORE_NUMPY = (
@@ -55,7 +55,7 @@ def findings() -> Iterator[Finding]:
         yield _check_library(name)
     # Debian has no package of sigmf, and all else works without it.
     sigmf = _check_library("sigmf")
-    yield Finding("sigmf", "missing: SigMF recordings need it" if sigmf.cure else sigmf.state)
+    yield Finding("sigmf", "missing: writing SigMF needs it" if sigmf.cure else sigmf.state)
 
     if not any(library.cure for library in decoder_libraries):
         yield _check_decoder()
