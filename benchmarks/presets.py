@@ -1,4 +1,4 @@
-"""Make the figure and the tables of docs/presets.md, and the presets' table in docs/speed.md.
+"""Make the figure and the tables of docs/presets.md, and the presets' tables in docs/speed.md.
 
 scripts/run python benchmarks/presets.py [curves] [figure] [ingredients] [speed]
 
@@ -22,6 +22,8 @@ DOCS = Path(__file__).parent.parent / "docs"
 SEED = 5000
 # The Eb/N0 at which the paper's code has a BLER of 1e-3.
 PAPER_EBN0_DB = 4.09
+# Two presets, each at a BLER near 1e-3 and where its floor of undetected errors shows.
+METRIC_CHECK_CASES = [("k512-n512", 3.5), ("k512-n512", 4.2), ("paper", 4.09), ("paper", 4.5)]
 
 
 class Headline(NamedTuple):
@@ -199,12 +201,26 @@ def speed_row(name: str, headline: Headline, paper: Workload) -> Row:
     ]
 
 
+def metric_check_row(name: str, ebn0_db: float, frames: int) -> Row:
+    """Time adaptive decoding with the metric check, in turns with the same decoder without it."""
+    work = Workload.draw(gr_pcm.preset(name), ebn0_db, frames)
+    checked_seconds, unchecked_seconds = fastest(
+        work.decoding_timer(gr_pcm.Decoder(work.code)),
+        work.decoding_timer(gr_pcm.Decoder(work.code, check_metric=False)),
+    )
+    return [f"`{name}`", ebn0_db, f"{checked_seconds / unchecked_seconds:.2f}"]
+
+
 def print_speed(frames: int = 16_384) -> None:
-    """Print the presets' speeds on one core."""
+    """Print the presets' speeds on one core, and what the metric check costs."""
     paper = Workload.draw(gr_pcm.preset("paper"), PAPER_EBN0_DB, frames)
     print_table(
         ["preset", "Mb/s", "times the paper's code", "encoder, times the fixed list 32"],
         [speed_row(name, headline, paper) for name, headline in PRESETS.items()],
+    )
+    print_table(
+        ["preset", "Eb/N0", "time with the check, over that without"],
+        [metric_check_row(name, ebn0_db, frames) for name, ebn0_db in METRIC_CHECK_CASES],
     )
 
 
