@@ -86,6 +86,13 @@ def test_bytes_from_a_pipe_that_never_ends(capsys, bursts, pipe):
 
 
 @pytest.mark.usefixtures("pipe")
+def test_a_file_may_be_called_by_a_hyphen(bursts):
+    bursts[:5].tofile("a.cf32")
+    assert (run("receive --from a.cf32 -o ./-"), Path("-").read_bytes()) == (0, CONTENT)
+    assert run("send ./- --to b.cf32") == run("receive --from b.cf32 -o got") == 0
+    assert Path("got").read_bytes() == CONTENT
+
+
 def test_a_silent_pipe_times_out(capsys):
     assert (run("receive --from - -o got --timeout 0.1"), names()) == (1, [])
     assert "No samples came from standard input" in capsys.readouterr().out

@@ -92,6 +92,7 @@ def test_a_short_soak_passes():
     assert done.returncode == 0, done.stdout + done.stderr
     assert "with 0 wrong frames" in done.stdout
     assert "ok     5 of 5 rounds" in done.stdout
+    assert "unlock" not in done.stderr
 
 
 @pytest.mark.parametrize(("bits", "rounds"), [("1e4", "0"), ("0", "8")])

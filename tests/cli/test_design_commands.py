@@ -25,6 +25,12 @@ def test_design_is_the_librarys():
     assert gr_pcm.load("code") == gr_pcm.design(30, 40, "16qam", "gray", "crc8", 4, -1)
 
 
+def test_a_warning_is_one_line_in_words(capsys):
+    assert run("design --k 30 --n 40 --crc none --dependent 8 --list-size 4 -o code") == 0
+    (warning,) = capsys.readouterr().err.splitlines()
+    assert warning.startswith("gr-pcm: warning: with no CRC")
+
+
 def test_design_from_files():
     Path("points").write_text("0\n1\n3\n7\n")
     Path("frozen").write_text("0 1 2 4")

@@ -83,5 +83,5 @@ class Block(gr.basic_block):
     def _fail(self, error: Exception) -> None:
         """Keep and log an exception. Only one that points to a bug gets a traceback."""
         self.error = error
-        is_expected = isinstance(error, ValueError | OSError)
+        is_expected = isinstance(error, ValueError | OSError | MemoryError)
         log.error("%s stopped: %s", self.alias(), error, exc_info=not is_expected)

@@ -11,6 +11,7 @@ import errno
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
@@ -46,7 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         use_one_blas_thread()
         use_one_heap_if_limited()
-        with ctrl_c.watched():
+        with ctrl_c.watched(), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
             return _run(sys.argv[1:] if argv is None else argv, ctrl_c)
     except (Exception, KeyboardInterrupt) as error:
         # A failure to save, after Ctrl-C, is more important than Ctrl-C.
@@ -92,6 +94,11 @@ def _run(argv: Sequence[str], ctrl_c: CtrlC) -> int:
         status = options.run(options)
         sys.stdout.flush()
     return int(status)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """Print a warning without the line of source that Python would add."""
+    print(f"gr-pcm: warning: {message}", file=sys.stderr)
 
 
 def _is_broken_pipe(error: Exception) -> bool:

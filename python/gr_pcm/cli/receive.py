@@ -2,9 +2,9 @@
 
 import argparse
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .flag_values import parse_path
 from .options import add_list_size_flag, stored_code
 from .preflight import check_outputs, require_gnuradio
 from .radio_options import ENDPOINT_HELP, add_radio_flags, make_endpoint
@@ -39,7 +39,7 @@ def add_to(commands: Any) -> None:
     parser.add_argument(
         "-o",
         "--output",
-        type=Path,
+        type=parse_path,
         required=True,
         metavar="FILE",
         help="where to put the file, or - for standard output",

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._support.plurals import counted
+from .flag_values import parse_path
 from .options import stored_code
 from .preflight import check_outputs, require_gnuradio
 from .radio_options import ENDPOINT_HELP, add_radio_flags, make_endpoint
@@ -32,7 +33,7 @@ def add_to(commands: Any) -> None:
         epilog="Exit status: 0 the file went out whole, 1 it did not, 2 bad usage or input.",
     )
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="the file to send, or - for standard input"
+        "file", type=parse_path, metavar="FILE", help="the file to send, or - for standard input"
     )
     parser.add_argument(
         "--to", required=True, metavar="SINK", help=f"where the samples go: {ENDPOINT_HELP}"

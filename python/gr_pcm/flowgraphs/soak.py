@@ -1,5 +1,6 @@
 """Long runs that show whether flowgraphs leak, hang or ignore Ctrl-C."""
 
+import logging
 import os
 import signal
 import subprocess
@@ -14,6 +15,7 @@ from gnuradio import blocks as stock_blocks
 from gnuradio import gr
 
 from .. import blocks
+from ..blocks.block import log
 from ..codec.code import Code
 from .peak_memory import peak_megabytes
 from .running import run_flowgraph
@@ -103,6 +105,9 @@ class RestartTest:
         """Run one round. It passes if the link decodes once started, and moves once unlocked."""
         self._source.rewind()
         failed_before = self._decoder.failed_frames
+        # The blocks would warn of the frames that each round loses on purpose.
+        log_level = log.level
+        log.setLevel(logging.ERROR)
         try:
             self._flowgraph.start()
             decodes = self._wait_for_frame() and self._decoder.failed_frames == failed_before
@@ -113,6 +118,7 @@ class RestartTest:
         finally:
             self._flowgraph.stop()
             self._flowgraph.wait()
+            log.setLevel(log_level)
         return decodes and resumes and all(block.error is None for block in self._link)
 
     def _wait_for_frame(self) -> bool:
