@@ -49,7 +49,7 @@ print(gr_pcm.modem.Receiver.__name__, gr_pcm.channels.Rician.__name__, Results._
 # Takes away what Windows lacks, once the libraries, which know which system this is, have loaded.
 WITHOUT_POSIX = """
 import enum, importlib.util, os, pkgutil, select, signal, socket, stat, subprocess, sys, warnings
-import matplotlib.figure, numba, scipy.linalg, tqdm
+import filelock, matplotlib.figure, numba, scipy.linalg, tqdm
 
 has_gnuradio = importlib.util.find_spec("gnuradio") is not None
 if has_gnuradio:
@@ -62,7 +62,7 @@ kept = {number.name: number for number in signal.Signals if number.name not in m
 signal.Signals = enum.IntEnum("Signals", kept)
 for module, names in [
     (signal, [*missing, "pthread_sigmask", "setitimer"]),
-    (os, ["fork", "sched_getaffinity", "set_blocking", "mkfifo", "pread", "pwrite", "O_NONBLOCK"]),
+    (os, ["fork", "sched_getaffinity", "set_blocking", "mkfifo", "pread", "pwrite"]),
     (select, ["poll", "epoll"]),
 ]:
     for name in names:
@@ -112,3 +112,5 @@ for line in lines:
 def test_nothing_needs_what_windows_lacks(tmp_path):
     run_python("-X", "warn_default_encoding", "-c", WITHOUT_POSIX, cwd=tmp_path)
     assert gr_pcm.load(tmp_path / "code.json").k == 16
+    # This one cannot be taken away, since filelock needs it on Linux.
+    assert [path for path in PACKAGE.rglob("*.py") if b"O_NONBLOCK" in path.read_bytes()] == []

@@ -85,7 +85,6 @@ def test_bytes_from_a_pipe_that_never_ends(capsys, bursts, pipe):
     assert "Reading standard input as cu8, which it looks like" in capsys.readouterr().out
 
 
-@pytest.mark.usefixtures("pipe")
 def test_a_file_may_be_called_by_a_hyphen(bursts):
     bursts[:5].tofile("a.cf32")
     assert (run("receive --from a.cf32 -o ./-"), Path("-").read_bytes()) == (0, CONTENT)
@@ -93,6 +92,7 @@ def test_a_file_may_be_called_by_a_hyphen(bursts):
     assert Path("got").read_bytes() == CONTENT
 
 
+@pytest.mark.usefixtures("pipe")
 def test_a_silent_pipe_times_out(capsys):
     assert (run("receive --from - -o got --timeout 0.1"), names()) == (1, [])
     assert "No samples came from standard input" in capsys.readouterr().out

@@ -86,7 +86,9 @@ def test_the_crc_fits_and_keeps_an_unshaped_code_adaptive():
 def test_a_damaged_cache_is_simulated_again(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     first = gr_pcm.optimize(8, 16, 2, constellation="4psk", rounds=0, bler=0.1)
-    for path in (tmp_path / "gr-pcm").iterdir():
+    cached = [path for path in (tmp_path / "gr-pcm").iterdir() if path.is_file()]
+    assert any(path.suffix == ".json" for path in cached)
+    for path in cached:
         path.write_text("{")
     assert gr_pcm.optimize(8, 16, 2, constellation="4psk", rounds=0, bler=0.1) == first
 

@@ -3,15 +3,13 @@
 import functools
 import hashlib
 import json
-import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-import platformdirs
-
 from .._support.cache_entry import read_entry, remove_entry, write_entry
+from .._support.cache_folder import cache_folder
 from ..codec.code import Code
 from ..codec.code_file import arguments_from
 
@@ -30,7 +28,7 @@ def cache_file(request: tuple[object, ...]) -> Path:
     the digest of the source that computes it included.
     """
     name = hashlib.sha256(repr(request).encode()).hexdigest()[:_NAME_DIGITS]
-    return _cache_folder() / f"{name}.json"
+    return cache_folder() / f"{name}.json"
 
 
 def cached_design(request: tuple[object, ...], construct: Callable[[], Code]) -> Code:
@@ -51,16 +49,6 @@ def cached_design(request: tuple[object, ...], construct: Callable[[], Code]) ->
         for oldest in list(_in_memory)[:-_MAX_IN_MEMORY]:
             _in_memory.pop(oldest, None)
     return code
-
-
-def _cache_folder() -> Path:
-    """The user's folder for this cache, or for a user with no home, one that cannot be made."""
-    # With no home, platformdirs either raises or gives a folder named "~" in the current one.
-    with suppress(RuntimeError):
-        folder = platformdirs.user_cache_path("gr-pcm", appauthor=False)
-        if folder.is_absolute():
-            return folder
-    return Path(os.devnull, "gr-pcm")
 
 
 @functools.cache

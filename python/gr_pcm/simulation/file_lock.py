@@ -7,7 +7,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import filelock
-import platformdirs
+
+from .._support.cache_folder import cache_folder
 
 # Saving takes a moment, so only a process that was suspended in the middle holds on this long.
 _MAX_WAIT_SECONDS = 60
@@ -23,7 +24,7 @@ def exclusive_access(path: str | os.PathLike[str]) -> Iterator[None]:
     target = Path(path).resolve()
     # Files share 256 locks, so that the cache does not fill up with them.
     bucket = hashlib.sha256(os.fsencode(target)).hexdigest()[:2]
-    in_cache = platformdirs.user_cache_path("gr-pcm", appauthor=False) / "locks" / bucket
+    in_cache = cache_folder() / "locks" / bucket
     beside = target.with_name(".gr-pcm.lock")
 
     with ExitStack() as stack:
