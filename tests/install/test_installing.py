@@ -147,7 +147,8 @@ def test_each_way_gives_the_command_and_the_blocks_and_can_be_undone(user, tmp_p
     # The test without GNU Radio compiles its kernels. These take any that are already there.
     for folder in tmp_path / "kernels", user.clone / "python/gr_pcm":
         copy_kernels(ROOT / "python/gr_pcm", folder)
-    for way in "wheel", "git", "cmake":
+    # pip works alike on both stacks, so each tries one of its sources. CMake's prefixes differ.
+    for way in "git" if stack == "conda" else "wheel", "cmake":
         # Outside conda, CMake gets a prefix that no Python knows of.
         home = tmp_path / "a prefix" if (stack, way) == ("system", "cmake") else prefix
         uninstall = install(user, way, home)
