@@ -101,3 +101,15 @@ def test_arrays_of_any_layout_are_read_and_left_alone(constellation):
     for form in (received, read_only, strided, received.tolist(), *forms):
         assert np.array_equal(gr_pcm.Decoder(code).decode(form, noise_var).bits, bits)
     assert np.array_equal(received, before)
+
+
+@pytest.mark.parametrize("name", ["paper", "k64-n128", "k512-n512", "k384-n128"])
+def test_the_decoded_symbols_are_those_that_were_sent(name):
+    code = gr_pcm.preset(name)
+    bits, received, noise_var = transmit(code, 16, 6)
+    decoder = gr_pcm.Decoder(code)
+    result, symbols = decoder.decode_with_symbols(received.reshape(2, 3, -1), noise_var)
+    assert np.array_equal(result.bits.reshape(6, -1), bits)
+    assert np.array_equal(symbols.reshape(6, -1), code.modulate(bits))
+    assert decoder.decode_with_symbols(received[:0], noise_var)[1].shape == (0, code.n)
+    assert decoder.decode_with_symbols(received[0], noise_var)[1].shape == (code.n,)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._support import arguments
 from .._support.integers import ceil_div, chunk_slices, round_up
+from ..modulation.constellation import Points
 from ..modulation.soft_values import antipodal_gain, soft_planes
 from ..polar import shaper
 from ..polar.decoders.interface import ListDecoder
 from ..polar.decoders.methods import METHODS
+from ..polar.encoder import Encoder
 from ..simd.lowering import LANES
 from .code import Code, binary_part, checked_code, label_priors, reorder_symbols
 from .demap import received_frames
@@ -126,6 +128,7 @@ class Decoder:
         self._labelled_points = code.labelled_points
         self._priors = label_priors(code)
         self._values_per_frame = code.n * (len(code.points) - 1)
+        self._shaping_bit_count = int(code.shaping.sum())
         multilevel = binary_part(code)
 
         if check_shaping is None:
@@ -208,23 +211,34 @@ class Decoder:
         Raises:
             ValueError: If an array has the wrong shape or kind, or a variance is negative.
         """
-        frames, variances, batch_shape = received_frames(self._code, received, noise_var)
-        points = self._labelled_points
+        return self._without_shaping_bits(self._decode_symbols(received, noise_var))
 
-        def samples_as_planes(selection: FrameSelection) -> NDArray[np.float32]:
-            return as_planes(frames[selection, :, None])
+    def decode_with_symbols(
+        self, received: ArrayLike, noise_var: ArrayLike
+    ) -> tuple[DecodeResult, Points]:
+        """Decode as `decode` does, and also give the symbols of each decoded codeword.
 
-        def demap_planes(selection: FrameSelection) -> NDArray[np.float32]:
-            variance = variances if isinstance(variances, float) else variances[selection]
-            return soft_planes(points, frames[selection], variance, self._priors)
+        Where a frame is right, they are what was sent, and so serve to measure the channel. For a
+        shaped code this is much quicker than to modulate the decoded bits again.
 
-        gain = antipodal_gain(points, variances) if frames.dtype == np.float32 else None
-        if gain:
-            # The decoder multiplies as it reads, which saves SC a quarter of its time.
-            return self._decode_batch(
-                batch_shape, samples_as_planes, gain=gain, chunk_values=_UNCOPIED_CHUNK_VALUES
-            )
-        return self._decode_batch(batch_shape, demap_planes)
+        Args:
+            received: Shape (..., n), as for `decode`.
+            noise_var: The variance of a noise sample, as for `decode`.
+
+        Returns:
+            What `decode` returns, and symbols in the shape of `received`.
+
+        Raises:
+            ValueError: If an array has the wrong shape or kind, or a variance is negative.
+        """
+        decoded = self._decode_symbols(received, noise_var, needs_shaping_bits=True)
+        result = self._without_shaping_bits(decoded)
+        k = self._code.k
+        payloads = result.bits.reshape(-1, k)
+        shaping_bits = decoded.bits.reshape(len(payloads), k + self._shaping_bit_count)[:, k:]
+        labels = reorder_symbols(self._code, self._encoder(payloads, shaping_bits))
+        symbols = self._labelled_points.take(labels)
+        return result, symbols.reshape(*result.ok.shape, self._code.n)
 
     def decode_soft(self, soft: ArrayLike) -> DecodeResult:
         """Decode frames of soft values, such as `demap` gives.
@@ -247,7 +261,37 @@ class Decoder:
         def planes_of(selection: FrameSelection) -> NDArray[np.float32]:
             return with_finite_certainties(as_planes(frames[selection]))
 
-        return self._decode_batch(batch_shape, planes_of)
+        return self._without_shaping_bits(self._decode_batch(batch_shape, planes_of))
+
+    @cached_property
+    def _encoder(self) -> Encoder:
+        return Encoder(binary_part(self._code))
+
+    def _without_shaping_bits(self, decoded: DecodeResult) -> DecodeResult:
+        payloads = np.ascontiguousarray(decoded.bits[..., : self._code.k])
+        return DecodeResult(payloads, decoded.ok)
+
+    def _decode_symbols(
+        self, received: ArrayLike, noise_var: ArrayLike, *, needs_shaping_bits: bool = False
+    ) -> DecodeResult:
+        """Demap and decode, with a result like that of `_decode_batch`."""
+        frames, variances, batch_shape = received_frames(self._code, received, noise_var)
+        points = self._labelled_points
+
+        def samples_as_planes(selection: FrameSelection) -> NDArray[np.float32]:
+            return as_planes(frames[selection, :, None])
+
+        def demap_planes(selection: FrameSelection) -> NDArray[np.float32]:
+            variance = variances if isinstance(variances, float) else variances[selection]
+            return soft_planes(points, frames[selection], variance, self._priors)
+
+        gain = antipodal_gain(points, variances) if frames.dtype == np.float32 else None
+        if gain:
+            # The decoder multiplies as it reads, which saves SC a quarter of its time.
+            return self._decode_batch(
+                batch_shape, samples_as_planes, gain=gain, chunk_values=_UNCOPIED_CHUNK_VALUES
+            )
+        return self._decode_batch(batch_shape, demap_planes, needs_shaping_bits=needs_shaping_bits)
 
     def _decode_batch(
         self,
@@ -256,15 +300,17 @@ class Decoder:
         *,
         gain: float = 1.0,
         chunk_values: int = _CHUNK_VALUES,
+        needs_shaping_bits: bool = False,
     ) -> DecodeResult:
         """Try each list size in turn on the frames that are not ok yet.
 
         `planes_of` gives some of the frames' soft values, of shape (frames, 2^m - 1, n), and `gain`
-        turns those into LLRs.
+        turns those into LLRs. If shaping bits are needed or checked, they follow each payload.
         """
-        k = self._code.k
-        shaping_bits = self._shaping_check.bit_count if self._shaping_check else 0
-        bits = np.empty((math.prod(batch_shape), k + shaping_bits), np.uint8)
+        bit_count = self._code.k
+        if needs_shaping_bits or self._shaping_check:
+            bit_count += self._shaping_bit_count
+        bits = np.empty((math.prod(batch_shape), bit_count), np.uint8)
         ok = np.zeros(len(bits), bool)
 
         def decode_chunk(list_decoder: ListDecoder, chunk: FrameIndices) -> None:
@@ -294,8 +340,7 @@ class Decoder:
                 for chunk in chunks:
                     decode_chunk(list_decoder, chunk)
 
-        payloads = np.ascontiguousarray(bits[:, :k])
-        return DecodeResult(payloads.reshape(*batch_shape, k), ok.reshape(batch_shape))
+        return DecodeResult(bits.reshape(*batch_shape, bit_count), ok.reshape(batch_shape))
 
     def _split_into_chunks(
         self, frames: FrameIndices, list_decoder: ListDecoder, chunk_values: int

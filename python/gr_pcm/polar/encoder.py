@@ -37,6 +37,7 @@ class Encoder:
         self._n = code.n
         self._data = _locate_bits(code.data, level_shifts)
         self._dependent = _locate_bits(code.dependent, level_shifts)
+        self._shaping_positions = np.flatnonzero(~code.frozen[-1] & ~code.data[-1])
         self._parity_terms = np.ascontiguousarray(packed_terms(code.parities, "<i8").T)
         self._crc = code.payload_crc
         # The transform works on whole words, so a shorter frame is padded with zeros.
@@ -45,9 +46,13 @@ class Encoder:
             axis=0
         )
 
-    def __call__(self, payload: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        """Encode (frames, k) bits into (frames, n) labels. Any shaping bits are left 0."""
+    def __call__(
+        self, payload: NDArray[np.uint8], shaping_bits: NDArray[np.uint8] | None = None
+    ) -> NDArray[np.uint8]:
+        """Encode (frames, k) bits into (frames, n) labels. Shaping bits are 0 unless given."""
         labels = np.tile(self._frozen_frame, (len(payload), 1))
+        if shaping_bits is not None:
+            labels[:, self._shaping_positions] |= shaping_bits
         _insert_data(
             payload,
             positions=self._data.positions,

@@ -69,14 +69,10 @@ class ShapingCheck:
     """Tells whether decoded shaping bits are those that the transmitter would have chosen.
 
     They are a function of the payload, so they serve as a few more bits of CRC.
-
-    Attributes:
-        bit_count: The number of shaping bits in a frame.
     """
 
     def __init__(self, code: MultilevelCode, labelled_points: Points) -> None:
         positions = ~code.frozen[-1] & ~code.data[-1]
-        self.bit_count = int(positions.sum())
         self._k = code.k
         self._encoder = Encoder(code)
         self._shaper = Shaper(positions, code.n, labelled_points)
