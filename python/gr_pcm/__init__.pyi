@@ -31,6 +31,8 @@ from .construction.ranking import rank_labelings as rank_labelings
 from .modulation.points_file import load_points as load_points
 from .optimization.optimize import optimize as optimize
 from .optimization.optimum import Optimum as Optimum
+from .packet.standalone.codec import PacketCodec as PacketCodec
+from .packet.standalone.decoded import DecodedPacket as DecodedPacket
 from .plots.curves import plot_results as plot_results
 from .simulation.result_file import load_results as load_results
 from .simulation.results import Point as Point

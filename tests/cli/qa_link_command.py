@@ -130,10 +130,11 @@ def test_a_piped_file_arrives_in_memory_that_does_not_grow_with_it(tmp_path):
         subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output) as process,
     ):
         early, _ = memory_after(2)
-        late, peak = memory_after(4)
-    assert (process.returncode, Path("out").read_bytes()) == (0, 6 * megabyte)
+        late, peak = memory_after(14)
+    assert (process.returncode, Path("out").read_bytes()) == (0, 16 * megabyte)
     assert peak < 500
-    assert late - early < 3  # To keep the file would take 4 MB more.
+    # To keep the file would take 14 MB more. Buffers that are touched for the first time take 3.
+    assert late - early < 11
 
 
 def test_one_byte_is_no_plural(tmp_path, capsys):

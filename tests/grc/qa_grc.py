@@ -125,6 +125,34 @@ class Flowgraph:
         self.connections += [[chain[0], "0", name, "0"], [chain[-1], "0", name, "1"]]
         self.connections += [[name, port, sink, port] for port in "01"]
 
+    def add_packet_links(self, name, code, output, unpacked):
+        """A packet through the tagged pair and the PDU pair, with the decoders under `name`."""
+        is_soft = output != "symbols"
+        kind = "float" if is_soft else "complex"
+        sending = {"code": code, "output": output, "unpacked": unpacked}
+        receiving = {"code": code, "soft_bits": is_soft, "unpacked": unpacked}
+        tags = {"type": "byte", "packet_len": 8, "len_tag_key": "packet_len"}
+        chain = [
+            self.add("blocks_vector_source_x", type="byte", vector=[1] * 8, repeat=False),
+            self.add("blocks_stream_to_tagged_stream", **tags),
+            self.add("pcm_tagged_encoder", **sending),
+        ]
+        if output == "packed_bits":
+            order = {"endianness": "gr.GR_MSB_FIRST", "len_tag_key": '"packet_len"'}
+            chain.append(self.add("blocks_repack_bits_bb", k=8, l=1, **order))
+        if is_soft:
+            levels = {"in_type": "byte", "out_type": "float", "symbol_table": [-1, 1]}
+            chain.append(self.add("digital_chunks_to_symbols_xx", dimension=1, **levels))
+        chain.append(self.add("pcm_tagged_decoder", f"{name}_tagged", **receiving))
+        chain.append(self.add("blocks_null_sink", type="byte"))
+        self.connections += [[a, "0", b, "0"] for a, b in pairwise(chain)]
+        for tap, item, block in (
+            (chain[1], "byte", self.add("pcm_packet_encoder", f"{name}_encoder", **sending)),
+            (chain[-3], kind, self.add("pcm_packet_decoder", f"{name}_decoder", **receiving)),
+        ):
+            to_pdu = self.add("pdu_tagged_stream_to_pdu", type=item, tag="packet_len")
+            self.connections += [[tap, "0", to_pdu, "0"], [to_pdu, "pdus", block, "in"]]
+
     def save(self):
         options = {"id": "made", "generate_options": "no_gui", "run_options": "run"}
         content = {
@@ -169,6 +197,9 @@ def test_every_option_of_every_block():
         iq |= not re.search(r"pam|\[", str(settings.get("constellation", "pam")))
         noise_as = "noise_var" if as_variance else "ebn0_db"
         flowgraph.add_link(f"errors_{i}", code, iq, fused, noise_as, adaptive=adaptive, threads=2)
+    binary = flowgraph.add("variable_pcm_code", "binary", source="preset", preset="k64-n128")
+    for i, output in enumerate(["symbols", "bits", "packed_bits"]):
+        flowgraph.add_packet_links(f"pair_{i}", binary, output, unpacked=i == 1)
     assert flowgraph.untried_options() == set()
 
     compiled(flowgraph.save())
@@ -179,8 +210,10 @@ flowgraph.run()
 for i in range({len(codes)}):
     code, errors = getattr(flowgraph, f"code_{{i}}"), getattr(flowgraph, f"errors_{{i}}")
     print("link", code.k, code.m, code.crc, errors.frames, errors.bit_errors)
+print("packets", *(block.packets for name, block in vars(flowgraph).items() if "pair_" in name))
 """
     lines = run_python("-c", script).stdout.splitlines()
+    assert "packets" + " 1" * 9 in lines
     links = [line.split()[1:] for line in lines if line.startswith("link")]
     assert [link[3:] for link in links] == [["5", "0"]] * len(codes)
     assert [link[0] for link in links[:3]] == ["512", "9", "12"]

@@ -1,15 +1,18 @@
 """Whole-number arithmetic for sizes and counts."""
 
 from collections.abc import Iterator
+from typing import TypeVar
+
+_Whole = TypeVar("_Whole")  # An int, or an array of them.
 
 
-def ceil_div(numerator: int, denominator: int) -> int:
+def ceil_div(numerator: _Whole, denominator: int) -> _Whole:
     """The quotient, rounded up.
 
     >>> ceil_div(9, 8)
     2
     """
-    return (numerator + denominator - 1) // denominator
+    return (numerator + denominator - 1) // denominator  # type: ignore[operator, return-value]
 
 
 def round_up(number: int, multiple: int) -> int:

@@ -2,7 +2,8 @@
 
 `encoder`, `mapper`, `awgn_channel`, `demapper`, `decoder`, `demapper_decoder` and `error_rate` work
 on streams of frames, and assume perfect timing, phase and gain. `burst_tx` and `burst_rx` are a
-whole modem for packets.
+whole modem for packets. `packet_encoder`, `packet_decoder`, `tagged_encoder` and `tagged_decoder`
+code packets inside a modem of your own.
 
 A bad argument raises ValueError when a block is made. A fault while it runs ends its stream, is
 logged, and is kept in the block's `error`. A block with a stream input sets `lost_at_unlock` if
@@ -17,6 +18,8 @@ from .demapping import demapper
 from .encoding import encoder
 from .error_counting import error_rate
 from .mapping import mapper
+from .packet_pdus import packet_decoder, packet_encoder
+from .packet_streams import tagged_decoder, tagged_encoder
 
 __all__ = [
     "awgn_channel",
@@ -28,4 +31,8 @@ __all__ = [
     "encoder",
     "error_rate",
     "mapper",
+    "packet_decoder",
+    "packet_encoder",
+    "tagged_decoder",
+    "tagged_encoder",
 ]

@@ -1,7 +1,8 @@
 """Reading and making PDUs: GNU Radio's pairs of a metadata dictionary and a vector."""
 
 import struct
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
@@ -12,18 +13,50 @@ from numpy.typing import NDArray
 # padding, which follows.
 _VECTOR_HEADER = struct.Struct(">BBIBx")
 _UNIFORM_VECTOR_TAG = 0x0A
-_UINT8_TAG = 0x00
-_COMPLEX64_TAG = 0x0A
 _PADDING_BYTES = 1
 
+
+class _VectorKind(NamedTuple):
+    """A kind of uniform vector: its name in words, pmt's test for it, and its items' tag."""
+
+    words: str
+    is_such: Callable[[Any], bool]
+    item_tag: int
+
+
+_VECTOR_KINDS: dict[Any, _VectorKind] = {
+    np.uint8: _VectorKind("bytes", pmt.is_u8vector, 0x00),
+    np.float32: _VectorKind("floats", pmt.is_f32vector, 0x08),
+    np.complex64: _VectorKind("complex numbers", pmt.is_c32vector, 0x0A),
+}
 _TO_PMT = {int: pmt.from_long, float: pmt.from_double, str: pmt.intern}
 
 
 def pdu_bytes(message: Any) -> bytes:
     """The content of a PDU of bytes. Any other message is a ValueError."""
-    if not pmt.is_pair(message) or not pmt.is_u8vector(pmt.cdr(message)):
-        raise ValueError("it is not a PDU of bytes")
-    return bytes(pmt.serialize_str(pmt.cdr(message))[_VECTOR_HEADER.size :])
+    return pdu_items(message, np.uint8).tobytes()
+
+
+def pdu_items(message: Any, item_type: type) -> NDArray[Any]:
+    """The content of a PDU of uint8, float32 or complex64. Any other message is a ValueError."""
+    kind = _VECTOR_KINDS[item_type]
+    vector = pmt.cdr(message) if pmt.is_pair(message) else pmt.PMT_NIL
+    if not kind.is_such(vector):
+        raise ValueError(f"it is not a PDU of {kind.words}")
+    return vector_items(vector, item_type)
+
+
+def vector_items(vector: Any, item_type: type) -> NDArray[Any]:
+    """The items of a pmt vector that is known to be of this type."""
+    serial_type = np.dtype(item_type).newbyteorder(">")
+    items = np.frombuffer(pmt.serialize_str(vector), serial_type, offset=_VECTOR_HEADER.size)
+    return items.astype(item_type)
+
+
+def metadata_of(pdu: Any) -> Any:
+    """A PDU's metadata, or an empty dictionary if it has something else in that place."""
+    metadata = pmt.car(pdu)
+    return metadata if pmt.is_dict(metadata) else pmt.make_dict()
 
 
 def metadata_text(pdu: Any, key: str) -> str | None:
@@ -44,13 +77,10 @@ def make_metadata(fields: dict[str, int | float | str | None]) -> Any:
     return metadata
 
 
-def make_pdu(metadata: Any, content: bytes | NDArray[np.complex64]) -> Any:
-    """A PDU of bytes or of complex numbers, with this pmt dictionary."""
-    if isinstance(content, bytes):
-        item_tag = _UINT8_TAG
-        items = content
-    else:
-        item_tag = _COMPLEX64_TAG
-        items = content.astype(">c8").tobytes()
-    header = _VECTOR_HEADER.pack(_UNIFORM_VECTOR_TAG, item_tag, len(content), _PADDING_BYTES)
-    return pmt.cons(metadata, pmt.deserialize_str(header + items))
+def make_pdu(metadata: Any, content: bytes | NDArray[Any]) -> Any:
+    """A PDU of bytes, or of an array of uint8, float32 or complex64, with this pmt dictionary."""
+    items = np.frombuffer(content, np.uint8) if isinstance(content, bytes) else content
+    item_tag = _VECTOR_KINDS[items.dtype.type].item_tag
+    header = _VECTOR_HEADER.pack(_UNIFORM_VECTOR_TAG, item_tag, len(items), _PADDING_BYTES)
+    serial_items = items.astype(items.dtype.newbyteorder(">")).tobytes()
+    return pmt.cons(metadata, pmt.deserialize_str(header + serial_items))

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import arguments
 from ..codec.code import Code
 from ..codec.decoder import Decoder
 from .error_vector import blind_error_power, decoded_error_power, seems_compressed
-from .framing import codeword_count, deframe_packet, frame_packet
+from .framing import codeword_count, deframe_packet, frame_packet, packet_bytes
 from .header import Header
 from .interleaving import (
     NoiseVar,
@@ -20,7 +19,6 @@ from .interleaving import (
     symbols_per_codeword,
 )
 
-MAX_PACKET_BYTES = 65_535
 # This bounds what a receiver has to hold.
 MAX_PAYLOAD_SYMBOLS = 1 << 22
 
@@ -37,11 +35,7 @@ def min_decodable_symbols(code: Code, length: int) -> int:
 
 def checked_packet(code: Code, packet: Any) -> bytes:
     """The packet's bytes, or a ValueError if it is no packet that this code can carry."""
-    is_byte_array = isinstance(packet, np.ndarray) and packet.dtype == np.uint8
-    if not is_byte_array and not isinstance(packet, bytes | bytearray | memoryview):
-        raise arguments.refusal("a packet", "bytes or an array of uint8", packet)
-    data = bytes(packet)
-    arguments.integer("a packet's length in bytes", len(data), 1, MAX_PACKET_BYTES)
+    data = packet_bytes(packet)
     if payload_symbols(code, len(data)) > MAX_PAYLOAD_SYMBOLS:
         raise ValueError(
             f"a packet of {len(data):,} bytes takes more than {MAX_PAYLOAD_SYMBOLS:,} symbols "
