@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..._support.integers import ceil_div
 from ...codec.code import Code
-from ...codec.stored import preset, preset_name_of
+from ...codec.stored import PRESETS, preset, preset_name_of
 from ..framing import MAX_PACKET_BYTES
 from .binary import is_binary
 from .content import OVERHEAD_BYTES
@@ -145,10 +145,18 @@ class LayoutTable:
 
 
 def _shorter_presets(code: Code) -> list[Code]:
-    """The presets of a preset's rate that are shorter than it, longest first."""
-    if preset_name_of(code) is None:
+    """The presets for a preset's rate and channel that are shorter than it, longest first.
+
+    They are part of the format. So a preset that is added after a longer one of its family has been
+    released must be left out here.
+    """
+    own_name = preset_name_of(code)
+    if own_name is None:
         return []
-    return [preset(f"k{code.k * n // code.n}-n{n}") for n in _POWER_PERCENT if n < code.n]
+    suffix = "-fading" if own_name.endswith("-fading") else ""
+    lengths = [n for n in _POWER_PERCENT if n < code.n and code.k * n % code.n == 0]
+    names = [f"k{code.k * n // code.n}-n{n}{suffix}" for n in lengths]
+    return [preset(name) for name in names if name in PRESETS]
 
 
 def _power(code: Code) -> int:
