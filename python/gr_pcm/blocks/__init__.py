@@ -18,6 +18,8 @@ from .demapping import demapper
 from .encoding import encoder
 from .error_counting import error_rate
 from .mapping import mapper
+from .ofdm_equalizing import ofdm_equalizer
+from .packet_counting import packet_loss
 from .packet_pdus import packet_decoder, packet_encoder
 from .packet_streams import tagged_decoder, tagged_encoder
 
@@ -31,8 +33,10 @@ __all__ = [
     "encoder",
     "error_rate",
     "mapper",
+    "ofdm_equalizer",
     "packet_decoder",
     "packet_encoder",
+    "packet_loss",
     "tagged_decoder",
     "tagged_encoder",
 ]

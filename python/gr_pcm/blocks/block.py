@@ -33,10 +33,13 @@ class Block(gr.basic_block):
     """
 
     _optional_inputs = 0  # How many of the last inputs may stay unconnected.
+    _optional_outputs = 0  # The same for the outputs.
 
     def __init__(self, inputs: Sequence[DTypeLike], outputs: Sequence[DTypeLike]) -> None:
         input_signature = py_io_signature(len(inputs) - self._optional_inputs, len(inputs), inputs)
-        super().__init__(f"pcm_{type(self).__name__}", input_signature, list(outputs))
+        min_outputs = len(outputs) - self._optional_outputs
+        output_signature = py_io_signature(min_outputs, len(outputs), outputs)
+        super().__init__(f"pcm_{type(self).__name__}", input_signature, output_signature)
         self.error: Exception | None = None
         self._unsent: Streams = ()
 
