@@ -23,7 +23,7 @@ from gr_pcm.modem import Receiver, Transmitter
 from gr_pcm.packet.framing import codeword_count
 from gr_pcm.packet.payload import payload_symbols
 from gr_pcm.simulation.noise import GaussianNoise
-from gr_pcm.waveforms.single_carrier.layout import burst_symbols
+from gr_pcm.waveforms.single_carrier.layout import STANDARD
 from tables import Row, print_table, wrong_frames
 from workload import fastest
 
@@ -53,7 +53,7 @@ def lost_packets(preset: str, faults: Faults, esn0_db: float, seed: int) -> int:
     random = np.random.default_rng([seed, round(100 * esn0_db)])
     transmitter = Transmitter(gr_pcm.preset(preset))
     receiver = Receiver()
-    symbols = burst_symbols(payload_symbols(transmitter.code, PACKET_BYTES))
+    symbols = STANDARD.burst_symbols(payload_symbols(transmitter.code, PACKET_BYTES))
     lost = 0
     for _ in range(BATCH_PACKETS):
         data = random.bytes(PACKET_BYTES)

@@ -21,7 +21,7 @@ from gr_pcm.formats.recording import reading
 from gr_pcm.modem import Receiver, ReceiverStats
 from gr_pcm.packet.header import Header, fingerprint
 from gr_pcm.packet.inbox import Inbox
-from gr_pcm.waveforms.single_carrier.layout import layout_for
+from gr_pcm.waveforms.single_carrier.layout import STANDARD
 from gr_pcm.waveforms.single_carrier.pulse import Pulse
 from recordings import chunk, format_chunk, tarred, wav, zipped
 from references import ROOT
@@ -172,7 +172,7 @@ def test_burst_headers(version, preset, length, mark, symbols):
     """Each is soundly coded, so that it reaches the parser. No true payload follows."""
     header = Header(version, preset, length, 7, mark or FINGERPRINTS[preset % len(FINGERPRINTS)])
     payload = np.random.default_rng(length).normal(size=2 * symbols).view(complex)
-    burst = layout_for(symbols).insert_data(np.concatenate([header.symbols(), payload]))
+    burst = STANDARD.layout(symbols).insert_data(np.concatenate([header.symbols(), payload]))
     receiver = Receiver(samples_per_symbol=2, list_size=1)
     (heard,) = receiver.feed(Pulse(2).shape(burst)) + receiver.flush()
     ReceiverStats().add(heard)

@@ -10,7 +10,7 @@ import impairments
 from gr_pcm.modem import Receiver, ReceiverStats, Transmitter, transmitter
 from gr_pcm.packet import header
 from gr_pcm.packet.payload import payload_symbols
-from gr_pcm.waveforms.single_carrier.layout import burst_symbols
+from gr_pcm.waveforms.single_carrier.layout import STANDARD
 from impairments import impaired
 from references import is_plausible
 
@@ -31,7 +31,7 @@ def good(samples, *arguments):
 
 def crossing(data, esn0_db, random, code=None, sps=4, **faults):
     sender = Transmitter(code, sps)
-    symbols = burst_symbols(payload_symbols(sender.code, len(data)))
+    symbols = STANDARD.burst_symbols(payload_symbols(sender.code, len(data)))
     return impaired(sender.burst(data), symbols, esn0_db, random, sps=sps, **faults)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gr_pcm.dsp.sample_buffer import SampleBuffer
-from gr_pcm.waveforms.single_carrier.layout import burst_symbols
+from gr_pcm.waveforms.single_carrier.layout import STANDARD
 from gr_pcm.waveforms.single_carrier.waveform import SingleCarrier
 from impairments import impaired
 
@@ -20,7 +20,7 @@ def detect(esn0_db, **faults):
     random = np.random.default_rng(1)
     detector = WAVEFORM.detector()
     buffer = SampleBuffer(detector.oldest_needed)
-    buffer.extend(impaired(burst, burst_symbols(len(PAYLOAD)), esn0_db, random, **faults))
+    buffer.extend(impaired(burst, STANDARD.burst_symbols(len(PAYLOAD)), esn0_db, random, **faults))
     detection = detector.search(buffer)[0]
     end = detection.start + WAVEFORM.samples_needed(len(PAYLOAD))
     return detection, WAVEFORM.demodulator(buffer.between(detection.start, end), detection)

@@ -19,7 +19,7 @@ from ...dsp.equaliser import equalise
 from ...dsp.frequency import frequency_shift
 from ...dsp.timing import EARLY_LATE_OFFSET, timing_correction
 from ..interface import Detection, SymbolEstimates
-from .layout import HEADER_SYMBOLS, PILOT_SPACING, layout_for
+from .layout import BurstFormat
 from .pulse import FILTER_HALF_SPAN, Pulse
 
 # The equaliser's taps are half a symbol apart, from this many symbols back to this many ahead.
@@ -40,8 +40,8 @@ _FIRST_TIMING_SPAN = 1200
 _TIMING_SPAN_GROWTH = 4
 _EARLY_AND_LATE = np.array([[-EARLY_LATE_OFFSET], [EARLY_LATE_OFFSET]])
 
-# Each block holds a pilot. The preamble has given the frequency to well within this limit.
-_CARRIER = CarrierEstimator(block_length=PILOT_SPACING + 1, max_frequency=0.002)
+# The preamble has given the frequency to well within this many cycles a symbol.
+_MAX_FREQUENCY_ERROR = 0.002
 
 # The mean phase step between pilots has a length of 0.5 at an Es/N0 of 0 dB. For 96 pilots that are
 # only noise, it passes this once in 400 times.
@@ -76,7 +76,12 @@ class _KnownSymbols(NamedTuple):
 class SingleCarrierDemodulator:
     """Recovers the symbols of one burst, and refines its symbol clock from call to call."""
 
-    def __init__(self, pulse: Pulse, samples: Samples, detection: Detection) -> None:
+    def __init__(
+        self, burst_format: BurstFormat, pulse: Pulse, samples: Samples, detection: Detection
+    ) -> None:
+        self._format = burst_format
+        # Each of its blocks holds a pilot.
+        self._carrier = CarrierEstimator(burst_format.pilot_spacing + 1, _MAX_FREQUENCY_ERROR)
         self._pulse = pulse
         self._sps = pulse.samples_per_symbol
         self._detection = detection
@@ -94,7 +99,7 @@ class SingleCarrierDemodulator:
 
     def header_estimates(self) -> Iterator[SymbolEstimates]:
         """Estimate the header's symbols without the equaliser, and if asked again, with it."""
-        layout = layout_for(0)
+        layout = self._format.layout(0)
         known = _KnownSymbols.of_burst(layout.training)
         unequalised = self._matched_filter(np.arange(known.burst_length, dtype=np.float64))
         burst = self._correct_carrier_and_gain(unequalised, known)
@@ -105,9 +110,9 @@ class SingleCarrierDemodulator:
 
     def lasts_for(self, header: Symbols, symbol_count: int) -> bool:
         """Whether the pilots are there in the last three quarters of this much of the payload."""
-        known = _KnownSymbols.of_burst(layout_for(symbol_count).insert_data(header))
+        known = _KnownSymbols.of_burst(self._format.layout(symbol_count).insert_data(header))
         self._recover_timing(known)
-        pilot_count = 3 * symbol_count // (4 * PILOT_SPACING)
+        pilot_count = 3 * symbol_count // (4 * self._format.pilot_spacing)
         received = self._matched_filter(known.positions[-pilot_count:].astype(np.float64))
         # Phase steps need no carrier, and phases alone let no strong interferer outweigh the rest.
         phases = np.angle(received * known.sent[-pilot_count:].conj())
@@ -118,12 +123,12 @@ class SingleCarrierDemodulator:
         self, header: Symbols, symbol_count: int, known_payload: Symbols | None
     ) -> SymbolEstimates:
         """Estimate the payload's symbols, with the header and any decoded ones as pilots."""
-        layout = layout_for(symbol_count)
+        layout = self._format.layout(symbol_count)
         known_data = header if known_payload is None else np.concatenate([header, known_payload])
         known = _KnownSymbols.of_burst(layout.insert_data(known_data))
         self._recover_timing(known)
         burst = self._correct_carrier_and_gain(self._equalise(known), known)
-        return burst._replace(symbols=layout.extract_data(burst.symbols)[HEADER_SYMBOLS:])
+        return burst._replace(symbols=layout.extract_data(burst.symbols)[len(header) :])
 
     def _matched_filter(self, symbol_times: NDArray[np.float64]) -> Symbols:
         """The matched filter's output at times that are counted in symbols from the first."""
@@ -142,7 +147,7 @@ class SingleCarrierDemodulator:
         """Correct the clock's instant and period by these known symbols."""
         positions, sent = known
         early, late = self._matched_filter(positions + _EARLY_AND_LATE)
-        carrier = _CARRIER.phasors(positions, early + late, sent)
+        carrier = self._carrier.phasors(positions, early + late, sent)
         rate_error = self._period / self._sps - 1
         delay, stretch = timing_correction(positions, sent, early, late, carrier, rate_error)
         self._instant += self._period * delay
@@ -160,7 +165,9 @@ class SingleCarrierDemodulator:
         frequency_shift(signals[_DC], -self._detection.frequency * self._period / self._sps)
         signals[_IMAGE] = signals[_ON_TIME].conj() * signals[_DC] * signals[_DC]
 
-        carrier = _CARRIER.phasors(positions, signals[_ON_TIME, EQUALISER_PAST:][positions], sent)
+        carrier = self._carrier.phasors(
+            positions, signals[_ON_TIME, EQUALISER_PAST:][positions], sent
+        )
         term_starts = _TERM_SIGNALS * len(times) + _TERM_OFFSETS
         return equalise(signals.ravel(), term_starts, positions, sent * carrier[positions])
 
@@ -168,7 +175,7 @@ class SingleCarrierDemodulator:
         """Derotate and scale all of the burst's symbols in place, and measure the noise left."""
         positions, sent = known
 
-        carrier = _CARRIER.phasors(positions, symbols[positions], sent)
+        carrier = self._carrier.phasors(positions, symbols[positions], sent)
         symbols *= carrier.conj()
         mean_phase_step = cmath.phase(np.vdot(carrier[:-1], carrier[1:]))
         frequency = self._detection.frequency + mean_phase_step / (2 * np.pi)

@@ -14,7 +14,7 @@ from ...dsp.frequency import strongest_tone
 from ...dsp.sample_buffer import SampleBuffer
 from ..interface import Detection
 from .demodulator import EQUALISER_PAST
-from .layout import PREAMBLE, PREAMBLE_PHASE_STEPS, PREAMBLE_SYMBOLS
+from .layout import BurstFormat
 from .pulse import FILTER_HALF_SPAN, Pulse
 
 # The share of the power that the preamble must explain. Noise passes the first test at about one
@@ -24,23 +24,27 @@ _COHERENT_THRESHOLD = 0.18
 # A peak must be the highest score within this many half symbols to either side.
 _PEAK_RADIUS = 2
 
-# How many symbols the search reads before and after a preamble's first. The mean that removes DC
+# How many symbols the search reads before and after a preamble. The mean that removes DC
 # reaches half of its window each way, and that window is counted in half symbols.
 _FILTER_MARGIN = DC_WINDOW // 4 + FILTER_HALF_SPAN
 _SEARCH_BEFORE = _FILTER_MARGIN + 4
-_SEARCH_AFTER = PREAMBLE_SYMBOLS + _FILTER_MARGIN + 8
+_SEARCH_AFTER = _FILTER_MARGIN + 8
 # How many symbols before a preamble are kept, for the search and for the equaliser.
 LEAD_SYMBOLS = max(_SEARCH_BEFORE, EQUALISER_PAST + FILTER_HALF_SPAN + 2)
 # Instants are rounded to this many decimals, which leaves no trace of where the stream was cut.
 _INSTANT_DECIMALS = 4
 
-_CORRELATOR = DifferentialCorrelator(PREAMBLE_PHASE_STEPS)
-
 
 class PreambleDetector:
-    """Searches one stream for preambles, at places that are half a symbol apart."""
+    """Searches one stream for preambles, at places that are half a symbol apart.
 
-    def __init__(self, pulse: Pulse) -> None:
+    The preamble's phase must move by a quarter turn, one way or the other, at every symbol.
+    """
+
+    def __init__(self, burst_format: BurstFormat, pulse: Pulse) -> None:
+        self._preamble = burst_format.preamble
+        phase_steps = (self._preamble[1:] * self._preamble[:-1].conj()).imag
+        self._correlator = DifferentialCorrelator(np.rint(phase_steps).astype(np.int64))
         self._pulse = pulse
         self._sps = pulse.samples_per_symbol
         # The search begins before the stream, which may begin inside a burst's first pulse.
@@ -54,11 +58,11 @@ class PreambleDetector:
     @property
     def lookahead(self) -> int:
         """How many samples must follow a preamble's first symbol before it can be found."""
-        return _SEARCH_AFTER * self._sps
+        return (len(self._preamble) + _SEARCH_AFTER) * self._sps
 
     def search(self, buffer: SampleBuffer) -> list[Detection]:
         """Find the preambles at all places that have come within reach since the last search."""
-        end_place = 2 * (buffer.end // self._sps - _SEARCH_AFTER)
+        end_place = 2 * ((buffer.end - self.lookahead) // self._sps)
         place_count = end_place - self._next_place
         if place_count <= 0:
             return []
@@ -81,16 +85,17 @@ class PreambleDetector:
         half_symbol = self._sps / 2
         score_count = place_count + 2 * _PEAK_RADIUS
         lead = DC_WINDOW // 2 + _PEAK_RADIUS
-        places = np.arange(-lead, _CORRELATOR.samples_needed(score_count) - lead, 1.0)
+        places = np.arange(-lead, self._correlator.samples_needed(score_count) - lead, 1.0)
         filtered = self._pulse.matched_filter(samples, first_instant + half_symbol * places)
-        scores = _CORRELATOR.scores(filtered, score_count)
+        scores = self._correlator.scores(filtered, score_count)
 
         is_candidate = scores[_PEAK_RADIUS:-_PEAK_RADIUS] > _DIFFERENTIAL_THRESHOLD
         for place in np.flatnonzero(is_candidate).tolist():
             nearby = scores[place : place + 2 * _PEAK_RADIUS + 1].tolist()
             if nearby.index(max(nearby)) != _PEAK_RADIUS:
                 continue
-            frequency = _coherent_frequency(filtered[lead + place :: 2][:PREAMBLE_SYMBOLS])
+            candidate = filtered[lead + place :: 2][: len(self._preamble)]
+            frequency = _coherent_frequency(candidate, self._preamble)
             if frequency is None:
                 continue
             # The vertex of a parabola through three scores gives the fraction of a place.
@@ -99,12 +104,12 @@ class PreambleDetector:
             yield first_instant + half_symbol * (place + fraction), frequency
 
 
-def _coherent_frequency(candidate: Symbols) -> float | None:
+def _coherent_frequency(candidate: Symbols, preamble: Symbols) -> float | None:
     """The frequency in cycles a symbol at which these symbols are the preamble, if at any."""
     symbols = candidate.astype(complex)
     symbols -= symbols.mean()
-    tone = strongest_tone(symbols * PREAMBLE.conj(), max_frequency=0.5)
+    tone = strongest_tone(symbols * preamble.conj(), max_frequency=0.5)
     energy = np.vdot(symbols, symbols).real
-    if tone.power > _COHERENT_THRESHOLD * PREAMBLE_SYMBOLS * energy:
+    if tone.power > _COHERENT_THRESHOLD * len(preamble) * energy:
         return tone.frequency
     return None

@@ -1,6 +1,7 @@
 """Where a burst has its preamble, pilots, header and payload."""
 
 import functools
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,25 +11,8 @@ from ..._support.hashed import hashed_bytes
 from ..._support.integers import ceil_div
 from ...dsp.arrays import Positions, Symbols
 
-PREAMBLE_SYMBOLS = 128
-HEADER_SYMBOLS = 192
-# After the preamble, a pilot follows each run of this many data symbols, and the last run.
-PILOT_SPACING = 16
 PILOT = np.complex64((1 + 1j) / 2**0.5)
 _POWERS_OF_J = np.array([1, 1j, -1, -1j], np.complex64)
-
-
-def _m_sequence() -> NDArray[np.int64]:
-    """The 127 bits of the maximum-length sequence of x^7 + x^6 + 1."""
-    bits = [1] * 7
-    while len(bits) < PREAMBLE_SYMBOLS - 1:
-        bits.append(bits[-7] ^ bits[-6])
-    return np.array(bits)
-
-
-# From each symbol of the preamble to the next, the phase moves by +1 or -1 quarter turn.
-PREAMBLE_PHASE_STEPS = 1 - 2 * _m_sequence()
-PREAMBLE = PILOT * _POWERS_OF_J[np.cumsum([0, *PREAMBLE_PHASE_STEPS]) % 4]
 
 
 class Layout(NamedTuple):
@@ -56,21 +40,64 @@ class Layout(NamedTuple):
         return burst.take(self.data_positions) * self.scrambling.conj()
 
 
-def burst_symbols(payload_symbols: int) -> int:
-    """The length of a burst in symbols, with its preamble, header and pilots."""
-    data_symbols = HEADER_SYMBOLS + payload_symbols
-    return PREAMBLE_SYMBOLS + data_symbols + ceil_div(data_symbols, PILOT_SPACING)
+@dataclass(frozen=True, eq=False)
+class BurstFormat:
+    """What all bursts of one kind share.
+
+    Attributes:
+        preamble: The known symbols that begin a burst, each of magnitude 1.
+        header_symbols: The header's length.
+        pilot_spacing: After the preamble, a pilot follows each run of this many data symbols, and
+            the last run.
+        tail_symbols: The silence after the last pulse of a short burst, in symbols.
+    """
+
+    preamble: Symbols
+    header_symbols: int
+    pilot_spacing: int
+    tail_symbols: int
+
+    def burst_symbols(self, payload_symbols: int) -> int:
+        """The length of a burst in symbols, with its preamble, header and pilots."""
+        data_symbols = self.header_symbols + payload_symbols
+        return len(self.preamble) + data_symbols + ceil_div(data_symbols, self.pilot_spacing)
+
+    def layout(self, payload_symbols: int) -> Layout:
+        """The layout of a burst with this long a payload. With none, it ends after the header."""
+        return _layout(self, payload_symbols)
 
 
 @functools.lru_cache(4)
-def layout_for(payload_symbols: int) -> Layout:
-    """The layout of a burst with this long a payload. With none, it is how every burst begins."""
-    data_indices = np.arange(HEADER_SYMBOLS + payload_symbols)
-    pilots_before = data_indices // PILOT_SPACING
-    data_positions = PREAMBLE_SYMBOLS + data_indices + pilots_before
-    scrambling = _POWERS_OF_J[hashed_bytes("burst turns", burst_symbols(payload_symbols)) % 4]
+def _layout(burst_format: BurstFormat, payload_symbols: int) -> Layout:
+    preamble = burst_format.preamble
+    data_indices = np.arange(burst_format.header_symbols + payload_symbols)
+    pilots_before = data_indices // burst_format.pilot_spacing
+    data_positions = len(preamble) + data_indices + pilots_before
+    turns = hashed_bytes("burst turns", burst_format.burst_symbols(payload_symbols))
+    scrambling = _POWERS_OF_J[turns % 4]
 
     training = PILOT * scrambling
-    training[:PREAMBLE_SYMBOLS] = PREAMBLE
+    training[: len(preamble)] = preamble
     training[data_positions] = 0
     return Layout(training, data_positions, scrambling[data_positions])
+
+
+def _m_sequence() -> NDArray[np.int64]:
+    """The 127 bits of the maximum-length sequence of x^7 + x^6 + 1."""
+    bits = [1] * 7
+    while len(bits) < 127:
+        bits.append(bits[-7] ^ bits[-6])
+    return np.array(bits)
+
+
+def _stepped_preamble(phase_steps: NDArray[np.int64]) -> Symbols:
+    """The symbols that start at the pilot, and move by these numbers of quarter turns."""
+    return PILOT * _POWERS_OF_J[np.cumsum([0, *phase_steps]) % 4]
+
+
+STANDARD = BurstFormat(
+    preamble=_stepped_preamble(1 - 2 * _m_sequence()),
+    header_symbols=192,
+    pilot_spacing=16,
+    tail_symbols=20,
+)

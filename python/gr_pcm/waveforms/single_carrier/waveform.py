@@ -6,27 +6,28 @@ from ...dsp.arrays import Samples, Symbols
 from ..interface import Detection
 from .demodulator import EQUALISER_PAST, SingleCarrierDemodulator
 from .detection import LEAD_SYMBOLS, PreambleDetector
-from .layout import burst_symbols, layout_for
+from .layout import STANDARD, BurstFormat
 from .pulse import FILTER_HALF_SPAN, Pulse
 
 # The magnitude of I and of Q in the preamble, the pilots and the header.
 _TRAINING_PEAK = 0.5**0.5
-# Silence follows each burst, to flush a radio's filters: this many symbols, and one more for
+# Silence follows each burst, to flush a radio's filters: the format's tail, and one symbol more for
 # every so many of the burst, so that a receiver with a slow clock is not left waiting.
-_TAIL_SYMBOLS = 20
 _SYMBOLS_PER_TAIL_SYMBOL = 2048
 # A receiver allows for a clock that loses one symbol in this many, which is 240 ppm.
 _SYMBOLS_PER_SLIP = 4096
 
 
 class SingleCarrier:
-    """A `Waveform` of root-raised-cosine pulses, with a preamble and a pilot every 17 symbols.
+    """A `Waveform` of root-raised-cosine pulses, with a preamble and pilots.
 
     Args:
         samples_per_symbol: A whole number from 2 to 16.
+        burst_format: The preamble, the header's length, the pilots and the tail.
     """
 
-    def __init__(self, samples_per_symbol: int) -> None:
+    def __init__(self, samples_per_symbol: int, burst_format: BurstFormat = STANDARD) -> None:
+        self._format = burst_format
         self._pulse = Pulse(samples_per_symbol)
         self._sps = self._pulse.samples_per_symbol
 
@@ -46,20 +47,20 @@ class SingleCarrier:
 
     def modulate(self, header: Symbols, payload: Symbols, scale: float) -> Samples:
         """Make the samples of one burst, times `scale`, with silence at the end."""
-        symbols = layout_for(len(payload)).insert_data(np.concatenate([header, payload]))
-        tail = _TAIL_SYMBOLS + len(symbols) // _SYMBOLS_PER_TAIL_SYMBOL
+        symbols = self._format.layout(len(payload)).insert_data(np.concatenate([header, payload]))
+        tail = self._format.tail_symbols + len(symbols) // _SYMBOLS_PER_TAIL_SYMBOL
         return self._pulse.shape(np.pad(symbols * np.float32(scale), (0, tail)))
 
     def detector(self) -> PreambleDetector:
         """Make a detector for a new stream."""
-        return PreambleDetector(self._pulse)
+        return PreambleDetector(self._format, self._pulse)
 
     def samples_needed(self, payload_symbols: int) -> int:
         """How many samples there are from a detection's `start` to the end of the last pulse."""
-        symbols = burst_symbols(payload_symbols)
+        symbols = self._format.burst_symbols(payload_symbols)
         last_peak = LEAD_SYMBOLS + symbols - 1 + symbols // _SYMBOLS_PER_SLIP
         return (last_peak + FILTER_HALF_SPAN) * self._sps
 
     def demodulator(self, samples: Samples, detection: Detection) -> SingleCarrierDemodulator:
         """Make a demodulator for a burst, given the samples from its detection's `start` on."""
-        return SingleCarrierDemodulator(self._pulse, samples, detection)
+        return SingleCarrierDemodulator(self._format, self._pulse, samples, detection)
