@@ -1,6 +1,7 @@
 """A receiver follows a transmitter from preset to preset."""
 
 import numpy as np
+import pytest
 
 import gr_pcm
 from gr_pcm.modem import Receiver, Transmitter
@@ -37,3 +38,11 @@ def test_a_preset_of_a_later_release_is_reported(monkeypatch):
 def test_codes_that_differ_only_in_their_dependent_bits_are_told_apart():
     samples = [Transmitter(gr_pcm.design(100, 100, dependent=9)).burst(b"hello")]
     assert [one.problem for one in heard(Receiver(gr_pcm.design(100, 100)), samples)] == ["code"]
+
+
+@pytest.mark.parametrize(("name", "size"), [("paper", 1), ("k64-n128", 3000), ("k1536-n512", 189)])
+def test_a_bursts_length_and_its_silent_end_are_known_beforehand(name, size):
+    transmitter = Transmitter(gr_pcm.preset(name), 3)
+    samples = transmitter.burst(bytes(size))
+    assert transmitter.burst_length(size) == len(samples)
+    assert not samples[-transmitter.tail_length :].any()

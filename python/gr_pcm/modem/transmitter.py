@@ -8,8 +8,9 @@ from .._support import arguments
 from ..codec.code import Code, checked_code
 from ..codec.stored import preset
 from ..dsp.arrays import Samples
+from ..packet.framing import MAX_PACKET_BYTES
 from ..packet.header import SEQUENCE_MODULUS, VERSION, Header, fingerprint, preset_number
-from ..packet.payload import checked_packet, encode_payload
+from ..packet.payload import MAX_PAYLOAD_SYMBOLS, checked_packet, encode_payload, payload_symbols
 from ..waveforms.interface import Waveform
 from ..waveforms.single_carrier.waveform import SingleCarrier
 
@@ -102,6 +103,25 @@ class Transmitter:
         self.sequence = (self.sequence + 1) % SEQUENCE_MODULUS
         payload = encode_payload(self.code, header, data)
         return self._waveform.modulate(header.symbols(), payload, self._scale)
+
+    def burst_length(self, packet_bytes: int) -> int:
+        """Find how long a packet's burst is, without making it.
+
+        Args:
+            packet_bytes: The length of the packet, from 1 to 65,535. One that is too long for
+                this code counts as the longest that is not.
+
+        Returns:
+            The number of samples, with the silence at the end.
+        """
+        length = arguments.integer("packet_bytes", packet_bytes, 1, MAX_PACKET_BYTES)
+        symbols = min(payload_symbols(self.code, length), MAX_PAYLOAD_SYMBOLS)
+        return self._waveform.burst_length(symbols)
+
+    @property
+    def tail_length(self) -> int:
+        """Every burst ends in at least this many samples of silence, which flush a short filter."""
+        return self._waveform.tail_length
 
     def checked(self, packet: Any) -> bytes:
         """Check a packet without sending it.

@@ -106,6 +106,13 @@ class Waveform(Protocol):
     def modulate(self, header: Symbols, payload: Symbols, scale: float) -> Samples:
         """Make the samples of one burst, with their amplitude multiplied by `scale`."""
 
+    def burst_length(self, payload_symbols: int) -> int:
+        """How many samples `modulate` makes for a payload of this many symbols."""
+
+    @property
+    def tail_length(self) -> int:
+        """Every burst ends in at least this many samples of silence."""
+
     def detector(self) -> Detector:
         """Make a detector for a new stream."""
 

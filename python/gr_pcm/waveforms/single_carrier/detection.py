@@ -31,6 +31,9 @@ _SEARCH_BEFORE = _FILTER_MARGIN + 4
 _SEARCH_AFTER = _FILTER_MARGIN + 8
 # How many symbols before a preamble are kept, for the search and for the equaliser.
 LEAD_SYMBOLS = max(_SEARCH_BEFORE, EQUALISER_PAST + FILTER_HALF_SPAN + 2)
+# The search begins this many symbols before the stream, which may begin inside a preamble. A stock
+# rational resampler drops half its filter's length from the start.
+_MISSING_SYMBOLS = 32
 # Instants are rounded to this many decimals, which leaves no trace of where the stream was cut.
 _INSTANT_DECIMALS = 4
 
@@ -47,8 +50,7 @@ class PreambleDetector:
         self._correlator = DifferentialCorrelator(np.rint(phase_steps).astype(np.int64))
         self._pulse = pulse
         self._sps = pulse.samples_per_symbol
-        # The search begins before the stream, which may begin inside a burst's first pulse.
-        self._next_place = -2 * FILTER_HALF_SPAN
+        self._next_place = -2 * _MISSING_SYMBOLS
 
     @property
     def oldest_needed(self) -> int:

@@ -48,8 +48,18 @@ class SingleCarrier:
     def modulate(self, header: Symbols, payload: Symbols, scale: float) -> Samples:
         """Make the samples of one burst, times `scale`, with silence at the end."""
         symbols = self._format.layout(len(payload)).insert_data(np.concatenate([header, payload]))
-        tail = self._format.tail_symbols + len(symbols) // _SYMBOLS_PER_TAIL_SYMBOL
+        tail = self._tail_symbols(len(symbols))
         return self._pulse.shape(np.pad(symbols * np.float32(scale), (0, tail)))
+
+    def burst_length(self, payload_symbols: int) -> int:
+        """How many samples `modulate` makes for a payload of this many symbols."""
+        symbols = self._format.burst_symbols(payload_symbols)
+        return (symbols + self._tail_symbols(symbols) + 2 * FILTER_HALF_SPAN) * self._sps
+
+    @property
+    def tail_length(self) -> int:
+        """Every burst ends in at least this many samples of silence."""
+        return self._format.tail_symbols * self._sps
 
     def detector(self) -> PreambleDetector:
         """Make a detector for a new stream."""
@@ -64,3 +74,7 @@ class SingleCarrier:
     def demodulator(self, samples: Samples, detection: Detection) -> SingleCarrierDemodulator:
         """Make a demodulator for a burst, given the samples from its detection's `start` on."""
         return SingleCarrierDemodulator(self._format, self._pulse, samples, detection)
+
+    def _tail_symbols(self, symbol_count: int) -> int:
+        """How many symbols of silence follow a burst of this many."""
+        return self._format.tail_symbols + symbol_count // _SYMBOLS_PER_TAIL_SYMBOL
