@@ -58,13 +58,13 @@ templates:
         sample_rate=${sample_rate})
 
 documentation: |-
-  This block finds and decodes the bursts of a PCM Burst Transmitter. It corrects their timing, clock drift, carrier frequency offset (CFO), gain, DC, I/Q imbalance and short echoes, so it needs no filter or AGC before it.
+  This block finds and decodes the bursts of a PCM Burst Transmitter. It corrects their timing, clock drift, carrier frequency offset (CFO), gain, DC, I/Q imbalance and short echoes, so it needs no filter or AGC before it. A Function Probe can read its summary, which is a line of text.
 
   Input:
       The complex samples may have any level. The carrier may be off by 0.05 of the symbol rate, and the clock by 50 ppm.
 
   Output:
-      pdus: Each packet that passes its CRC-32 comes out here. Its metadata has esn0_db, frequency_offset (in cycles a sample), position (of the burst's first sample), sequence and preset.
+      pdus: Each packet that passes its CRC-32 comes out here. Its metadata has esn0_db, frequency_offset (in cycles a sample), position (of the burst's first sample), sequence and preset. If the source tags its samples with rx_time, it also has the time of that first sample as rx_time.
       failed: Each other burst comes out here, with the best guess at its bytes. Its metadata names the problem: a damaged header or payload, a different code, or a newer format.
       symbols: Up to 4096 corrected symbols of each burst come out here, for a QT GUI Constellation Sink of type Complex Message.
 
@@ -73,6 +73,6 @@ documentation: |-
       Samples/Symbol: The input has this many samples for each symbol, from 2 to 16.
       List Size: The decoder keeps this many candidates, from 1 to 1024. A list of 1 is plain successive cancellation (SC). A longer list corrects more errors, and takes longer.
       Threads: The decoder uses this many cores, which helps with long packets and long lists.
-      Radio's Sample Rate: If a live radio feeds the block, give the rate of the input. Overflows that the driver does not report are then found by the clock. Otherwise leave it at 0.
+      Radio's Sample Rate: If a live radio feeds the block, give the rate of the input. Overflows that the driver does not report are then found by the clock, and rx_time stays right behind a resampler. Otherwise leave it at 0.
 
 file_format: 1

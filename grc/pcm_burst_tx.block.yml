@@ -32,6 +32,21 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'none' if flush_samples else 'part' }
+- id: fill_gaps
+  label: Fill Gaps
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if fill_gaps else 'part' }
+- id: pad_samples
+  label: Padding (samples)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if pad_samples else 'part' }
+- id: length_multiple
+  label: Multiple of (samples)
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if length_multiple > 1 else 'part' }
 
 inputs:
 - domain: message
@@ -41,6 +56,9 @@ outputs:
 - domain: stream
   label: out
   dtype: complex
+- domain: message
+  id: sent
+  optional: true
 
 asserts:
 - ${ code.k > 0 }
@@ -48,6 +66,8 @@ asserts:
 - ${ peak > 0 }
 - ${ max_queue > 0 }
 - ${ 0 <= flush_samples <= 2**30 }
+- ${ 0 <= pad_samples <= 2**20 }
+- ${ 1 <= length_multiple <= 2**16 }
 
 templates:
   imports: import gr_pcm
@@ -55,7 +75,9 @@ templates:
     gr_pcm.blocks.burst_tx(
         ${code}, ${samples_per_symbol},
         peak=${peak}, length_tag=${length_tag}, max_queue=${max_queue},
-        flush_samples=${flush_samples})
+        flush_samples=${flush_samples}, fill_gaps=${fill_gaps},
+        pad_samples=${pad_samples}, length_multiple=${length_multiple})
+    self.${id}.watch_connections(self)
   callbacks:
   - set_code(${code})
 
@@ -63,10 +85,11 @@ documentation: |-
   This block sends each packet as a burst of root-raised-cosine pulses, with a preamble, a coded header, pilots and a CRC-32. Its method noise_var(esn0_db) gives the variance that a PCM AWGN Channel needs for that Es/N0.
 
   Input:
-      Each PDU is a packet of 1 to 65535 bytes. Any other message is dropped, counted and logged. If a PDU's metadata has a preset's name as tx_preset, it is sent with that code.
+      Each PDU is a packet of 1 to 65535 bytes. Any other message is dropped, counted and logged. If a PDU's metadata has a preset's name as tx_preset, it is sent with that code. Its tx_time, in seconds or as a tuple of whole seconds and their fraction, becomes the tag by which a USRP Sink times the burst. Messages have no back pressure, so send a file with the PCM Burst Stream Transmitter.
 
   Output:
-      The complex samples are for a radio's sink, and by default there are none between bursts. Each burst has the tags tx_sob and tx_eob, and one that gives its length.
+      out: The complex samples are for a radio's sink, and by default there are none between bursts. Each burst has the tags tx_sob and tx_eob, and one that gives its length. Stock tagged-stream blocks after this one get buffers that hold a whole burst.
+      sent: Each PDU comes back here once the next block has taken its burst. Its metadata gains sequence, position and samples.
 
   Parameters:
       Code: This is the ID of a PCM Code block. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name), where name is the ID of a QT GUI Chooser.
@@ -74,6 +97,9 @@ documentation: |-
       Peak: No sample's I or Q exceeds this.
       Length Tag: This names the tag that gives a burst's length, and should match a USRP Sink's TSB Tag Name. Leave it empty for no such tag.
       Queue: This many packets may wait. Any more are dropped, counted and logged.
-      Flush: This many zeros follow a burst, unless another packet comes first. They push it through a filter, or a driver that sends only full buffers. Set 131072 for a Soapy Sink, and 0 for a USRP Sink.
+      Flush: This many zeros follow a burst, unless another packet comes first. They push it through a filter, or a driver that sends only full buffers. Set 131072 for a Soapy Sink, and 0 for a USRP Sink. If a filter after this block needs some, a warning says how many.
+      Fill Gaps: Zeros go out whenever there is no packet, for a sink that must not run dry, such as an Audio Sink or an Add block. A new packet waits behind at most 12288 of them.
+      Padding: Each burst gets this many zeros at each end, which count in its length. They keep it between its tags when a filter shifts it.
+      Multiple of: Each burst is padded to a multiple of this. Give the decimation of a Rational Resampler, so that the resampled length is a whole number.
 
 file_format: 1

@@ -6,31 +6,13 @@ import pytest
 from gnuradio import blocks, gr, pdu
 
 import gr_pcm
+from burst_flowgraphs import post, stored, stores
 from flowgraphs import source_of, tag, tags_of
 from gr_pcm import blocks as pcm
 from gr_pcm.modem import Transmitter
 from references import wait_until
 
 PACKETS = [np.random.default_rng(size).bytes(size) for size in (1, 1000, 65_535, 77)]
-
-
-def post(block, *messages):
-    for message in messages:
-        if isinstance(message, bytes):
-            message = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(message), list(message)))
-        block.to_basic_block()._post(pmt.intern("pdus"), message)
-
-
-def stores(flowgraph, receiver, *ports):
-    made = [blocks.message_debug() for _ in ports]
-    for port, store in zip(ports, made):
-        flowgraph.msg_connect(receiver, port, store, "store")
-    return made
-
-
-def stored(store):
-    messages = [store.get_message(i) for i in range(store.num_messages())]
-    return [(pmt.to_python(pmt.car(one)), pmt.to_python(pmt.cdr(one))) for one in messages]
 
 
 def test_bursts_are_the_librarys_and_tagged_for_a_radio():

@@ -112,9 +112,9 @@ def test_a_radio_that_dies_with_the_file_in_its_driver_is_reported(monkeypatch, 
 def test_a_transmitter_that_falls_behind_its_radio_is_reported(monkeypatch, capsys):
     next_packet = send._packet_source._next_packet
 
-    def slow_packet(source):
+    def slow_packet(source, inputs):
         time.sleep(0.1 if source.bursts_end is None else 0)
-        return next_packet(source)
+        return next_packet(source, inputs)
 
     monkeypatch.setattr(send._packet_source, "_next_packet", slow_packet)
     file_of(5000)

@@ -2,8 +2,9 @@
 
 `encoder`, `mapper`, `awgn_channel`, `demapper`, `decoder`, `demapper_decoder` and `error_rate` work
 on streams of frames, and assume perfect timing, phase and gain. `burst_tx` and `burst_rx` are a
-whole modem for packets. `packet_encoder`, `packet_decoder`, `tagged_encoder` and `tagged_decoder`
-code packets inside a modem of your own.
+whole modem for packets, and `burst_stream_tx` and `burst_stream_rx` are the same for streams.
+`packet_encoder`, `packet_decoder`, `tagged_encoder` and `tagged_decoder` code packets inside a
+modem of your own.
 
 A bad argument raises ValueError when a block is made. A fault while it runs ends its stream, is
 logged, and is kept in the block's `error`. A block with a stream input sets `lost_at_unlock` if
@@ -12,6 +13,8 @@ the flowgraph's `unlock` has cost it items.
 
 from .awgn import awgn_channel
 from .burst_receiver import burst_rx
+from .burst_stream_receiver import burst_stream_rx
+from .burst_stream_transmitter import burst_stream_tx
 from .burst_transmitter import burst_tx
 from .decoding import decoder, demapper_decoder
 from .demapping import demapper
@@ -26,6 +29,8 @@ from .packet_streams import tagged_decoder, tagged_encoder
 __all__ = [
     "awgn_channel",
     "burst_rx",
+    "burst_stream_rx",
+    "burst_stream_tx",
     "burst_tx",
     "decoder",
     "demapper",

@@ -1,6 +1,7 @@
 """The block that receives bursts as packets."""
 
 import time
+from typing import Any
 
 import numpy as np
 import pmt
@@ -9,10 +10,12 @@ from .._support import arguments
 from ..codec.code import Code
 from ..modem import Burst, Receiver, ReceiverStats
 from ..modem.receiver import warm_up
+from ..waveforms.single_carrier.layout import STANDARD
 from .block import Streams, log
 from .frame_block import FrameBlock
 from .overflows import TaggedOverflows, TimedOverflows
 from .pdu import make_metadata, make_pdu
+from .timestamps import RX_TIME, SampleClock
 
 _PDUS_PORT = pmt.intern("pdus")
 _FAILED_PORT = pmt.intern("failed")
@@ -32,7 +35,9 @@ class burst_rx(FrameBlock):
     Output: PDUs on three message ports. `pdus` has each packet that passes its CRC-32, and
     `failed` has every other burst. `symbols` has the first 4,096 equalised symbols of each
     payload, for a constellation sink. The metadata holds those of `esn0_db`, `frequency_offset`,
-    `position`, `sequence`, `problem` and `preset` that are known: see `gr_pcm.modem.Burst`.
+    `position`, `sequence`, `problem` and `preset` that are known: see `gr_pcm.modem.Burst`. If the
+    source tags its samples with `rx_time`, so is each PDU, with the time of the burst's first
+    sample as a tuple of whole seconds and their fraction.
 
     Args:
         code: The code of the payloads. The default is the preset "paper". A receiver whose code
@@ -41,7 +46,8 @@ class burst_rx(FrameBlock):
         list_size: The decoder's list size, from 1 to 1,024.
         threads: How many cores share the codewords of a burst.
         sample_rate: The samples a second of the live radio that feeds the block, or 0. With it,
-            overflows that the driver does not report are found by the clock.
+            overflows that the driver does not report are found by the clock. For `rx_time`, it
+            takes the place of an `rx_rate` tag that is missing, or that a resampler has outdated.
 
     Attributes:
         reception: A `gr_pcm.modem.ReceiverStats` of the packets, the losses and the radio's
@@ -79,7 +85,10 @@ class burst_rx(FrameBlock):
         self._max_frames_per_call = _MAX_SAMPLES_PER_CALL  # A frame is one sample.
         self._problems_to_log = set(_LOGGED_PROBLEMS)
         self._tagged_overflows = TaggedOverflows()
-        self._timed_overflows = TimedOverflows(arguments.real("sample_rate", sample_rate, 0, 1e12))
+        sample_rate = arguments.real("sample_rate", sample_rate, 0, 1e12)
+        self._timed_overflows = TimedOverflows(sample_rate)
+        self._clock = SampleClock(sample_rate)
+        self._preamble_samples = len(STANDARD.preamble) * int(samples_per_symbol)
         self.reception = ReceiverStats()
         for port in _PDUS_PORT, _FAILED_PORT, _SYMBOLS_PORT:
             self.message_port_register_out(port)
@@ -95,6 +104,7 @@ class burst_rx(FrameBlock):
     def start(self) -> bool:
         """Prepare for the stream. GNU Radio calls this at each start and each `unlock`."""
         self._timed_overflows.restart()
+        self._clock.lose_time()
         return super().start()
 
     def stop(self) -> bool:
@@ -105,6 +115,7 @@ class burst_rx(FrameBlock):
         if self._has_ended_cleanly():
             try:
                 self._deliver(self._receiver.flush())
+                self._clock.restart()
             except Exception as error:
                 self._fail(error)
         return super().stop()
@@ -114,16 +125,20 @@ class burst_rx(FrameBlock):
 
     def _process(self, inputs: Streams) -> Streams:
         samples = inputs[0].ravel()
-        self._count_overflows(len(samples))
+        tags = self.get_tags_in_window(0, 0, len(samples))
+        self._count_overflows(tags, len(samples))
+        self._clock.add(tags, self.nitems_read(0), len(samples))
         self._deliver(self._receiver.feed(samples))
         return []
 
-    def _count_overflows(self, sample_count: int) -> None:
+    def _count_overflows(self, tags: list[Any], sample_count: int) -> None:
         """Look for overflows before the next samples. One that shows in both ways counts once."""
         tagged, timed = self._tagged_overflows, self._timed_overflows
         known = max(tagged.count, timed.count)
-        tagged.add(self.get_tags_in_window(0, 0, sample_count))
+        tagged.add(tags)
         timed.add(sample_count, time.monotonic())
+        if timed.count > max(known, tagged.count):
+            self._clock.lose_time()  # No tag says how many samples are missing.
         self.reception.overflows += max(tagged.count, timed.count) - known
 
     def _deliver(self, bursts: list[Burst]) -> None:
@@ -133,9 +148,10 @@ class burst_rx(FrameBlock):
             if burst.problem in self._problems_to_log:
                 self._problems_to_log.remove(burst.problem)
                 log.warning("%s cannot read a burst: %s", self.alias(), burst.reason)
-            self._publish(burst)
+            self._publish(burst, self._metadata(burst))
 
-    def _publish(self, burst: Burst) -> None:
+    def _metadata(self, burst: Burst) -> Any:
+        """What is known of a burst, as a pmt dictionary."""
         metadata = make_metadata(
             {
                 "esn0_db": burst.esn0_db,
@@ -146,6 +162,12 @@ class burst_rx(FrameBlock):
                 "preset": burst.preset,
             }
         )
+        # A burst survives an overflow only in its preamble, and its position is then that which
+        # fits the samples after the overflow.
+        rx_time = self._clock.time_of(burst.position, burst.position + self._preamble_samples)
+        return metadata if rx_time is None else pmt.dict_add(metadata, RX_TIME, rx_time.to_pmt())
+
+    def _publish(self, burst: Burst, metadata: Any) -> None:
         port = _PDUS_PORT if burst.ok else _FAILED_PORT
         self.message_port_pub(port, make_pdu(metadata, burst.data))
 

@@ -1,107 +1,34 @@
-"""The block that sends packets as bursts, and its base."""
+"""The block that sends PDUs as bursts."""
 
-import math
-import time
 from collections import deque
-from copy import copy
 from typing import Any
 
-import numpy as np
 import pmt
 
 from .._support import arguments
 from ..codec.code import Code
-from ..codec.stored import preset
-from ..dsp.arrays import Samples
 from ..modem import Transmitter
-from ..packet.payload import checked_packet
-from .block import WORK_DONE, Block, Streams, log
-from .pdu import metadata_text, pdu_bytes
+from .block import Streams
+from .burst_source import OutgoingPacket
+from .burst_transmitter_base import TransmitterBlock
+from .pdu import metadata_of, pdu_bytes
 
 _PDUS_PORT = pmt.intern("pdus")
 _MAX_QUEUE_LIMIT = 1 << 20
-_MAX_FLUSH_SAMPLES = 1 << 30
-# Zeros go out in pieces of this size, so that a new packet need not wait for them all.
-_SILENCE = np.zeros(1 << 14, np.complex64)
-_SECONDS_BETWEEN_WARNINGS = 5
 
 
-class BurstSource(Block):
-    """Puts out a tagged burst for each packet that a subclass's `_next_packet` gives.
-
-    When there is none, up to `flush_samples` zeros follow the last burst.
-
-    Attributes:
-        transmitter: The `Transmitter` that makes the bursts.
-        packets: How many bursts it has made.
-    """
-
-    def __init__(self, transmitter: Transmitter, length_tag: str, flush_samples: int = 0) -> None:
-        super().__init__([], [np.complex64])
-        if not isinstance(length_tag, str):
-            raise arguments.refusal("length_tag", "text", length_tag)
-        self._length_tag = length_tag
-        self._flush_samples = arguments.integer(
-            "flush_samples", flush_samples, 0, _MAX_FLUSH_SAMPLES
-        )
-        self._zeros_due = 0
-        self._is_in_burst = False
-        self.transmitter = transmitter
-        self.packets = 0
-
-    def _next_packet(self) -> bytes | None:
-        """Return a packet, or None if there is none yet. Raising EOFError ends the stream."""
-        raise NotImplementedError
-
-    def _warm_up(self) -> None:
-        Transmitter(self.transmitter.code).burst(b"\0")
-
-    def _work(self, inputs: Streams, outputs: Streams) -> int:
-        offset = self.nitems_written(0)
-        if not self._unsent:
-            try:
-                packet = self._next_packet()
-            except EOFError:
-                return WORK_DONE
-            self._is_in_burst = packet is not None
-            if packet is not None:
-                self._begin_burst(packet, offset)
-            elif self._zeros_due:
-                self._begin_silence(offset)
-        count = self._send(outputs)
-        if self._is_in_burst and not self._unsent:
-            self.add_item_tag(0, offset + count - 1, pmt.intern("tx_eob"), pmt.PMT_T)
-        return count
-
-    def _begin_burst(self, packet: bytes, offset: int) -> None:
-        """Make a packet's burst, and tag its first sample, which goes out at `offset`."""
-        samples = self.transmitter.burst(packet)
-        self.packets += 1
-        self._zeros_due = self._flush_samples
-        self.add_item_tag(0, offset, pmt.intern("tx_sob"), pmt.PMT_T)
-        self._begin(samples, offset)
-
-    def _begin_silence(self, offset: int) -> None:
-        """Make the next piece of the zeros that push a burst through a driver's buffers."""
-        zeros = _SILENCE[: self._zeros_due]
-        self._zeros_due -= len(zeros)
-        self._begin(zeros, offset)
-
-    def _begin(self, samples: Samples, offset: int) -> None:
-        """Queue samples with their length tag. A sink that goes by it drops any that have none."""
-        self._unsent = [samples]
-        if self._length_tag:
-            self.add_item_tag(0, offset, pmt.intern(self._length_tag), pmt.from_long(len(samples)))
-
-
-class burst_tx(BurstSource):
+class burst_tx(TransmitterBlock):
     """Sends each packet as a burst of samples, for a radio and a `burst_rx` at the far end.
 
     Input: PDUs of 1 to 65,535 bytes, on the message port `pdus`. A PDU whose metadata has a
-    preset's name as `tx_preset` is sent with that code.
+    preset's name as `tx_preset` is sent with that code. Its `tx_time` may be a number of seconds,
+    or a tuple or pair of whole seconds and their fraction. Messages have no back pressure, so send
+    a file with `burst_stream_tx`.
 
     Output: complex samples, and by default nothing between bursts. A burst's first sample has the
-    tags `tx_sob` and `length_tag`, and its last has `tx_eob`.
+    tags `tx_sob` and `length_tag`, and `tx_time` if its PDU had one. Its last has `tx_eob`. The
+    message port `sent` gives each PDU back once the next block has taken its burst, with the
+    burst's `sequence`, its `position` in the stream and its length in `samples`.
 
     Args:
         code: The code of the payloads. The default is the preset "paper".
@@ -111,7 +38,13 @@ class burst_tx(BurstSource):
         max_queue: How many packets may wait to be sent, from 1 to 1,048,576.
         flush_samples: How many zeros follow a burst, up to 2**30, unless another packet comes
             first. They push it through a filter, or a driver that sends only full buffers. A HackRF
-            needs 131,072, which also serves a LimeSDR or a Pluto.
+            needs 131,072, which also serves a LimeSDR or a Pluto. With None, they are as many as
+            the filters after the block need, and some come first if a resampler needs that.
+        fill_gaps: Put out zeros whenever there is no packet, for a sink that must not run dry.
+        pad_samples: How many zeros to add at each end of a burst, up to 2**20. They count in its
+            length, and so keep a burst between its tags when a filter shifts it.
+        length_multiple: Pad each burst to a multiple of this, up to 65,536. Give a rational
+            resampler's decimation, so that the resampled length is a whole number.
 
     Attributes:
         packets: How many packets have been sent.
@@ -142,37 +75,28 @@ class burst_tx(BurstSource):
         peak: float = 0.7,
         length_tag: str = "packet_len",
         max_queue: int = 1024,
-        flush_samples: int = 0,
+        flush_samples: int | None = 0,
+        fill_gaps: bool = False,
+        pad_samples: int = 0,
+        length_multiple: int = 1,
     ) -> None:
-        transmitter = Transmitter(code, samples_per_symbol, peak=peak)
-        super().__init__(transmitter, length_tag, flush_samples)
+        super().__init__(
+            Transmitter(code, samples_per_symbol, peak=peak),
+            length_tag=length_tag,
+            flush_samples=flush_samples,
+            fill_gaps=fill_gaps,
+            pad_samples=pad_samples,
+            length_multiple=length_multiple,
+        )
         self._max_queue = arguments.integer("max_queue", max_queue, 1, _MAX_QUEUE_LIMIT)
-        self._queue: deque[tuple[Code, bytes]] = deque()
-        # This one sends nothing. It holds the code for packets that name no preset.
-        self._default_transmitter = copy(self.transmitter)
-        self._warned_at = -math.inf
-        self.dropped = 0
+        self._queue: deque[OutgoingPacket] = deque()
+        self._has_sender_finished = False
         self.message_port_register_in(_PDUS_PORT)
         self.set_msg_handler(_PDUS_PORT, self._on_pdu)
 
-    def noise_var(self, esn0_db: float) -> float:
-        """Find how much noise gives the bursts of the block's own code a certain Es/N0.
-
-        Args:
-            esn0_db: The Es/N0 in dB, for a complex symbol.
-
-        Returns:
-            The mean squared magnitude of the noise on a sample, as `awgn_channel` takes it.
-        """
-        return self._default_transmitter.noise_var(esn0_db)
-
-    def set_code(self, code: Code) -> None:
-        """Change the code. Packets that are already waiting keep theirs.
-
-        Args:
-            code: The code for later packets, unless they name a preset.
-        """
-        self._default_transmitter.code = code
+    def _begin_run(self) -> None:
+        self._has_sender_finished = False
+        super()._begin_run()
 
     def _on_pdu(self, message: Any) -> None:
         try:
@@ -183,24 +107,16 @@ class burst_tx(BurstSource):
     def _enqueue(self, message: Any) -> None:
         if len(self._queue) >= self._max_queue:
             raise ValueError("packets come faster than they can be sent")
-        packet = pdu_bytes(message)
-        preset_name = metadata_text(message, "tx_preset")
-        code = self._default_transmitter.code if preset_name is None else preset(preset_name)
-        self._queue.append((code, checked_packet(code, packet)))
+        self._queue.append(self._outgoing(pdu_bytes(message), metadata_of(message)))
 
-    def _drop(self, cause: Exception) -> None:
-        self.dropped += 1
-        if time.monotonic() > self._warned_at + _SECONDS_BETWEEN_WARNINGS:
-            self._warned_at = time.monotonic()
-            log.warning("%s dropped a message (%d so far): %s", self.alias(), self.dropped, cause)
-
-    def _next_packet(self) -> bytes | None:
+    def _next_packet(self, inputs: Streams) -> OutgoingPacket | None:
         # Once the sender has finished, an idle call ends the stream. So leave nothing behind.
-        if not self._queue and self.nmsgs(_PDUS_PORT):
+        while not self._queue and self.nmsgs(_PDUS_PORT):
             self._on_pdu(self.delete_head_nowait(_PDUS_PORT))
-        if not self._queue:
-            return None
-        code, packet = self._queue.popleft()
-        if code is not self.transmitter.code:
-            self.transmitter.code = code
-        return packet
+        return self._queue.popleft() if self._queue else None
+
+    def _has_input_ended(self) -> bool:
+        if self.finished():
+            self._has_sender_finished = True
+            self.clear_finished()  # Or GNU Radio would end the stream before `sent` has spoken.
+        return self._has_sender_finished

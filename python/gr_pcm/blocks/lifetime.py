@@ -10,9 +10,21 @@ parent, in the same way, when it is connected.
 
 import inspect
 import weakref
-from typing import Any
+from typing import Any, NamedTuple
 
 from gnuradio import gr
+
+
+class ConnectCall(NamedTuple):
+    """A call of `connect`, `msg_connect` or one of their opposites.
+
+    Attributes:
+        parent: The top block or hierarchical block whose method it is.
+        endpoints: For `connect`, its arguments: blocks, and pairs of a block and a port.
+    """
+
+    parent: Any
+    endpoints: tuple[Any, ...]
 
 
 class _Contents:
@@ -32,8 +44,8 @@ def keep_alive(item: object) -> None:
 
     Outside of any `connect`, an object that has no such parent is kept until it gets one.
     """
-    parent = _connecting_block()
-    contents = None if parent is None else _contents_of(parent)
+    call = current_connect_call()
+    contents = None if call is None else _contents_of(call.parent)
     # A hierarchical block also names itself in its `connect`, for its own ports.
     if contents is not None and contents is not item:
         contents.items.add(item)
@@ -65,8 +77,8 @@ def _hand_on_when_connected(hier_block: Any, contents: _Contents) -> None:
     _without_parent.add(contents)
 
 
-def _connecting_block() -> Any:
-    """The top block or hierarchical block whose `connect` is on the call stack, or None."""
+def current_connect_call() -> ConnectCall | None:
+    """The `connect` that is on the call stack, if there is one."""
     # GNU Radio's decorator of `connect` and its kin names its inner function "wrapped".
     frame = inspect.currentframe()
     while frame is not None and frame.f_code.co_name != "wrapped":
@@ -74,4 +86,7 @@ def _connecting_block() -> Any:
     if frame is None:
         return None
     caller = frame.f_locals.get("self")
-    return caller if isinstance(caller, gr.hier_block2) else None
+    if not isinstance(caller, gr.hier_block2):
+        return None
+    is_connect = frame.f_locals["func"].__name__ == "connect"
+    return ConnectCall(caller, frame.f_locals["points"] if is_connect else ())

@@ -59,15 +59,6 @@ def metadata_of(pdu: Any) -> Any:
     return metadata if pmt.is_dict(metadata) else pmt.make_dict()
 
 
-def metadata_text(pdu: Any, key: str) -> str | None:
-    """The value of a key in a PDU's metadata, as text, or None if it has no such key."""
-    metadata = pmt.car(pdu)
-    symbol = pmt.intern(key)
-    if not pmt.is_dict(metadata) or not pmt.dict_has_key(metadata, symbol):
-        return None
-    return str(pmt.dict_ref(metadata, symbol, pmt.PMT_NIL))
-
-
 def make_metadata(fields: dict[str, int | float | str | None]) -> Any:
     """A pmt dictionary of the fields that are not None. NumPy's scalars are not accepted."""
     metadata = pmt.make_dict()

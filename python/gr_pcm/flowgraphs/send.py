@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from gnuradio import gr
 
 from ..blocks import awgn_channel
-from ..blocks.burst_transmitter import BurstSource
+from ..blocks.block import Streams
+from ..blocks.burst_source import BurstSource, OutgoingPacket
 from ..modem import Transmitter
 from ..packet.file_packets import OutgoingFile
 from .air_time import AirTime
@@ -46,20 +47,21 @@ class _packet_source(BurstSource):
     def __init__(
         self, transmitter: Transmitter, packets: Iterator[bytes], endpoint: Endpoint
     ) -> None:
-        super().__init__(transmitter, LENGTH_TAG, endpoint.flush_samples)
+        super().__init__(transmitter, length_tag=LENGTH_TAG, flush_samples=endpoint.flush_samples)
         self._packets = packets
         self._is_endless = endpoint.is_radio
         self.bursts_end: int | None = None
 
-    def _next_packet(self) -> bytes | None:
-        packet = next(self._packets, None)
-        if packet is not None:
-            return packet
+    def _next_packet(self, inputs: Streams) -> OutgoingPacket | None:
+        data = next(self._packets, None)
+        if data is not None:
+            return OutgoingPacket(data, self.transmitter.code)
         if self.bursts_end is None:
             self.bursts_end = self.nitems_written(0)
-        if self._zeros_due or self._is_endless:
-            return None
-        raise EOFError
+        return None
+
+    def _has_input_ended(self) -> bool:
+        return not self._is_endless
 
 
 def send_file(

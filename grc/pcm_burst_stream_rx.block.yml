@@ -1,0 +1,88 @@
+id: pcm_burst_stream_rx
+label: PCM Burst Stream Receiver
+category: '[Polar Coded Modulation]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: samples_per_symbol
+  label: Samples/Symbol
+  dtype: int
+  default: '4'
+- id: list_size
+  label: List Size
+  dtype: int
+  default: '32'
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: part
+- id: sample_rate
+  label: Radio's Sample Rate
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if sample_rate else 'part' }
+
+inputs:
+- domain: stream
+  label: in
+  dtype: complex
+
+outputs:
+- domain: stream
+  label: out
+  dtype: byte
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: failed
+  optional: true
+- domain: message
+  id: symbols
+  optional: true
+
+asserts:
+- ${ code.k > 0 }
+- ${ 2 <= samples_per_symbol <= 16 }
+- ${ 1 <= list_size <= 1024 }
+- ${ 1 <= threads <= 256 }
+- ${ sample_rate >= 0 }
+
+templates:
+  imports: import gr_pcm
+  make: |-
+    gr_pcm.blocks.burst_stream_rx(
+        ${code}, ${samples_per_symbol}, list_size=${list_size}, threads=${threads},
+        length_tag=${length_tag}, sample_rate=${sample_rate})
+
+documentation: |-
+  This block is a PCM Burst Receiver that also puts out the packets' bytes as a stream, and takes samples only as fast as that is taken. It corrects the bursts' timing, clock drift, carrier frequency offset (CFO), gain, DC, I/Q imbalance and short echoes, so it needs no filter or AGC before it. A Function Probe can read its summary, which is a line of text.
+
+  Input:
+      The complex samples may have any level. The carrier may be off by 0.05 of the symbol rate, and the clock by 50 ppm.
+
+  Output:
+      out: These are the bytes of each packet that passes its CRC-32. The first has tags for the packet's length and its metadata. A lost packet leaves no bytes. It is logged, and the next packet has the tag lost_before, with the number lost.
+      pdus: The same packets come out here. Their metadata has esn0_db, frequency_offset (in cycles a sample), position (of the burst's first sample), sequence and preset. If the source tags its samples with rx_time, it also has the time of that first sample as rx_time.
+      failed: Each other burst comes out here, with the best guess at its bytes. Its metadata names the problem: a damaged header or payload, a different code, or a newer format.
+      symbols: Up to 4096 corrected symbols of each burst come out here, for a QT GUI Constellation Sink of type Complex Message.
+
+  Parameters:
+      Code: This is the ID of a PCM Code block with the transmitter's code. If it is a preset, the receiver follows the transmitter to any other preset.
+      Samples/Symbol: The input has this many samples for each symbol, from 2 to 16.
+      List Size: The decoder keeps this many candidates, from 1 to 1024. A list of 1 is plain successive cancellation (SC). A longer list corrects more errors, and takes longer.
+      Length Tag: This names the tag that gives a packet's length in bytes. Leave it empty for no such tag.
+      Threads: The decoder uses this many cores, which helps with long packets and long lists.
+      Radio's Sample Rate: If a live radio feeds the block, give the rate of the input. Overflows that the driver does not report are then found by the clock, and rx_time stays right behind a resampler. Otherwise leave it at 0.
+
+file_format: 1

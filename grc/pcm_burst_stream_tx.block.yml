@@ -1,0 +1,120 @@
+id: pcm_burst_stream_tx
+label: PCM Burst Stream Transmitter
+category: '[Polar Coded Modulation]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: samples_per_symbol
+  label: Samples/Symbol
+  dtype: int
+  default: '4'
+- id: packet_tag
+  label: Packet Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if packet_tag else 'part' }
+- id: packet_size
+  label: Packet Size (bytes)
+  dtype: int
+  default: '1000'
+  hide: ${ 'all' if packet_tag else 'none' }
+- id: max_wait_seconds
+  label: Wait (s)
+  dtype: real
+  default: '0.1'
+  hide: ${ 'all' if packet_tag else 'part' }
+- id: peak
+  label: Peak
+  dtype: real
+  default: '0.7'
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+- id: flush_samples
+  label: Flush (samples)
+  dtype: raw
+  default: None
+  hide: ${ 'none' if flush_samples else 'part' }
+- id: fill_gaps
+  label: Fill Gaps
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if fill_gaps else 'part' }
+- id: pad_samples
+  label: Padding (samples)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if pad_samples else 'part' }
+- id: length_multiple
+  label: Multiple of (samples)
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if length_multiple > 1 else 'part' }
+
+inputs:
+- domain: stream
+  label: in
+  dtype: byte
+
+outputs:
+- domain: stream
+  label: out
+  dtype: complex
+- domain: message
+  id: sent
+  optional: true
+
+asserts:
+- ${ code.k > 0 }
+- ${ 2 <= samples_per_symbol <= 16 }
+- ${ peak > 0 }
+- ${ 1 <= packet_size <= 65535 }
+- ${ 0 <= max_wait_seconds <= 60 }
+- ${ flush_samples is None or 0 <= flush_samples <= 2**30 }
+- ${ 0 <= pad_samples <= 2**20 }
+- ${ 1 <= length_multiple <= 2**16 }
+
+templates:
+  imports: import gr_pcm
+  make: |-
+    gr_pcm.blocks.burst_stream_tx(
+        ${code}, ${samples_per_symbol},
+        packet_size=${packet_size}, max_wait_seconds=${max_wait_seconds},
+        packet_tag=${packet_tag}, peak=${peak}, length_tag=${length_tag},
+        flush_samples=${flush_samples}, fill_gaps=${fill_gaps},
+        pad_samples=${pad_samples}, length_multiple=${length_multiple})
+    self.${id}.watch_connections(self)
+  callbacks:
+  - set_code(${code})
+
+documentation: |-
+  This block sends a stream of bytes as the bursts of a PCM Burst Transmitter. It takes bytes only as fast as its bursts are taken, so a File Source can feed it and nothing is dropped. A PCM Burst Stream Receiver gives the stream back.
+
+  Input:
+      A plain stream of bytes is cut into packets, and its tags are ignored. A tagged stream keeps its packets, of 1 to 65535 bytes. The tags tx_time and tx_preset on a packet's first byte then give its time and its preset.
+
+  Output:
+      out: The complex samples are for a radio's sink, and by default there are none between bursts. Each burst has the tags tx_sob and tx_eob, and one that gives its length. Stock tagged-stream blocks after this one get buffers that hold a whole burst.
+      sent: Each packet comes out here as a PDU once the next block has taken its burst. Its metadata has sequence, position and samples.
+
+  Parameters:
+      Code: This is the ID of a PCM Code block. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name), where name is the ID of a QT GUI Chooser.
+      Samples/Symbol: The output has this many samples for each symbol, from 2 to 16. The signal is 1.35 times as wide as the symbol rate.
+      Packet Tag: For a tagged stream, this names the tag that gives a packet's length, such as packet_len. Leave it empty for a plain stream.
+      Packet Size: A plain stream is cut into packets of this many bytes, from 1 to 65535. With the preset paper, 4 less than a multiple of 64 wastes nothing.
+      Wait: The first byte of a packet waits this many seconds for the others. Then the packet goes out short, as the last one of a stream does.
+      Peak: No sample's I or Q exceeds this.
+      Length Tag: This names the tag that gives a burst's length, and should match a USRP Sink's TSB Tag Name. Leave it empty for no such tag.
+      Flush: This many zeros follow a burst, unless another packet comes first. They push it through a filter, or a driver that sends only full buffers. With None, they are as many as the filters after this block need. Set 131072 for a Soapy Sink.
+      Fill Gaps: Zeros go out whenever there is no packet, for a sink that must not run dry, such as an Audio Sink or an Add block. A new packet waits behind at most 12288 of them.
+      Padding: Each burst gets this many zeros at each end, which count in its length. They keep it between its tags when a filter shifts it.
+      Multiple of: Each burst is padded to a multiple of this. Give the decimation of a Rational Resampler, so that the resampled length is a whole number.
+
+file_format: 1
