@@ -37,6 +37,11 @@ parameters:
   label: Seed
   dtype: int
   default: '0'
+- id: frame_tag
+  label: Frame Tag
+  dtype: string
+  default: ''
+  hide: ${ 'all' if noise_as != 'ebn0_db' else 'none' if frame_tag else 'part' }
 
 inputs:
 - domain: stream
@@ -60,11 +65,13 @@ templates:
   imports: import gr_pcm
   make: |-
     gr_pcm.blocks.awgn_channel(
-        ${ f"{code}.noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var },
-        seed=${seed}, dtype='${dtype}', code=${ code if noise_as == "ebn0_db" else None })
+        ${ noise_var if noise_as == "noise_var" else 0 }, seed=${seed}, dtype='${dtype}',
+        code=${ code if noise_as == "ebn0_db" else None }, frame_tag=${frame_tag})
+    % if noise_as == 'ebn0_db':
+    self.${id}.set_ebn0_db(${ebn0_db})
+    % endif
   callbacks:
-  # GRC puts "self." only before a name that stands alone, hence the brackets.
-  - set_noise_var(${ f"({code}).noise_var({ebn0_db})" if noise_as == "ebn0_db" else noise_var })
+  - ${ f"set_ebn0_db({ebn0_db})" if noise_as == "ebn0_db" else f"set_noise_var({noise_var})" }
 
 documentation: |-
   This block adds white Gaussian noise. Every noise sample is fresh, so error rates can be measured with it, whereas the stock Channel Model and Fast Noise Source repeat a small pool of samples.
@@ -81,5 +88,6 @@ documentation: |-
       Noise As: The noise is given either as Eb/N0 in dB, or as its variance for a signal of power 1. Either can change while the flowgraph runs.
       Code: This is the ID of a PCM Code block, whose rate turns Eb/N0 into a variance.
       Seed: The same seed gives the same noise, even if it is 0.
+      Frame Tag: If this is the key of a PCM Frame Tagger's tags, Eb/N0 refers to the preset that each frame has.
 
 file_format: 1

@@ -12,6 +12,16 @@ parameters:
   label: Window (frames)
   dtype: int
   default: '0'
+- id: frame_tag
+  label: Frame Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if frame_tag else 'part' }
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 - domain: stream
@@ -32,10 +42,13 @@ outputs:
 asserts:
 - ${ code.k > 0 }
 - ${ 0 <= window <= 1000000 }
+- ${ not (frame_tag and length_tag) }
 
 templates:
   imports: import gr_pcm
-  make: gr_pcm.blocks.error_rate(${code}, window=${window})
+  make: |-
+    gr_pcm.blocks.error_rate(
+        ${code}, window=${window}, frame_tag=${frame_tag}, length_tag=${length_tag})
 
 documentation: |-
   This block measures error rates, by comparing the decoded bits with those that were sent.
@@ -51,5 +64,7 @@ documentation: |-
   Parameters:
       Code: This is the ID of the PCM Code block that holds the code.
       Window: The rates cover this many of the latest frames, or all frames so far if it is 0. Use a window if the noise changes.
+      Frame Tag: If this is the key of tags that mark a frame's first item, such as those of a PCM Frame Tagger, the block realigns on each of them. Frames with the tagger's numbers are paired by them, and the rates start anew when the preset changes.
+      Length Tag: If this is the key of a tagged stream's length tags, such as packet_len, the block realigns on each packet and rescales its length. Give either this or the Frame Tag.
 
 file_format: 1

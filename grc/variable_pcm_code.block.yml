@@ -8,8 +8,8 @@ parameters:
   label: Source
   dtype: enum
   default: preset
-  options: [preset, design, file]
-  option_labels: [Preset, Design, File]
+  options: [preset, design, file, name]
+  option_labels: [Preset, Design, File, Preset by name]
   hide: part
 - id: preset
   label: Preset
@@ -20,6 +20,11 @@ parameters:
     k1536-n512, k1792-n512, k2048-n512, k1024-n2048, k2048-n2048, k3072-n2048, k4096-n2048,
     k5120-n2048, k6144-n2048, k7168-n2048, k8192-n2048]
   hide: ${ 'none' if source == 'preset' else 'all' }
+- id: preset_name
+  label: Preset Name
+  dtype: string
+  default: paper
+  hide: ${ 'none' if source == 'name' else 'all' }
 - id: path
   label: File
   dtype: file_open
@@ -114,6 +119,7 @@ parameters:
 # GRC hides a failed import. With __import__ here, this block shows the reason instead.
 value: >-
   ${ __import__('gr_pcm').preset(preset) if source == 'preset'
+  else __import__('gr_pcm').preset(preset_name) if source == 'name'
   else __import__('gr_pcm').load(path) if source == 'file'
   else __import__('gr_pcm').design(
   k, n, points_file if constellation is None else constellation, labeling, crc, list_size, ebn0_db,
@@ -126,6 +132,8 @@ templates:
   var_make: |-
     % if source == 'preset':
     self.${id} = ${id} = gr_pcm.preset('${preset}')
+    % elif source == 'name':
+    self.${id} = ${id} = gr_pcm.preset(${preset_name})
     % elif source == 'file':
     self.${id} = ${id} = gr_pcm.load(${path})
     % else:
@@ -141,15 +149,19 @@ templates:
         channel='${channel}')
     % endif
     % endif
+  callbacks:
+  # GRC makes bad code of an empty callback. It leaves out one that names no variable.
+  - ${ f"self.set_{id}(gr_pcm.preset({preset_name}))" if source == "name" else f"self.get_{id}()" }
 
 documentation: |-
-  This block holds a polar coded modulation scheme: a constellation, its labeling, and a polar code for each bit of the label. The other PCM blocks refer to it by its ID, and expressions can use its k, n, m and noise_var(ebn0_db). It cannot change while the flowgraph runs.
+  This block holds a polar coded modulation scheme: a constellation, its labeling, and a polar code for each bit of the label. The other PCM blocks refer to it by its ID, and expressions can use its k, n, m and noise_var(ebn0_db). It can change while the flowgraph runs only as a preset by name.
 
   A new design takes a few seconds, and is then remembered. The same parameters give the same code on every machine.
 
   Parameters:
-      Source: Whether the code is a ready-made preset, a new design, or a file.
+      Source: Whether the code is a ready-made preset, a new design, a file, or a preset whose name is a variable.
       Preset: Its name gives the payload bits k and the symbols n of a frame. The preset "paper" has 512 bits in 512 symbols of 8-PAM. The command gr-pcm presets lists the Eb/N0 that each one needs.
+      Preset Name: The ID of a variable that holds a preset's name, such as a QT GUI Chooser. A change reaches the link through a PCM Frame Tagger, whose tags the other blocks must be given.
       File: A code file, as gr-pcm design or Code.save writes it.
       Payload Bits (k): The bits in a frame. The CRC comes on top of them.
       Symbols (n): The symbols in a frame, from 2 to 65536.

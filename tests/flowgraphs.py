@@ -9,6 +9,8 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
+from gr_pcm import blocks as pcm
+
 _KINDS = {"u": ("b", np.uint8), "f": ("f", np.float32), "c": ("c", np.complex64)}
 
 
@@ -28,6 +30,14 @@ def run_chain(source, *chain, max_items=10_000_000):
     flowgraph.connect(source, *chain, sink)
     flowgraph.run(max_items)
     return sink
+
+
+def receiver(code, noise_var, fused, iq=False, **options):
+    """The blocks from samples to bits: one, or a demapper and a decoder."""
+    if fused:
+        return [pcm.demapper_decoder(code, noise_var, iq=iq, **options)]
+    tags = {name: key for name, key in options.items() if name.endswith("_tag")}
+    return [pcm.demapper(code, noise_var, iq, **tags), pcm.decoder(code, **options)]
 
 
 def tag(offset, key, value):

@@ -6,17 +6,11 @@ from gnuradio import blocks, gr
 from scipy import stats
 
 import gr_pcm
-from flowgraphs import run_chain, sink_for, source_of, tag, tags_of
+from flowgraphs import receiver, run_chain, sink_for, source_of, tag, tags_of
 from gr_pcm import blocks as pcm
 from references import is_plausible, transmit
 
 CODE = gr_pcm.design(45, 64, "8pam", "set-partition")
-
-
-def receiver(code, noise_var, fused, iq=False, **options):
-    if fused:
-        return [pcm.demapper_decoder(code, noise_var, iq=iq, **options)]
-    return [pcm.demapper(code, noise_var, iq), pcm.decoder(code, **options)]
 
 
 @pytest.mark.parametrize("max_items", [1, 7, 100, 10_000_000])

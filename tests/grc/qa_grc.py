@@ -106,23 +106,31 @@ class Flowgraph:
 
     def add_link(self, name, code, iq=False, fused=False, noise_as="ebn0_db", **decoding):
         """Five frames through every block, with the counter under `name`."""
-        noise = {"code": code, "noise_as": noise_as, "ebn0_db": 60, "noise_var": 1e-6}
+        is_blind = noise_as == "estimate"  # Such a link also follows tags, and whitens.
+        coding = {"code": code, "frame_tag": "frame" if is_blind else ""}
+        noise = coding | {"noise_as": noise_as, "ebn0_db": 60, "noise_var": 1e-6}
+        added_noise = noise | {"noise_as": "ebn0_db"} if is_blind else noise
+        decoding["whiten"] = is_blind
         bits = f"[1, 0, 0, 1, 1] * {code}.k"
         chain = [
             self.add("blocks_vector_source_x", type="byte", vector=bits, repeat=False),
-            self.add("pcm_encoder", code=code),
-            self.add("pcm_mapper", code=code, iq=iq),
-            self.add("pcm_awgn_channel", dtype="complex" if iq else "float", **noise),
+            self.add("pcm_encoder", whiten=is_blind, **coding),
+            self.add("pcm_mapper", iq=iq, **coding),
+            self.add("pcm_awgn_channel", dtype="complex" if iq else "float", **added_noise),
         ]
+        sent = chain[0]
+        if is_blind:
+            sent = self.add("pcm_frame_tagger", **coding)
+            chain.insert(1, sent)
         if fused:
             chain.append(self.add("pcm_demapper_decoder", iq=iq, **noise, **decoding))
         else:
             chain.append(self.add("pcm_demapper", iq=iq, **noise))
-            chain.append(self.add("pcm_decoder", code=code, **decoding))
-        self.add("pcm_error_rate", name, code=code)
+            chain.append(self.add("pcm_decoder", **coding, **decoding))
+        self.add("pcm_error_rate", name, **coding)
         sink = self.add("blocks_null_sink", type="float", num_inputs=2)
         self.connections += [[a, "0", b, "0"] for a, b in pairwise(chain)]
-        self.connections += [[chain[0], "0", name, "0"], [chain[-1], "0", name, "1"]]
+        self.connections += [[sent, "0", name, "0"], [chain[-1], "0", name, "1"]]
         self.connections += [[name, port, sink, port] for port in "01"]
 
     def add_packet_links(self, name, code, output, unpacked):
@@ -191,11 +199,14 @@ def test_every_option_of_every_block():
         others = {"source": "preset"} if name == "preset" else small | {"dependent": 5}
         codes += [others | {name: option} for option in parameters[name]["options"]]
     codes.insert(9, small | {"constellation": "stock"})
+    codes[10:10] = [{"source": "name", "preset_name": "k128-n128"}] * 4
     for i, settings in enumerate(codes):
         code = flowgraph.add("variable_pcm_code", f"code_{i}", **settings)
         iq, fused, as_variance, adaptive = (bool(i >> bit & 1) for bit in range(4))
         iq |= not re.search(r"pam|\[", str(settings.get("constellation", "pam")))
         noise_as = "noise_var" if as_variance else "ebn0_db"
+        if settings["source"] == "name":
+            noise_as = "estimate"
         flowgraph.add_link(f"errors_{i}", code, iq, fused, noise_as, adaptive=adaptive, threads=2)
     binary = flowgraph.add("variable_pcm_code", "binary", source="preset", preset="k64-n128")
     for i, output in enumerate(["symbols", "bits", "packed_bits"]):

@@ -1,10 +1,10 @@
 """The GNU Radio blocks.
 
 `encoder`, `mapper`, `awgn_channel`, `demapper`, `decoder`, `demapper_decoder` and `error_rate` work
-on streams of frames, and assume perfect timing, phase and gain. `burst_tx` and `burst_rx` are a
-whole modem for packets, and `burst_stream_tx` and `burst_stream_rx` are the same for streams.
-`packet_encoder`, `packet_decoder`, `tagged_encoder` and `tagged_decoder` code packets inside a
-modem of your own.
+on streams of frames, and assume perfect timing and phase. The tags of a `frame_tagger` keep them in
+step. `burst_tx` and `burst_rx` are a whole modem for packets, and `burst_stream_tx` and
+`burst_stream_rx` are the same for streams. `packet_encoder`, `packet_decoder`, `tagged_encoder` and
+`tagged_decoder` code packets inside a modem of your own.
 
 A bad argument raises ValueError when a block is made. A fault while it runs ends its stream, is
 logged, and is kept in the block's `error`. A block with a stream input sets `lost_at_unlock` if
@@ -20,6 +20,7 @@ from .decoding import decoder, demapper_decoder
 from .demapping import demapper
 from .encoding import encoder
 from .error_counting import error_rate
+from .frame_tagging import frame_tagger
 from .mapping import mapper
 from .ofdm_equalizing import ofdm_equalizer
 from .packet_counting import packet_loss
@@ -37,6 +38,7 @@ __all__ = [
     "demapper_decoder",
     "encoder",
     "error_rate",
+    "frame_tagger",
     "mapper",
     "ofdm_equalizer",
     "packet_decoder",

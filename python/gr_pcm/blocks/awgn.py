@@ -1,11 +1,16 @@
 """The block that adds white Gaussian noise."""
 
+from typing import Any
+
 import numpy as np
+import pmt
+from numpy.typing import NDArray
 
 from .._support import arguments
 from ..codec.code import Code, checked_code
 from ..simulation.noise import GaussianNoise
 from .block import Streams
+from .frame_tags import read_frame_tag, tag_key
 from .noise_setting import NoiseSetting
 
 _SAMPLE_TYPES = {"float": np.float32, "complex": np.complex64}
@@ -25,7 +30,9 @@ class awgn_channel(NoiseSetting):
         noise_var: The mean squared magnitude of the noise on a sample, 0 or more.
         seed: A whole number from 0 up. The same seed gives the same noise.
         dtype: "float" or "complex".
-        code: The code that an Eb/N0 on the message port refers to.
+        code: The code that an Eb/N0 refers to, on the message port or in `set_ebn0_db`.
+        frame_tag: The key of a `frame_tagger`'s tags. An Eb/N0 then refers to the code that the
+            last of them named.
 
     Examples:
         >>> import gr_pcm.blocks
@@ -40,19 +47,53 @@ class awgn_channel(NoiseSetting):
     """
 
     def __init__(
-        self, noise_var: float, seed: int = 0, dtype: str = "float", *, code: Code | None = None
+        self,
+        noise_var: float,
+        seed: int = 0,
+        dtype: str = "float",
+        *,
+        code: Code | None = None,
+        frame_tag: str = "",
     ) -> None:
         sample_type = _SAMPLE_TYPES[arguments.choice("dtype", dtype, _SAMPLE_TYPES)]
-        self._noise = GaussianNoise(arguments.integer("seed", seed, 0))
+        self._generator = GaussianNoise(arguments.integer("seed", seed, 0))
+        self._own_code = None if code is None else checked_code(code)
+        self._frame_key = tag_key("frame_tag", frame_tag)
         super().__init__([sample_type], [sample_type])
-        self._init_noise_setting(noise_var, None if code is None else checked_code(code))
+        self.set_noise_var(noise_var)
+        self._open_noise_port()
+
+    def _begin_run(self) -> None:
+        super()._begin_run()
+        self._code = self._own_code
 
     def _warm_up(self) -> None:
-        self._noise.added_to(np.zeros(0, np.float32), 1.0)
+        self._generator.added_to(np.zeros(0, np.float32), 1.0)
 
     def _process(self, inputs: Streams) -> Streams:
         (samples,) = inputs
+        parts = []
+        begin = 0
+        for index, code in self._tagged_codes():
+            if code is not self._code:
+                parts.append(self._with_noise(samples[begin:index]))
+                self._code = code
+                begin = index
+        parts.append(self._with_noise(samples[begin:]))
+        return parts if len(parts) == 1 else [np.concatenate(parts)]
+
+    def _tagged_codes(self) -> list[tuple[int, Code]]:
+        """For each frame tag in the batch, the index of its sample and its code."""
+        if self._frame_key is None or self._own_code is None:
+            return []
+        return [
+            (index, read_frame_tag(tag, self._own_code)[1])
+            for index, tag in self._unsent_tags
+            if pmt.eq(tag.key, self._frame_key)
+        ]
+
+    def _with_noise(self, samples: NDArray[Any]) -> NDArray[Any]:
         components = samples.view(np.float32)
         dimensions = components.shape[1]  # A complex sample shares the variance between I and Q.
-        noisy = self._noise.added_to(components, self._noise_var / dimensions)
-        return [noisy.view(samples.dtype)]
+        noisy = self._generator.added_to(components, self.noise_var() / dimensions)
+        return noisy.view(samples.dtype)

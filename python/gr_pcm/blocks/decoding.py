@@ -1,60 +1,122 @@
 """The blocks that decode: from soft values, or straight from samples."""
 
+import functools
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
-from ..codec.code import Code
+from .._support import arguments
+from ..codec.code import Code, checked_code
 from ..codec.decoder import Decoder, DecodeResult
+from ..streaming.cutter import Start
+from ..streaming.packet_verdicts import RunningVerdict, whole_packets_ok
+from ..streaming.whitening import whiten_frames
 from .block import Streams
-from .demapping import DemappingBlock, silent_frame, soft_vector_type
-from .frame_block import FrameBlock
+from .codec_block import CodecBlock
+from .demapping import DemappingBlock, check_soft_vectors_fit, silent_frame, soft_vector_type
+from .frame_tags import make_tag
 from .sample_format import SampleFormat
 
 # Coded bits times list paths in one call: about a quarter of a second, after which the flowgraph
 # can stop.
 _MAX_WORK_PER_CALL = 1 << 27
 _MIN_OUTPUT_BUFFER = 1 << 16
+_CRC_OK_KEY = pmt.intern("crc_ok")
+# The usual length tag. It marks off packets for `crc_ok` even if the block has no `length_tag`.
+_PACKET_LEN_KEY = pmt.intern("packet_len")
 
 
-class DecodingBlock(FrameBlock):
+class DecodingBlock(CodecBlock):
     """A block that puts out k bits a frame, failed or not, with a `crc_ok` tag on the first."""
 
-    def __init__(self, frame_decoder: Decoder, inputs: list[DTypeLike], frame_in: int) -> None:
-        code = frame_decoder.code
-        super().__init__(inputs, [np.uint8], frame_in=frame_in, frame_out=code.k)
-        self._decoder = frame_decoder
-        self._crc_tags = {False: _crc_tag(False), True: _crc_tag(True)}
+    _is_receiver = True
+    _reports_missing = True
+
+    def __init__(
+        self,
+        code: Code,
+        inputs: list[DTypeLike],
+        make_decoder: Callable[[Code], Decoder],
+        *,
+        whiten: bool,
+        frame_tag: str,
+        length_tag: str,
+    ) -> None:
+        self._decoder_for = functools.cache(make_decoder)
+        self._whitens = arguments.flag("whiten", whiten)
+        super().__init__(code, inputs, [np.uint8], frame_tag=frame_tag, length_tag=length_tag)
+        self._crc_tags = {ok: make_tag(_CRC_OK_KEY, pmt.from_bool(ok)) for ok in (False, True)}
         self.frames = 0
         self.failed_frames = 0
 
-        work_per_frame = code.m * code.n * frame_decoder.list_size
+        work_per_frame = code.m * code.n * self._decoder.list_size
         self._max_frames_per_call = min(self._batch_frames, _MAX_WORK_PER_CALL // work_per_frame)
-        # Only a large batch has enough failed frames to fill the vectors of the next list size.
-        self.set_min_output_buffer(0, max(2 * self._batch_frames * code.k, _MIN_OUTPUT_BUFFER))
+        if not length_tag:  # With one, the buffer is larger already.
+            # Only a large batch has enough failed frames to fill the vectors of the next list size.
+            self.set_min_output_buffer(0, max(2 * self._batch_frames * code.k, _MIN_OUTPUT_BUFFER))
+
+    def _begin_run(self) -> None:
+        super()._begin_run()
+        self._running_verdict = RunningVerdict()
+
+    def _use_code(self, code: Code) -> None:
+        super()._use_code(code)
+        self._decoder = self._decoder_for(code)
 
     def _warm_up(self) -> None:
         # A silent frame fails, and so passes through every list size.
-        self._decoder.decode(silent_frame(self._decoder.code), 1.0)
+        self._decoder.decode(silent_frame(self._code), 1.0)
 
-    def _tag_and_count(self, result: DecodeResult) -> None:
+    def _packet_lengths(self, start: Start) -> tuple[int, int | None]:
+        padded_bits, payload_bits = super()._packet_lengths(start)
+        return payload_bits or padded_bits, None
+
+    def _process_missing(self, frame_count: int) -> Streams:
+        self._tag_and_count(np.zeros(frame_count, bool))
+        return [np.zeros((frame_count, self._code.k), np.uint8)]
+
+    def _output_of(self, result: DecodeResult) -> Streams:
+        """Tag and count a batch of decoded frames, and give their payloads."""
+        self._tag_and_count(result.ok)
+        return [whiten_frames(result.bits) if self._whitens else result.bits]
+
+    def _tag_and_count(self, ok: NDArray[np.bool_]) -> None:
         """Tag each frame of the batch that is about to be put out, and add it to the counts."""
-        # A tag takes a tenth of a frame's time. Filling in a ready one is the quickest way.
-        add_item_tag = self.add_item_tag
-        crc_tags = self._crc_tags
-        offsets = itertools.count(self.nitems_written(0), self._frame_out)
-        for offset, ok in zip(offsets, result.ok.tolist()):
-            tag = crc_tags[ok]
-            tag.offset = offset
-            add_item_tag(0, tag)
+        verdicts = self._verdicts(self._with_earlier_links(ok))
+        tags = map(self._crc_tags.__getitem__, verdicts.tolist())
+        self._unsent_tags[:0] = zip(itertools.count(0, self._code.k), tags)
         # In this order, another thread that sees the new frames sees their failures too.
-        self.failed_frames += int(np.count_nonzero(~result.ok))
-        self.frames += len(result.ok)
-        self._watch_alignment(result.ok)
+        self.failed_frames += int(np.count_nonzero(~ok))
+        self.frames += len(ok)
+        self._watch_alignment(ok)
+
+    def _with_earlier_links(self, ok: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Fold in the `crc_ok` tags from a decoder upstream, which would otherwise hide these."""
+        k = self._code.k
+        ok = ok.copy()
+        other_tags = []
+        for index, tag in self._unsent_tags:
+            if index < len(ok) * k and pmt.eq(tag.key, _CRC_OK_KEY):
+                ok[index // k] &= not pmt.is_false(tag.value)
+            else:
+                other_tags.append((index, tag))
+        self._unsent_tags = other_tags
+        return ok
+
+    def _verdicts(self, ok: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Each frame's `crc_ok`. Of a packet's tags, stock blocks keep only the last."""
+        k = self._code.k
+        if self._length_key is None:
+            return self._running_verdict.judge(ok, k, self._tagged_bits(_PACKET_LEN_KEY))
+        return whole_packets_ok(ok, [index // k for index in self._tagged_bits(self._length_key)])
+
+    def _tagged_bits(self, key: Any) -> list[int]:
+        """The indices of the bits that are about to be put out with a tag of this key."""
+        return [index for index, tag in self._unsent_tags if pmt.eq(tag.key, key)]
 
 
 class decoder(DecodingBlock):
@@ -63,13 +125,19 @@ class decoder(DecodingBlock):
     Input: n vectors of 2^m - 1 soft values a frame, as a `demapper` gives them.
 
     Output: k bits a frame, one to a byte. The first has a boolean tag `crc_ok`. A frame that
-    fails keeps its place, with the decoder's best guess.
+    fails keeps its place, with the decoder's best guess. After it, `crc_ok` stays false to the
+    end of any packet that `packet_len` tags mark off.
 
     Args:
         code: The transmitter's code.
         list_size: How many paths the decoder keeps, from 1 to 1,024. A list of 1 is plain SC.
         adaptive: Start with SC, and widen the list only for frames whose CRC fails.
         threads: How many cores share a batch of frames.
+        whiten: Undo the whitening of an `encoder` that has it set.
+        frame_tag: The key of tags that mark a frame's first item, such as a `frame_tagger`'s. The
+            block waits for the first, and realigns on each.
+        length_tag: The key of a tagged stream's length tags, which the block realigns on and
+            rescales. Each `crc_ok` then says whether the whole packet is good.
 
     Attributes:
         frames: How many frames have been decoded.
@@ -91,16 +159,32 @@ class decoder(DecodingBlock):
     """
 
     def __init__(
-        self, code: Code, list_size: int = 32, adaptive: bool = True, *, threads: int = 1
+        self,
+        code: Code,
+        list_size: int = 32,
+        adaptive: bool = True,
+        *,
+        threads: int = 1,
+        whiten: bool = False,
+        frame_tag: str = "",
+        length_tag: str = "",
     ) -> None:
-        frame_decoder = Decoder(code, list_size, adaptive, threads=threads)
-        super().__init__(frame_decoder, [soft_vector_type(code)], frame_in=code.n)
+        super().__init__(
+            code,
+            [soft_vector_type(checked_code(code))],
+            functools.partial(Decoder, list_size=list_size, adaptive=adaptive, threads=threads),
+            whiten=whiten,
+            frame_tag=frame_tag,
+            length_tag=length_tag,
+        )
+
+    def _frame_items(self, code: Code) -> tuple[int, int]:
+        check_soft_vectors_fit(code, self._own_code)
+        return code.n, code.k
 
     def _process(self, inputs: Streams) -> Streams:
         (soft_values,) = inputs
-        result = self._decoder.decode_soft(soft_values)
-        self._tag_and_count(result)
-        return [result.bits]
+        return self._output_of(self._decoder.decode_soft(soft_values))
 
 
 class demapper_decoder(DecodingBlock, DemappingBlock):
@@ -112,15 +196,22 @@ class demapper_decoder(DecodingBlock, DemappingBlock):
     variance, or the pair ("ebn0_db", number).
 
     Output: k bits a frame, one to a byte. The first has a boolean tag `crc_ok`. A frame that
-    fails keeps its place, with the decoder's best guess.
+    fails keeps its place, with the decoder's best guess. After it, `crc_ok` stays false to the
+    end of any packet that `packet_len` tags mark off.
 
     Args:
         code: The transmitter's code.
-        noise_var: The mean squared magnitude of the noise on a sample, 0 or more.
+        noise_var: The mean squared magnitude of the noise on a sample, 0 or more. With None, the
+            block estimates it and a real, positive gain from the frames that decode.
         list_size: How many paths the decoder keeps, from 1 to 1,024. A list of 1 is plain SC.
         adaptive: Start with SC, and widen the list only for frames whose CRC fails.
         iq: Whether real symbols come two to a complex sample, as set on the `mapper`.
         threads: How many cores share a batch of frames.
+        whiten: Undo the whitening of an `encoder` that has it set.
+        frame_tag: The key of tags that mark a frame's first item, such as a `frame_tagger`'s. The
+            block waits for the first, and realigns on each.
+        length_tag: The key of a tagged stream's length tags, which the block realigns on and
+            rescales. Each `crc_ok` then says whether the whole packet is good.
 
     Attributes:
         frames: How many frames have been decoded.
@@ -149,26 +240,41 @@ class demapper_decoder(DecodingBlock, DemappingBlock):
     def __init__(
         self,
         code: Code,
-        noise_var: float,
+        noise_var: float | None,
         list_size: int = 32,
         adaptive: bool = True,
         iq: bool = False,
         *,
         threads: int = 1,
+        whiten: bool = False,
+        frame_tag: str = "",
+        length_tag: str = "",
     ) -> None:
-        frame_decoder = Decoder(code, list_size, adaptive, threads=threads)
         self._format = SampleFormat(code, iq)
-        inputs: list[DTypeLike] = [self._format.dtype, np.float32]
-        super().__init__(frame_decoder, inputs, frame_in=self._format.samples_per_frame)
-        self._init_noise_setting(noise_var, code)
+        super().__init__(
+            code,
+            [self._format.dtype, np.float32],
+            functools.partial(Decoder, list_size=list_size, adaptive=adaptive, threads=threads),
+            whiten=whiten,
+            frame_tag=frame_tag,
+            length_tag=length_tag,
+        )
+        self.set_noise_var(noise_var)
+        self._open_noise_port()
+
+    def _frame_items(self, code: Code) -> tuple[int, int]:
+        return self._format.for_code(code).samples_per_frame, code.k
+
+    def _measuring_decoder(self) -> Decoder:
+        return self._decoder
+
+    def _warm_up(self) -> None:
+        super()._warm_up()
+        if self._is_estimating():
+            self._decoder.decode_with_symbols(silent_frame(self._code), 1.0)
 
     def _process(self, inputs: Streams) -> Streams:
         symbols, noise_var = self._symbols_and_noise_var(inputs)
-        result = self._decoder.decode(symbols, noise_var)
-        self._tag_and_count(result)
-        return [result.bits]
-
-
-def _crc_tag(ok: bool) -> Any:
-    """A `crc_ok` tag with this value, whose offset is yet to be set."""
-    return gr.python_to_tag((0, pmt.intern("crc_ok"), pmt.from_bool(ok), pmt.PMT_F))
+        if noise_var is None:
+            return self._output_of(self._current_tracker().decode(symbols).result)
+        return self._output_of(self._decoder.decode(symbols, noise_var))

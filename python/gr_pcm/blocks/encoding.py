@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from ..codec.code import Code, checked_code
+from .._support import arguments
+from ..codec.code import Code
+from ..streaming.cutter import Start
+from ..streaming.whitening import whiten_frames
 from .block import Streams
-from .frame_block import FrameBlock
+from .codec_block import CodecBlock
 
 
-class encoder(FrameBlock):
+class encoder(CodecBlock):
     """Encodes each k bits as the labels of n symbols.
 
     Input: bits, one to a byte. The stream's first bit begins a frame. A byte that is neither 0
@@ -17,6 +20,13 @@ class encoder(FrameBlock):
 
     Args:
         code: The code, as from `gr_pcm.design` or `gr_pcm.preset`.
+        whiten: XOR each frame with a fixed pseudo-random pattern, which the decoder must undo.
+            Without it, a payload such as all zeros loses more frames than a random one.
+        frame_tag: The key of tags that mark a frame's first item, such as a `frame_tagger`'s. The
+            block realigns on them.
+        length_tag: The key of a tagged stream's length tags, which the block realigns on and
+            rescales. A packet is padded with zeros to whole frames, and gets a tag `payload_bits`
+            with its old length.
 
     Examples:
         >>> import gr_pcm.blocks
@@ -30,16 +40,25 @@ class encoder(FrameBlock):
         True
     """
 
-    def __init__(self, code: Code) -> None:
-        self._code = checked_code(code)
-        super().__init__([np.uint8], [np.uint8], frame_in=code.k, frame_out=code.n)
+    def __init__(
+        self, code: Code, *, whiten: bool = False, frame_tag: str = "", length_tag: str = ""
+    ) -> None:
+        self._whitens = arguments.flag("whiten", whiten)
+        super().__init__(code, [np.uint8], [np.uint8], frame_tag=frame_tag, length_tag=length_tag)
+
+    def _frame_items(self, code: Code) -> tuple[int, int]:
+        return code.k, code.n
+
+    def _packet_lengths(self, start: Start) -> tuple[int, int | None]:
+        labels, _ = super()._packet_lengths(start)
+        return labels, start.items
 
     def _warm_up(self) -> None:
         self._code.encode(np.zeros(self._code.k, np.uint8))
 
     def _process(self, inputs: Streams) -> Streams:
-        (bits,) = inputs
         try:
-            return [self._code.encode(bits)]
+            bits = arguments.bits("bits", inputs[0])
         except ValueError as error:
             raise ValueError(f"{error}; packed bytes need Unpack K Bits, with K = 8") from None
+        return [self._code.encode(whiten_frames(bits) if self._whitens else bits)]

@@ -7,6 +7,7 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import DTypeLike, NDArray
 
+from .._support.plurals import counted
 from .alignment import AlignmentWatch
 from .block import Block, Streams, log
 
@@ -68,22 +69,19 @@ class FrameBlock(Block):
         if self.detail() is not self._detail:
             self._detail = self.detail()
             self._begin_run()
-        elif self._stopped_with_unread_input:
-            self._report_loss("unlock() discarded the items that waited at its input")
         else:
-            self._alignment.note_unlock()
+            self._resume()
         return super().start()
 
     def stop(self) -> bool:
         """Warn of an incomplete last frame. GNU Radio calls this at each stop and each `lock`."""
         self._stopped_with_unread_input = self._has_unread_input()
         self._request_input_buffers()
-        if self._held_items and self._has_ended_cleanly():
+        if self.leftover and self._has_ended_cleanly():
             log.warning(
-                "%s stopped with an incomplete frame, which gives no output: %d of %d items",
+                "%s stopped with an incomplete frame or packet, which gives no output: %s",
                 self.alias(),
-                self._held_items,
-                self._frame_in,
+                counted(self.leftover, "item"),
             )
         return True
 
@@ -94,7 +92,7 @@ class FrameBlock(Block):
         # The room that it offers only grows until `_work`, so it is safe to insist on it.
         if self._has_outputs:
             self.set_output_multiple(noutput_items)
-        items_needed = 0 if self._unsent else 1
+        items_needed = 0 if self._has_backlog() else 1
         return [items_needed] * ninputs
 
     def _process(self, inputs: Streams) -> Streams:
@@ -116,6 +114,17 @@ class FrameBlock(Block):
         self._lost_at_unlock = False
         self._alignment = AlignmentWatch()
 
+    def _resume(self) -> None:
+        """Go on with the stream after an `unlock`, which may have discarded a part of it."""
+        if self._stopped_with_unread_input:
+            self._report_loss("unlock() discarded the items that waited at its input")
+        else:
+            self._alignment.note_unlock()
+
+    def _has_backlog(self) -> bool:
+        """Whether the block has output to give without any more input."""
+        return bool(self._unsent)
+
     def _has_unread_input(self) -> bool:
         """Whether any item waits in an input's buffer."""
         # Outside of `general_work`, only the performance counters show Python a buffer's level.
@@ -133,8 +142,11 @@ class FrameBlock(Block):
         self._lost_at_unlock = True
         if not self._has_warned_of_unlock:
             self._has_warned_of_unlock = True
-            loss = "its frames" if self._frame_in > 1 else "a part of its stream"
-            log.warning("%s has lost %s: %s", self.alias(), loss, cause)
+            log.warning("%s has lost %s: %s", self.alias(), self._describe_loss(), cause)
+
+    def _describe_loss(self) -> str:
+        """What it costs this block to lose some items."""
+        return "its frames" if self._frame_in > 1 else "a part of its stream"
 
     def _has_ended_cleanly(self) -> bool:
         """Whether a stop is the end of the stream, and neither a `lock` nor a failure."""
@@ -152,15 +164,19 @@ class FrameBlock(Block):
     def _work(self, inputs: Streams, outputs: Streams) -> int:
         self.set_output_multiple(1)  # This undoes `forecast`.
         if not self._unsent:
-            count = min(self._items_wanted(outputs), *map(len, inputs))
-            if outputs:
-                self._take_tags(count)
-            self._accept([items[:count] for items in inputs])
-            self.consume_each(count)
+            self._refill(inputs, outputs)
         sent = self._send(outputs)
         if sent and self._unsent_tags:
             self._send_tags(sent, len(outputs))
         return sent
+
+    def _refill(self, inputs: Streams, outputs: Streams) -> None:
+        """Consume some input, and leave the output of the frames that it completes in `_unsent`."""
+        count = min(self._items_wanted(outputs), *map(len, inputs))
+        if outputs:
+            self._take_tags(count)
+        self._accept([items[:count] for items in inputs])
+        self.consume_each(count)
 
     def _items_wanted(self, outputs: Streams) -> int:
         """How many items complete as many frames as the outputs have room for, or else one."""
@@ -197,11 +213,15 @@ class FrameBlock(Block):
     def _send_tags(self, item_count: int, output_count: int) -> None:
         """Put their tags on the items that have just been written to every output."""
         first = self.nitems_written(0)
+        add_item_tag = self.add_item_tag
+        ports = range(output_count)
         later_tags = []
         for distance, tag in self._unsent_tags:
             if distance >= item_count:
                 later_tags.append((distance - item_count, tag))
                 continue
-            for port in range(output_count):
-                self.add_item_tag(port, first + distance, tag.key, tag.value, tag.srcid)
+            # A tag takes a tenth of a frame's time. Filling in a ready one is the quickest way.
+            tag.offset = first + distance
+            for port in ports:
+                add_item_tag(port, tag)
         self._unsent_tags = later_tags

@@ -6,11 +6,11 @@ from .._support import arguments
 from ..codec.code import Code
 from ..modulation.iq import pack_iq
 from .block import Streams
-from .frame_block import FrameBlock
+from .codec_block import CodecBlock
 from .sample_format import SampleFormat
 
 
-class mapper(FrameBlock):
+class mapper(CodecBlock):
     """Maps each label to its point of the code's constellation.
 
     Input: labels from 0 to 2^m - 1, one to a byte, as an `encoder` gives them.
@@ -21,6 +21,10 @@ class mapper(FrameBlock):
         code: The code, whose constellation and labeling are used.
         iq: Send real symbols two to a complex sample, with the same mean power. A frame of odd
             length is padded with a zero. This has no effect on a complex constellation.
+        frame_tag: The key of tags that mark a frame's first item, such as a `frame_tagger`'s. The
+            block realigns on them.
+        length_tag: The key of a tagged stream's length tags, which the block realigns on and
+            rescales.
 
     Examples:
         >>> import gr_pcm.blocks
@@ -34,17 +38,24 @@ class mapper(FrameBlock):
         (4, 1.0)
     """
 
-    def __init__(self, code: Code, iq: bool = False) -> None:
+    def __init__(
+        self, code: Code, iq: bool = False, *, frame_tag: str = "", length_tag: str = ""
+    ) -> None:
         self._format = SampleFormat(code, iq)
-        self._points = code.labelled_points.astype(np.complex64 if code.is_complex else np.float32)
+        outputs = [self._format.dtype]
+        super().__init__(code, [np.uint8], outputs, frame_tag=frame_tag, length_tag=length_tag)
+
+    def _frame_items(self, code: Code) -> tuple[int, int]:
+        sample_format = self._format.for_code(code)
+        if self._tag_name or (sample_format.is_packed and code.n % 2):
+            return code.n, sample_format.samples_per_frame
         # The block waits for no more labels than it must.
-        if not self._format.is_packed:
-            labels, samples = 1, 1
-        elif code.n % 2 == 0:
-            labels, samples = 2, 1
-        else:
-            labels, samples = code.n, self._format.samples_per_frame
-        super().__init__([np.uint8], [self._format.dtype], frame_in=labels, frame_out=samples)
+        return (2, 1) if sample_format.is_packed else (1, 1)
+
+    def _use_code(self, code: Code) -> None:
+        super()._use_code(code)
+        self._format = self._format.for_code(code)
+        self._points = code.labelled_points.astype(np.complex64 if code.is_complex else np.float32)
 
     def _process(self, inputs: Streams) -> Streams:
         (labels,) = inputs

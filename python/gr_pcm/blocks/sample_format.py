@@ -22,9 +22,19 @@ class SampleFormat:
 
     def __init__(self, code: Code, iq: bool) -> None:
         self._n = checked_code(code).n
+        self._iq = iq
         self.is_packed = arguments.flag("iq", iq) and not code.is_complex
         self.dtype = np.complex64 if iq or code.is_complex else np.float32
         self.samples_per_frame = ceil_div(code.n, 2) if self.is_packed else code.n
+
+    def for_code(self, code: Code) -> "SampleFormat":
+        """The format of another code in the same stream. One that does not fit is a ValueError."""
+        other = SampleFormat(code, self._iq)
+        if other.dtype != self.dtype:
+            raise ValueError(
+                "a frame tag names a preset, whose symbols are real, in a complex stream: set iq"
+            )
+        return other
 
     def symbols(self, samples: NDArray[Any]) -> NDArray[Any]:
         """Turn samples of shape (frames, samples_per_frame) into symbols of shape (frames, n)."""
