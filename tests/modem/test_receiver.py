@@ -173,3 +173,12 @@ def test_no_signal_gives_nothing_in_flat_memory(random, kind):
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert (bursts + receiver.flush(), held < 4e6) == ([], True)
+
+
+@pytest.mark.parametrize("sequence", [1636, 2625, 4018])
+def test_the_equaliser_is_stable_without_any_noise(sequence):
+    sender = Transmitter(gr_pcm.preset("k256-n128"), 2)
+    sender.sequence = sequence  # These three have nearly dependent terms.
+    (burst,) = heard(np.pad(sender.burst(bytes(20)), 500), None, 2)
+    assert burst.ok
+    assert burst.esn0_db > 40

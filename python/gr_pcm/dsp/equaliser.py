@@ -24,6 +24,9 @@ _MAX_TRAINING_SYMBOLS = 4096
 _MIN_NOISE_VAR = 1e-6
 # If the chosen terms explain all but this share of another's energy, the rest is rounding noise.
 _MIN_INDEPENDENT_SHARE = 1e-4
+# Diagonal loading, as by noise at -50 dB. Without any noise, the terms are so nearly dependent that
+# rounding in float32 could make their Gram matrix indefinite, and the weights huge.
+_DIAGONAL_LOADING = 1e-5
 
 
 def equalise(
@@ -47,6 +50,7 @@ def equalise(
         target = target[subset]
 
     gram = _gram_matrix(signals, term_starts, positions, target)
+    gram.flat[:: len(gram) + 1] *= 1 + _DIAGONAL_LOADING
     energies = gram.diagonal().real.copy()
     is_chosen = np.zeros(len(term_starts), bool)
     _fit_stepwise(gram, energies, len(positions), is_chosen)
