@@ -2,7 +2,7 @@
 
 It sends a file of random bytes, compares what arrives, and prints the peak memory on the way.
 
-    scripts/run python benchmarks/burst_stream.py [--megabytes 100] [--rate 8e6]
+    scripts/run python benchmarks/burst_stream.py [--megabytes 100] [--rate 1.5e6]
 """
 
 import argparse
@@ -19,7 +19,9 @@ from gr_pcm.flowgraphs.peak_memory import peak_megabytes
 from gr_pcm.flowgraphs.running import run_flowgraph
 
 MEGABYTE = 1_000_000
-ESN0_DB = 12
+PRESET = "k1536-n512"
+PACKET_BYTES = 4028
+ESN0_DB = 24
 REPORTED_PERCENTS = [10, 25, 50, 75, 100]
 
 
@@ -34,7 +36,7 @@ def write_random(path, megabytes):
 def send(sent, received, rate):
     """Run the link, and print the peak memory as the file goes out."""
     source = blocks.file_source(gr.sizeof_char, str(sent))
-    transmitter = gr_pcm.blocks.burst_stream_tx(samples_per_symbol=2, packet_size=4092)
+    transmitter = gr_pcm.blocks.burst_stream_tx(gr_pcm.preset(PRESET), 2, packet_size=PACKET_BYTES)
     throttle = blocks.throttle(gr.sizeof_gr_complex, rate)
     noise = gr_pcm.blocks.awgn_channel(transmitter.noise_var(ESN0_DB), dtype="complex")
     receiver = gr_pcm.blocks.burst_stream_rx(samples_per_symbol=2)
@@ -57,7 +59,7 @@ def send(sent, received, rate):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--megabytes", type=int, default=100)
-    parser.add_argument("--rate", type=float, default=8e6, help="the throttle's samples a second")
+    parser.add_argument("--rate", type=float, default=1.5e6, help="of the throttle, in samples/s")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         sent, received = Path(folder, "sent"), Path(folder, "received")
