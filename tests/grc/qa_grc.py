@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from scipy.special import erfc
 
 import gr_pcm
 from flowgraphs import compiled, grcc
@@ -19,9 +20,10 @@ DEFINITIONS = {
 
 AWKWARD = """Zoë's "best" ${code} 100% \\n"""
 
-# Runs a generated GUI flowgraph, moves its slider, and prints each counter's BLER at each stop.
+# Runs a generated GUI flowgraph, moves its slider, and prints each counter's rates at each stop.
 DRIVE_GUI = """
 import importlib, os, sys, time
+import numpy as np
 from PyQt5 import Qt
 
 name, *counters = sys.argv[1:]
@@ -31,30 +33,36 @@ flowgraph.start()
 flowgraph.show()
 counters = [getattr(flowgraph, counter) for counter in counters]
 
-def run_for(frames):
-    goal = counters[0].frames + frames
+def run_until(goal):
     while min(counter.frames for counter in counters) < goal:
         application.processEvents()
         time.sleep(0.01)
-    return [(counter.frames, counter.frame_errors) for counter in counters]
+    return [(counter.frames, counter.frame_errors, counter.bit_errors) for counter in counters]
 
-for ebn0_db in 7, 4.25, 2:
+for preset, ebn0_db in ("paper", 4.25), ("paper", 2.75), ("k512-n512", 3.25):
+    flowgraph.set_preset(preset)
     flowgraph.set_ebn0_db(ebn0_db)
-    before, after = run_for(600), run_for(600)
-    print("BLER", *((e2 - e1) / (f2 - f1) for (f1, e1), (f2, e2) in zip(before, after)), flush=True)
+    # The frames that are already on their way have the old settings.
+    before = run_until(flowgraph.tagger.nitems_written(0) // 512 + 200)
+    after = run_until(np.max(before, axis=0)[0] + 600)
+    frames, wrong_frames, wrong_bits = np.subtract(after, before).T
+    print("rates", *(wrong_frames / frames), *(wrong_bits / frames / 512), flush=True)
 flowgraph.stop()
 flowgraph.wait()
 os._exit(0)
 """
+BPSK_BERS = erfc(10 ** (np.array([4.25, 2.75, 3.25]) / 20)) / 2
 
 
 pytestmark = pytest.mark.usefixtures("grc_folder")
 
 
-def blers(name, *counters):
+def error_rates(name, *counters):
+    """The BLERs and the BERs, each with a row for a counter and a column for a stop."""
     compiled(ROOT / f"examples/{name}.grc")
     lines = run_python("-c", DRIVE_GUI, name, *counters).stdout.splitlines()
-    return np.array([line.split()[1:] for line in lines if line.startswith("BLER")], float).T
+    rates = np.array([line.split()[1:] for line in lines if line.startswith("rates")], float)
+    return np.split(rates.T, 2)
 
 
 def test_every_example_is_tested_and_listed():
@@ -64,14 +72,19 @@ def test_every_example_is_tested_and_listed():
     assert all(f"{name}.grc" in (ROOT / "examples/README.md").read_text() for name in names)
 
 
-def test_the_slider_breaks_the_awgn_link():
-    ((clean, _, broken),) = blers("awgn_link", "errors")
-    assert (clean, broken > 0.5) == (0, True)
+def test_the_slider_breaks_the_awgn_link_and_the_chooser_mends_it():
+    (bler, _), (_, uncoded_ber) = error_rates("awgn_link", "errors", "uncoded_errors")
+    assert bler[0] < 0.01 < 0.3 < bler[1]
+    assert bler[2] < 0.04  # With `paper` it would be 0.1.
+    assert uncoded_ber == pytest.approx(BPSK_BERS, rel=0.1)
 
 
 def test_the_list_beats_sc_on_the_same_noise():
-    sc, listed = blers("sc_versus_list", "sc_errors", "list_errors")
-    assert listed[1] < 0.01 < 0.07 < sc[1]
+    counters = "sc_errors", "list_errors", "uncoded_errors"
+    (sc, listed, _), (_, _, uncoded_ber) = error_rates("sc_versus_list", *counters)
+    assert listed[0] < 0.01 < 0.07 < sc[0]
+    assert listed[2] < 0.04
+    assert uncoded_ber == pytest.approx(BPSK_BERS, rel=0.1)
 
 
 @pytest.mark.parametrize("size", [1, 100_001])

@@ -20,6 +20,7 @@ from .decoding import decoder, demapper_decoder
 from .demapping import demapper
 from .encoding import encoder
 from .error_counting import error_rate
+from .error_display import error_meter
 from .frame_tagging import frame_tagger
 from .mapping import mapper
 from .ofdm_equalizing import ofdm_equalizer
@@ -37,6 +38,7 @@ __all__ = [
     "demapper",
     "demapper_decoder",
     "encoder",
+    "error_meter",
     "error_rate",
     "frame_tagger",
     "mapper",
