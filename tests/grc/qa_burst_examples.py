@@ -19,6 +19,7 @@ pytestmark = pytest.mark.usefixtures("grc_folder")
 
 DRIVE_LOOPBACK = """
 import os, threading, time
+import numpy as np
 from PyQt5 import Qt
 from burst_loopback import burst_loopback
 
@@ -26,14 +27,21 @@ application, flowgraph = Qt.QApplication([]), burst_loopback()
 flowgraph.start()
 flowgraph.show()
 getattr(flowgraph, "flowgraph_started", threading.Event()).set()  # Newer probes wait for this.
-heard = flowgraph.receiver.reception
-for esn0_db in 9, 5:
-    flowgraph.set_esn0_db(esn0_db)
-    goal = heard.packets + heard.lost + 30
-    while heard.packets + heard.lost < goal:
+counters = flowgraph.loss, flowgraph.uncoded_loss
+
+def counts_after(packets):
+    while min(counter.lost + counter.arrived for counter in counters) < packets:
         application.processEvents()
         time.sleep(0.01)
-    print("lost", heard.lost, "packets" in flowgraph.counts, flush=True)
+    return np.array([(counter.lost, counter.arrived) for counter in counters])
+
+for preset, esn0_db in ("paper", 9), ("k1536-n512", 16), ("k256-n512", 5):
+    flowgraph.set_preset(preset)
+    flowgraph.set_esn0_db(esn0_db)
+    first = flowgraph.loss.sent + 3
+    before = counts_after(first)
+    lost, arrived = (counts_after(first + 10) - before).T
+    print("lost", *(lost > arrived), "packets" in flowgraph.counts, flush=True)
 os._exit(0)
 """
 
@@ -50,11 +58,19 @@ def running(program, *arguments):
             process.kill()
 
 
-def test_the_slider_breaks_the_loopback():
+def test_the_slider_and_the_chooser_decide_which_link_of_the_loopback_works():
     compiled(ROOT / "examples/burst_loopback.grc")
     lines = run_python("-c", DRIVE_LOOPBACK).stdout.splitlines()
-    clean, broken = (line.split()[1:] for line in lines if line.startswith("lost"))
-    assert (clean, int(broken[0]) > 15) == (["0", "True"], True)
+    ours, uncoded, labelled = zip(*(line.split()[1:] for line in lines if line.startswith("lost")))
+    assert (ours, uncoded) == (("False", "True", "False"), ("True", "False", "True"))
+    assert labelled[-1] == "True"
+
+
+def test_a_file_crosses_as_bursts():
+    Path("sent").write_bytes(np.random.default_rng(0).bytes(20_001))
+    done = run_python(compiled(ROOT / "examples/burst_file.grc"), "-i", "sent", "-o", "received")
+    assert "packets, 0 lost" in done.stdout
+    assert Path("received").read_bytes() == Path("sent").read_bytes()
 
 
 def test_a_datagram_crosses_the_udp_tunnel():
