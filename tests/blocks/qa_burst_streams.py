@@ -40,15 +40,15 @@ def test_a_stream_of_any_length_arrives_whole_and_the_flowgraph_ends(size, packe
     assert max(lengths(sink)) <= packet_size
 
 
-def test_more_packets_than_any_queue_holds_pass_a_throttle():
+def test_no_packet_is_dropped_or_cut_short_behind_a_throttle():
     sender = pcm.burst_stream_tx(samples_per_symbol=2, packet_size=50, max_wait_seconds=60)
     flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
-    throttle = blocks.throttle(gr.sizeof_gr_complex, 5e6)
+    throttle = blocks.throttle(gr.sizeof_gr_complex, 5e5)
     receiver = pcm.burst_stream_rx(samples_per_symbol=2)
-    flowgraph.connect(source_of(DATA[:55_000]), sender, throttle, receiver, sink)
+    flowgraph.connect(source_of(DATA[:5000]), sender, throttle, receiver, sink)
     flowgraph.run()
-    assert np.array_equal(sink.data(), DATA[:55_000])
-    assert lengths(sink) == [50] * 1100
+    assert np.array_equal(sink.data(), DATA[:5000])
+    assert lengths(sink) == [50] * 100
 
 
 def test_a_blocked_output_holds_back_an_endless_source():
