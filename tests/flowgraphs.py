@@ -48,9 +48,10 @@ def tags_of(sink, key):
     return [(t.offset, pmt.to_python(t.value)) for t in sink.tags() if str(t.key) == key]
 
 
-def grcc(path):
-    """GRC's messages. It writes the program, if it can, to the current directory."""
-    done = subprocess.run([shutil.which("grcc"), "-o", ".", path], capture_output=True, text=True)
+def grcc(*paths, folder="."):
+    """GRC's messages. It writes each program, if it can, to the folder."""
+    command = [shutil.which("grcc"), "-o", folder, *paths]
+    done = subprocess.run(command, capture_output=True, text=True)
     return done.stdout + done.stderr
 
 
