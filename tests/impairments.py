@@ -16,40 +16,67 @@ def _resampled(signal, delay, ppm):
     return ndimage.map_coordinates(fine, [instants], order=3)
 
 
-def impaired(
-    burst,
-    symbols,
-    esn0_db,
-    random,
-    *,
-    sps=4,
-    delay=None,
-    offset=0.0,
-    ppm=0.0,
-    gain_db=0.0,
-    echoes=(),
-    phase_noise_deg=0.0,
-    dc=0.0,
-    imbalance_db=0.0,
-    imbalance_deg=0.0,
-    bits=None,
-):
-    """A burst of this many symbols, with some noise on either side.
+def propagated(burst, symbols, random, *, sps=4, delay=None, ppm=0.0, echoes=(), leak=0.0):
+    """A burst of this many symbols as it arrives, with a power of 1 and silence on either side.
 
-    Es is the energy that arrives, echoes included and DC excluded. `offset` is in cycles a symbol,
-    `echoes` is pairs of a delay in symbols and a gain, and `dc` is over the signal's RMS. With
-    `bits`, the signal is 15 dB below a converter's full scale.
+    `echoes` is pairs of a delay in symbols and a gain, and their energy counts. `leak` is the
+    transmitter's carrier over the signal's RMS, and its energy does not.
     """
     length = fft.next_fast_len(int(len(burst) * 1.001) + 100 * sps)
     signal = np.pad(burst.astype(complex), (0, length - len(burst)))
     signal = signal + sum(gain * _delayed(signal, late * sps) for late, gain in echoes)
     signal = _resampled(signal, random.uniform(0, 40 * sps) if delay is None else delay, ppm)
-    signal /= np.sqrt(np.sum(abs(signal) ** 2) / (symbols * sps))
+    return signal / np.sqrt(np.sum(abs(signal) ** 2) / (symbols * sps)) + leak
 
+
+def impaired(burst, symbols, esn0_db, random, *, sps=4, **faults):
+    """A burst through both `propagated` and `received`, each with the faults that it takes."""
+    path = {name: faults.pop(name) for name in ("delay", "ppm", "echoes", "leak") if name in faults}
+    signal = propagated(burst, symbols, random, sps=sps, **path)
+    return received(signal, esn0_db, random, sps=sps, **faults)
+
+
+def received(
+    signal,
+    esn0_db,
+    random,
+    *,
+    sps=4,
+    offset=0.0,
+    drift=0.0,
+    fading=None,
+    gain_db=0.0,
+    phase_noise_deg=0.0,
+    tones=(),
+    impulse_db=None,
+    dc=0.0,
+    imbalance_db=0.0,
+    imbalance_deg=0.0,
+    inverted=False,
+    bits=None,
+):
+    """What a radio makes of a signal of power 1, to which all levels here are relative.
+
+    `offset` is in cycles a symbol, and `drift` in cycles a symbol squared. `fading` gives the gains
+    at times in symbols. `tones` is pairs of a frequency in cycles a symbol and an amplitude. One
+    sample in 1,000 gets `impulse_db`. With `bits`, the signal is 15 dB below full scale.
+    """
+    length = len(signal)
+    times = np.arange(length) / sps
     wander = random.normal(0, np.radians(phase_noise_deg) / sps**0.5, length).cumsum()
-    cycles = random.uniform() + offset / sps * np.arange(length)
+    cycles = random.uniform() + offset * times + drift / 2 * times**2
     noise = random.normal(0, (sps / 2 / 10 ** (esn0_db / 10)) ** 0.5, 2 * length).view(complex)
+    if fading is not None:
+        signal = signal * fading(times)
     signal = signal * np.exp(2j * np.pi * cycles + 1j * wander) + noise
+
+    for frequency, amplitude in tones:
+        signal += amplitude * np.exp(2j * np.pi * (random.uniform() + frequency * times))
+    if impulse_db is not None:
+        hits = np.flatnonzero(random.random(length) < 1e-3)
+        signal[hits] += 10 ** (impulse_db / 20) * np.exp(2j * np.pi * random.random(len(hits)))
+    if inverted:
+        signal = signal.conj()
 
     skewed = (signal * np.exp(1j * np.radians(imbalance_deg))).imag
     signal = signal.real + 1j * 10 ** (imbalance_db / 20) * skewed + dc
@@ -82,3 +109,17 @@ def cheap_radio(random):
 def echo(random):
     gain = 0.1**0.5 * np.exp(2j * np.pi * random.uniform())
     return any_gain(random) | {"echoes": [(random.uniform(0, 3), gain)]}
+
+
+def jakes(random, doppler, k_factor=0.0):
+    """Fading as the sum of 32 paths from all around, with a Doppler shift in cycles a symbol."""
+    shifts = doppler * np.cos(2 * np.pi * random.random(33))
+    amplitudes = np.r_[k_factor, np.full(32, 1 / 32)] ** 0.5 / (1 + k_factor) ** 0.5
+    phases = random.random(33)
+
+    def gains(times):
+        knots = np.arange(0, times[-1] + 8, 4)
+        paths = np.exp(2j * np.pi * (phases + np.outer(knots, shifts)))
+        return np.interp(times, knots, paths @ amplitudes)
+
+    return gains

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from gr_pcm.dsp.carrier import CarrierEstimator
-from gr_pcm.dsp.differential import DC_WINDOW, DifferentialCorrelator
+from gr_pcm.dsp.differential import DifferentialCorrelator
 from gr_pcm.dsp.equaliser import equalise
 from gr_pcm.dsp.frequency import frequency_shift, strongest_tone
+from gr_pcm.dsp.limiter import limit
 from gr_pcm.dsp.root_raised_cosine import RootRaisedCosine
 from gr_pcm.dsp.sample_buffer import SampleBuffer
 from gr_pcm.dsp.timing import EARLY_LATE_OFFSET, timing_correction
@@ -66,7 +67,7 @@ def test_one_step_finds_a_small_error_of_the_clock(delay, stretch):
         pulse.matched_filter(samples, 50 + 4 * (times + offset))
         for offset in (-EARLY_LATE_OFFSET, EARLY_LATE_OFFSET)
     )
-    found = timing_correction(positions, sent, early, late, np.ones(1000, np.complex64), 0.0)
+    found = timing_correction(positions, sent, early, late, 64.0, 0.0)
     assert found[0] == pytest.approx(delay, abs=0.01)
     assert found[1] == pytest.approx(stretch, abs=1.5e-5)
 
@@ -80,14 +81,16 @@ def test_the_equaliser_undoes_an_echo_between_the_known_symbols_too():
     np.testing.assert_allclose(found, sent, atol=0.005)
 
 
-def test_a_sequence_is_found_at_any_frequency_gain_and_dc():
+def test_a_sequence_is_found_at_any_frequency_and_gain_under_dc_and_a_tone():
     steps = np.random.default_rng(0).choice([-1, 1], 63)
     correlator = DifferentialCorrelator(steps)
-    samples = qpsk(correlator.samples_needed(200))
+    samples = qpsk(384)
     samples[100:228:2] = 1j ** np.cumsum([0, *steps])
-    samples = 1e-3 * (samples * tone(0.04, len(samples)) + 5)
-    scores = correlator.scores(samples.astype(np.complex64), 200)
-    assert np.flatnonzero(scores > 0.5).tolist() == [100 - DC_WINDOW // 2]
+    disturbed = samples * tone(0.04, 384) + 5 + 30 * tone(-0.1234, 384)
+    phases = (1e-3 * disturbed).astype(np.complex64)
+    limit(phases)
+    scores = correlator.scores(phases)
+    assert (len(scores), np.flatnonzero(scores > 0.5).tolist()) == (384 - 126, [100])
 
 
 def test_a_buffer_numbers_samples_by_their_place_in_the_stream():

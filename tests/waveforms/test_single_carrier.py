@@ -66,3 +66,12 @@ def test_the_second_estimate_of_a_header_is_equalised():
     _, demodulator = detect(25, echoes=[(2, 0.4)])
     plain, equalised = (mean_squared_error(one, HEADER) for one in demodulator.header_estimates())
     assert equalised < plain / 5
+
+
+def test_under_fading_each_symbol_has_its_own_variance():
+    _, demodulator = detect(20, fading=lambda times: np.cos(times / 500) + 0.2j)
+    estimates = demodulator.payload_estimates(HEADER, len(PAYLOAD), None)
+    ratios = abs(estimates.symbols - PAYLOAD) ** 2 / estimates.noise_var
+    is_faded = estimates.noise_var > 0.05
+    assert 0.1 < is_faded.mean() < 0.5
+    assert [ratios[is_faded].mean(), ratios[~is_faded].mean()] == pytest.approx([1, 1], abs=0.15)

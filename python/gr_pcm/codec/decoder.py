@@ -1,5 +1,8 @@
 """The decoder that users call: checks, batches, the adaptive list and threads."""
 
+# Nested functions would otherwise evaluate their annotations at every call.
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor

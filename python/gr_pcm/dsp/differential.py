@@ -1,4 +1,4 @@
-"""Differential correlation: finding a known sequence whatever the carrier's offset and gain.
+"""Differential correlation: finding a known sequence whatever the carrier's offset.
 
 A frequency offset adds the same angle to every phase step from one symbol to the next. So the
 magnitude of the steps' correlation with the expected ones does not depend on it.
@@ -9,15 +9,12 @@ from numpy.typing import NDArray
 
 from .._support.jit import kernel
 from ..simd.lowering import LANES
-from ..simd.primitives import splat, square_root
+from ..simd.primitives import splat
 from ..simd.rows import peek, rows_of, window
 from .arrays import Samples
 
 Floats = NDArray[np.float32]
 
-# DC is taken as the mean of this many samples. A longer mean would let a strong burst drown the
-# start of a weak one that follows.
-DC_WINDOW = 32
 _SAMPLES_PER_SYMBOL = 2
 
 
@@ -32,42 +29,19 @@ class DifferentialCorrelator:
     def __init__(self, phase_steps: NDArray[np.int64]) -> None:
         self._weights = phase_steps.astype(np.float32) / len(phase_steps)
 
-    def samples_needed(self, count: int) -> int:
-        """How many samples `scores` reads for `count` scores, with padding for whole vectors."""
-        sequence_samples = _SAMPLES_PER_SYMBOL * (len(self._weights) + 1)
-        return count + DC_WINDOW + sequence_samples + 4 * LANES
+    def scores(self, samples: Samples) -> Floats:
+        """The squared correlation, from 0 to 1, with a sequence that starts at each sample.
 
-    def scores(self, samples: Samples, count: int) -> Floats:
-        """The squared correlation, from 0 to about 1, at `count` consecutive places.
-
-        Score i is for a sequence whose first symbol is sample i + DC_WINDOW / 2.
+        The samples have magnitude 1. There is a score wherever the whole sequence fits in them.
         """
-        planes = np.array([samples.real, samples.imag])
+        count = len(samples) - _SAMPLES_PER_SYMBOL * len(self._weights)
+        planes = np.zeros((2, len(samples) + 3 * LANES), np.float32)  # With room for whole vectors.
+        planes[0, : len(samples)] = samples.real
+        planes[1, : len(samples)] = samples.imag
         scores = np.empty(count + LANES, np.float32)
-        _remove_dc_and_limit(planes)
         _take_phase_steps(planes)
         _correlate(planes, self._weights, scores)
         return scores[:count]
-
-
-@kernel
-def _remove_dc_and_limit(planes: Floats) -> None:
-    """Subtract a moving mean from the rows of I and Q, and scale each sample to magnitude 1.
-
-    It works in place, which moves every sample DC_WINDOW / 2 places earlier.
-    """
-    i, q = rows_of(planes[0]), rows_of(planes[1])
-    for vector in range((planes.shape[1] - DC_WINDOW) // LANES):
-        start = vector * LANES
-        sum_i = sum_q = splat(0.0)
-        for index in range(start, start + DC_WINDOW):
-            sum_i = sum_i + window(i, index)
-            sum_q = sum_q + window(q, index)
-        centre_i = window(i, start + DC_WINDOW // 2) - sum_i * (1 / DC_WINDOW)
-        centre_q = window(q, start + DC_WINDOW // 2) - sum_q * (1 / DC_WINDOW)
-        magnitude = square_root(centre_i * centre_i + centre_q * centre_q) + 1e-18
-        i[vector] = centre_i / magnitude
-        q[vector] = centre_q / magnitude
 
 
 @kernel

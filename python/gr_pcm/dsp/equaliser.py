@@ -17,11 +17,10 @@ from .arrays import Positions, Symbols
 
 Matrix = NDArray[np.complex128]
 
-# A term must explain this many times what fitting it to noise would, which happens to one in 50.
-_SIGNIFICANCE = 4.0
 # More known symbols than this would gain under 0.02 dB.
 _MAX_TRAINING_SYMBOLS = 4096
-_MIN_NOISE_VAR = 1e-6
+# An error below this share of the target is rounding noise.
+_MIN_ERROR_SHARE = 1e-6
 # If the chosen terms explain all but this share of another's energy, the rest is rounding noise.
 _MIN_INDEPENDENT_SHARE = 1e-4
 # Diagonal loading, as by noise at -50 dB. Without any noise, the terms are so nearly dependent that
@@ -30,7 +29,11 @@ _DIAGONAL_LOADING = 1e-5
 
 
 def equalise(
-    signals: Symbols, term_starts: NDArray[np.intp], positions: Positions, target: Symbols
+    signals: Symbols,
+    term_starts: NDArray[np.intp],
+    positions: Positions,
+    target: Symbols,
+    significance: float = 4.0,
 ) -> Symbols:
     """The weighted sum of terms that comes closest to `target` at the known symbols.
 
@@ -39,6 +42,8 @@ def equalise(
         term_starts: Term j has the value `signals[term_starts[j] + i]` at symbol i.
         positions: Which symbols are known.
         target: What the output should be at each of those.
+        significance: A term must explain this many times what fitting it to noise would. A useless
+            one does so with the probability exp(-significance).
 
     Returns:
         The output for every symbol from 0 to the last of `positions`.
@@ -53,7 +58,7 @@ def equalise(
     gram.flat[:: len(gram) + 1] *= 1 + _DIAGONAL_LOADING
     energies = gram.diagonal().real.copy()
     is_chosen = np.zeros(len(term_starts), bool)
-    _fit_stepwise(gram, energies, len(positions), is_chosen)
+    _fit_stepwise(gram, energies, significance / len(positions), is_chosen)
 
     weights = gram[:-1, -1][is_chosen].astype(np.complex64)
     for start, weight in zip(term_starts[is_chosen].tolist(), weights):
@@ -101,11 +106,11 @@ def _inner_products(rows: NDArray[np.float32], gram: Matrix) -> None:
 
 @kernel
 def _fit_stepwise(
-    gram: Matrix, energies: NDArray[np.float64], symbol_count: int, is_chosen: NDArray[np.bool_]
+    gram: Matrix, energies: NDArray[np.float64], min_share: float, is_chosen: NDArray[np.bool_]
 ) -> None:
     """Choose terms, best first, and leave their weights in the last column of `gram`."""
     for _ in range(len(is_chosen)):
-        term = _best_term(gram, energies, symbol_count, is_chosen)
+        term = _best_term(gram, energies, min_share, is_chosen)
         if term < 0:
             return
         is_chosen[term] = True
@@ -114,13 +119,13 @@ def _fit_stepwise(
 
 @inlined
 def _best_term(
-    gram: Matrix, energies: NDArray[np.float64], symbol_count: int, is_chosen: NDArray[np.bool_]
+    gram: Matrix, energies: NDArray[np.float64], min_share: float, is_chosen: NDArray[np.bool_]
 ) -> int:
-    """The term that would lower the squared error most, or -1 if none is significant."""
+    """The term that would lower the squared error most, or -1 if by under `min_share` of it."""
     target = len(is_chosen)
-    noise_var = max(gram[target, target].real / symbol_count, _MIN_NOISE_VAR)
+    squared_error = max(gram[target, target].real, _MIN_ERROR_SHARE * energies[target])
     best_term = -1
-    best_reduction = _SIGNIFICANCE * noise_var
+    best_reduction = min_share * squared_error
     for term in range(len(is_chosen)):
         independent_energy = gram[term, term].real
         if not is_chosen[term] and independent_energy > _MIN_INDEPENDENT_SHARE * energies[term]:

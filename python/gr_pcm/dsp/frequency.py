@@ -8,9 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.jit import kernel
+from ..simd.complex_lanes import complex_product
+from ..simd.lowering import LANES
+from ..simd.rows import rows_of
 from .arrays import Samples
 
 _RAMP_LENGTH = 128
+_VECTORS_PER_RAMP = 2 * _RAMP_LENGTH // LANES
 
 
 class Tone(NamedTuple):
@@ -35,7 +39,7 @@ def strongest_tone(samples: NDArray[np.complex128], max_frequency: float) -> Ton
 
 def frequency_shift(samples: Samples, frequency: float) -> None:
     """Multiply sample i by exp(2πj `frequency` i), in place. The unit is cycles a sample."""
-    _rotate(samples, 2 * np.pi * frequency, np.empty(_RAMP_LENGTH, np.complex64))
+    _rotate(samples, 2 * np.pi * frequency, np.empty(2 * _RAMP_LENGTH, np.complex64))
 
 
 @kernel
@@ -61,12 +65,28 @@ def _interpolated_peak(spectrum: NDArray[np.complex128], max_bin: int) -> tuple[
 
 @kernel
 def _rotate(samples: Samples, phase_step: float, ramp: Samples) -> None:
-    """Turn sample i by i `phase_step` radians. `ramp` is scratch memory."""
+    """Turn sample i by i `phase_step` radians. `ramp` is scratch memory for two ramps."""
     # One short ramp, times one phasor for each run of that length, needs few sines.
+    step = cmath.exp(1j * phase_step)
+    run_step = 1 + 0j
     for i in range(_RAMP_LENGTH):
-        ramp[i] = cmath.exp(1j * phase_step * i)
-    for start in range(0, len(samples), _RAMP_LENGTH):
-        phasor = np.complex64(cmath.exp(1j * phase_step * start))
-        run = samples[start : start + _RAMP_LENGTH]
-        for i in range(len(run)):
-            run[i] *= phasor * ramp[i]
+        ramp[i] = run_step
+        ramp[_RAMP_LENGTH + i] = 1j * run_step
+        run_step *= step
+
+    # A ramp r, times a phasor a + jb, is a r + b (j r).
+    vectors = rows_of(samples.view(np.float32))
+    straight = rows_of(ramp.view(np.float32))
+    turned = straight + _VECTORS_PER_RAMP
+    run_count = len(samples) // _RAMP_LENGTH
+    phasor = 1 + 0j
+    for run in range(run_count):
+        real, imag = np.float32(phasor.real), np.float32(phasor.imag)
+        for i in range(_VECTORS_PER_RAMP):
+            phasors = straight[i] * real + turned[i] * imag
+            vector = run * _VECTORS_PER_RAMP + i
+            vectors[vector] = complex_product(vectors[vector], phasors)
+        phasor *= run_step
+    rest = samples[run_count * _RAMP_LENGTH :]
+    for i in range(len(rest)):
+        rest[i] *= phasor * ramp[i]

@@ -1,6 +1,6 @@
 """A packet as the complex symbols of a payload, and equalised symbols as a packet."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,21 +50,6 @@ def encode_payload(code: Code, header: Header, data: bytes) -> Symbols:
     return interleave(code, code.modulate(bits))
 
 
-class _Codewords(NamedTuple):
-    """Some of a packet's codewords: their indices, received symbols and noise variances."""
-
-    indices: NDArray[np.intp]
-    received: NDArray[Any]
-    noise_var: NoiseVar
-
-    def select(self, is_chosen: NDArray[np.bool_]) -> "_Codewords":
-        """Those of the codewords that this mask picks."""
-        noise_var = self.noise_var
-        if isinstance(noise_var, np.ndarray):
-            noise_var = noise_var[is_chosen]
-        return _Codewords(self.indices[is_chosen], self.received[is_chosen], noise_var)
-
-
 class PayloadDecoder:
     """Decodes one packet, in as many passes as its caller has estimates of the symbols.
 
@@ -83,8 +68,6 @@ class PayloadDecoder:
         self.undecoded = self.codewords
         self._bits = np.zeros((self.codewords, self._code.k), np.uint8)
         self._is_undecoded = np.ones(self.codewords, bool)
-        # For each pass, the codewords that it tried, and which of them passed.
-        self._passes: list[tuple[_Codewords, NDArray[np.bool_]]] = []
 
     def decode(self, symbols: Symbols, noise_var: NoiseVar) -> int:
         """Try the codewords that are not yet decoded, and return how many of them succeed.
@@ -93,33 +76,34 @@ class PayloadDecoder:
             symbols: An estimate of every symbol of the payload.
             noise_var: The variance of their errors, as one number or one for each symbol.
         """
-        codewords = _Codewords(
-            np.arange(self.codewords),
-            deinterleave(self._code, symbols, self.codewords),
-            deinterleave_noise_var(self._code, noise_var, self.codewords),
-        )
-        if self._passes:
-            codewords = codewords.select(self._is_undecoded)
         undecoded_before = self.undecoded
-        self._passes.append((codewords, self._decode(codewords)))
+        self._decode(symbols, noise_var, self._is_undecoded)
         return undecoded_before - self.undecoded
 
-    def recheck(self, full_list_decoder: Decoder) -> bool:
+    def recheck(self, full_list_decoder: Decoder, symbols: Symbols, noise_var: NoiseVar) -> bool:
         """Decode again, with the full list, each codeword that has passed its CRC.
 
-        An adaptive decoder stops at the first list that passes the CRC, and is now and then wrong.
-        Each codeword is checked on the symbols that it passed on, which were estimated without its
-        help. Later passes use the full list too.
+        A wrong codeword now and then passes, at a short list or on a poor first estimate of the
+        symbols. Later passes use the full list too.
+
+        Args:
+            full_list_decoder: A decoder that is not adaptive.
+            symbols: The best estimate of the payload's symbols.
+            noise_var: The variance of their errors.
 
         Returns:
             Whether any codeword has changed.
         """
         self._decoder = full_list_decoder
         bits_before = self._bits.copy()
-        for codewords, ok in self._passes:
-            if ok.any():
-                self._decode(codewords.select(ok))
+        if self.undecoded < self.codewords:
+            self._decode(symbols, noise_var, ~self._is_undecoded)
         return not np.array_equal(self._bits, bits_before)
+
+    def is_beyond_capacity(self, noise_var: NoiseVar) -> bool:
+        """Whether symbols with this much noise hold fewer bits than the codewords do."""
+        capacity = np.log2(1 + 1 / noise_var).mean()
+        return bool(capacity * symbols_per_codeword(self._code) < self._code.k)
 
     def known_symbols(self) -> Symbols:
         """The payload as it was sent, with 0 for each symbol of a codeword not yet decoded."""
@@ -149,10 +133,14 @@ class PayloadDecoder:
         received = deinterleave(self._code, symbols, self.codewords)
         return decoded_error_power(self._code, received[is_right], self._bits[is_right])
 
-    def _decode(self, codewords: _Codewords) -> NDArray[np.bool_]:
-        """Decode these codewords, keep their bits, and return which of them pass their CRC."""
-        result = self._decoder.decode(codewords.received, codewords.noise_var)
-        self._bits[codewords.indices] = result.bits
-        self._is_undecoded[codewords.indices] = ~result.ok
+    def _decode(self, symbols: Symbols, noise_var: NoiseVar, is_chosen: NDArray[np.bool_]) -> None:
+        """Decode the chosen codewords, and keep their bits and whether they pass their CRC."""
+        chosen = np.s_[:] if is_chosen.all() else np.flatnonzero(is_chosen)  # A slice is no copy.
+        received = deinterleave(self._code, symbols, self.codewords)[chosen]
+        noise_var = deinterleave_noise_var(self._code, noise_var, self.codewords)
+        if isinstance(noise_var, np.ndarray):
+            noise_var = noise_var[chosen]
+        result = self._decoder.decode(received, noise_var)
+        self._bits[chosen] = result.bits
+        self._is_undecoded[chosen] = ~result.ok
         self.undecoded = int(np.count_nonzero(self._is_undecoded))
-        return result.ok

@@ -21,12 +21,15 @@ class Detection(NamedTuple):
     Attributes:
         start: The number in the stream of the first sample that demodulation needs.
         instant: When the burst's first symbol arrives, in samples after `start`.
-        frequency: The carrier frequency offset (CFO), in cycles a symbol.
+        frequency: The carrier frequency offset (CFO), in cycles a symbol. If the spectrum is
+            inverted, it is that of the samples' complex conjugate.
+        is_inverted: Whether the spectrum is inverted, as it is when I and Q are swapped.
     """
 
     start: int
     instant: float
     frequency: float
+    is_inverted: bool = False
 
 
 class SymbolEstimates(NamedTuple):
@@ -36,7 +39,8 @@ class SymbolEstimates(NamedTuple):
         symbols: An unbiased estimate of each symbol that was sent.
         noise_var: The variance of each estimate's error. One number stands for all of them where
             they are equal, which decodes faster than an array of the symbols' shape.
-        esn0_db: The Es/N0 of all of the burst's known symbols, after equalisation.
+        esn0_db: The Es/N0 of all of the burst's known symbols, after equalisation. Under fading
+            it is the mean.
         position: The number in the stream of the burst's first sample.
         frequency_offset: The CFO in cycles a sample.
     """
@@ -87,6 +91,9 @@ class Demodulator(Protocol):
             known_payload: The payload as it was sent, with 0 for each symbol that is not known;
                 or None if none is.
         """
+
+    def try_harder(self) -> bool:
+        """Make later estimates of the payload by a costlier method, or say that none is left."""
 
 
 class Waveform(Protocol):

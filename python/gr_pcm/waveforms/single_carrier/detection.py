@@ -1,41 +1,39 @@
 """Finding preambles, in two steps.
 
 A cheap differential correlation looks at every half symbol. The few places that pass it get a
-coherent test at every frequency, which also gives the carrier's offset.
+coherent test at every frequency, which also gives the carrier's offset. Both see only the phases of
+the matched filter's output, after any tones have been taken out of it.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...dsp.arrays import Samples, Symbols
-from ...dsp.differential import DC_WINDOW, DifferentialCorrelator
+from ...dsp.arrays import Samples
+from ...dsp.differential import DifferentialCorrelator
 from ...dsp.frequency import strongest_tone
+from ...dsp.limiter import BLOCK_SAMPLES, limit
 from ...dsp.sample_buffer import SampleBuffer
 from ..interface import Detection
-from .demodulator import EQUALISER_PAST
+from .equalisation import SHORT_EQUALISER
 from .layout import BurstFormat
 from .pulse import FILTER_HALF_SPAN, Pulse
 
 # The share of the power that the preamble must explain. Noise passes the first test at about one
-# place in 50,000, and the second at one in 10^8 of those.
-_DIFFERENTIAL_THRESHOLD = 0.085
+# place in 600, and the second at one in 10^8 of those.
+_DIFFERENTIAL_THRESHOLD = 0.05
 _COHERENT_THRESHOLD = 0.18
 # A peak must be the highest score within this many half symbols to either side.
 _PEAK_RADIUS = 2
+# An inverted preamble looks like one that is off by half the symbol rate. So one that seems to be
+# off by more than this many cycles a symbol is tested for that.
+_MAX_PLAUSIBLE_FREQUENCY = 0.15
 
-# How many symbols the search reads before and after a preamble. The mean that removes DC
-# reaches half of its window each way, and that window is counted in half symbols.
-_FILTER_MARGIN = DC_WINDOW // 4 + FILTER_HALF_SPAN
-_SEARCH_BEFORE = _FILTER_MARGIN + 4
-_SEARCH_AFTER = _FILTER_MARGIN + 8
-# How many symbols before a preamble are kept, for the search and for the equaliser.
-LEAD_SYMBOLS = max(_SEARCH_BEFORE, EQUALISER_PAST + FILTER_HALF_SPAN + 2)
-# The search begins this many symbols before the stream, which may begin inside a preamble. A stock
-# rational resampler drops half its filter's length from the start.
-_MISSING_SYMBOLS = 32
-# Instants are rounded to this many decimals, which leaves no trace of where the stream was cut.
-_INSTANT_DECIMALS = 4
+# How many symbols the matched filter reads after an instant, with its padding to whole vectors.
+_FILTER_REACH = FILTER_HALF_SPAN + 8
+# How many symbols before a preamble are kept, for the equaliser.
+LEAD_SYMBOLS = SHORT_EQUALISER.past + FILTER_HALF_SPAN + 2
 
 
 class PreambleDetector:
@@ -50,7 +48,10 @@ class PreambleDetector:
         self._correlator = DifferentialCorrelator(np.rint(phase_steps).astype(np.int64))
         self._pulse = pulse
         self._sps = pulse.samples_per_symbol
-        self._next_place = -2 * _MISSING_SYMBOLS
+        # The limiter's output for each place. The search begins a block before the stream, which
+        # may begin inside a preamble: a stock resampler drops half of its filter's length.
+        self._phases = SampleBuffer(start=-BLOCK_SAMPLES)
+        self._next_place = -BLOCK_SAMPLES + _PEAK_RADIUS
 
     @property
     def oldest_needed(self) -> int:
@@ -60,58 +61,76 @@ class PreambleDetector:
     @property
     def lookahead(self) -> int:
         """How many samples must follow a preamble's first symbol before it can be found."""
-        return (len(self._preamble) + _SEARCH_AFTER) * self._sps
+        return (len(self._preamble) + _PEAK_RADIUS + BLOCK_SAMPLES // 2 + _FILTER_REACH) * self._sps
 
     def search(self, buffer: SampleBuffer) -> list[Detection]:
         """Find the preambles at all places that have come within reach since the last search."""
-        end_place = 2 * ((buffer.end - self.lookahead) // self._sps)
-        place_count = end_place - self._next_place
-        if place_count <= 0:
+        self._add_whole_blocks(buffer)
+        end_place = self._phases.end - 2 * len(self._preamble) - _PEAK_RADIUS
+        if end_place <= self._next_place:
             return []
-        origin = self.oldest_needed
-        samples = buffer.between(origin, buffer.end)
-        first_instant = self._next_place * self._sps / 2 - origin
+        first_place = self._next_place - _PEAK_RADIUS
+        phases = self._phases.between(first_place, self._phases.end)
+        scores = self._correlator.scores(phases)[: end_place + _PEAK_RADIUS - first_place]
         self._next_place = end_place
+        self._phases.forget_before(end_place - _PEAK_RADIUS)
 
         detections = []
-        for instant, frequency in self._preambles(samples, first_instant, place_count):
-            start = int(round(instant, _INSTANT_DECIMALS)) - LEAD_SYMBOLS * self._sps
-            after_start = round(instant - start, _INSTANT_DECIMALS)
-            detections.append(Detection(origin + start, after_start, frequency))
+        for place in self._coherent(phases, _peaks(scores)):
+            # The vertex of a parabola through three scores gives the fraction of a place.
+            early, peak, late = scores[place - 1 : place + 2].tolist()
+            fraction = (late - early) / (2 * (2 * peak - early - late))
+            sample, half = divmod((first_place + place) * self._sps, 2)
+            lead = LEAD_SYMBOLS * self._sps
+            instant = lead + (half + fraction * self._sps) / 2
+            frequency, is_inverted = self._carrier(phases[place:][: 2 * len(self._preamble) - 1])
+            detections.append(Detection(sample - lead, instant, frequency, is_inverted))
         return detections
 
-    def _preambles(
-        self, samples: Samples, first_instant: float, place_count: int
-    ) -> Iterator[tuple[float, float]]:
-        """Yield each preamble's instant in `samples`, and its frequency in cycles a symbol."""
-        half_symbol = self._sps / 2
-        score_count = place_count + 2 * _PEAK_RADIUS
-        lead = DC_WINDOW // 2 + _PEAK_RADIUS
-        places = np.arange(-lead, self._correlator.samples_needed(score_count) - lead, 1.0)
-        filtered = self._pulse.matched_filter(samples, first_instant + half_symbol * places)
-        scores = self._correlator.scores(filtered, score_count)
+    def _add_whole_blocks(self, buffer: SampleBuffer) -> None:
+        """Filter and limit the new samples. Blocks have fixed places, however the stream is cut."""
+        places_within_reach = 2 * (buffer.end // self._sps - _FILTER_REACH)
+        end_place = places_within_reach // BLOCK_SAMPLES * BLOCK_SAMPLES
+        if end_place <= self._phases.end:
+            return
+        origin = self.oldest_needed
+        instants = np.arange(self._phases.end, end_place) * (self._sps / 2) - origin
+        filtered = self._pulse.matched_filter(buffer.between(origin, buffer.end), instants)
+        limit(filtered)
+        self._phases.extend(filtered)
 
-        is_candidate = scores[_PEAK_RADIUS:-_PEAK_RADIUS] > _DIFFERENTIAL_THRESHOLD
-        for place in np.flatnonzero(is_candidate).tolist():
-            nearby = scores[place : place + 2 * _PEAK_RADIUS + 1].tolist()
-            if nearby.index(max(nearby)) != _PEAK_RADIUS:
-                continue
-            candidate = filtered[lead + place :: 2][: len(self._preamble)]
-            frequency = _coherent_frequency(candidate, self._preamble)
-            if frequency is None:
-                continue
-            # The vertex of a parabola through three scores gives the fraction of a place.
-            early, peak, late = nearby[_PEAK_RADIUS - 1 : _PEAK_RADIUS + 2]
-            fraction = (late - early) / (2 * (2 * peak - early - late))
-            yield first_instant + half_symbol * (place + fraction), frequency
+    def _coherent(self, phases: Samples, places: NDArray[np.intp]) -> Iterator[int]:
+        """Those of the places that hold the preamble at some frequency."""
+        length = len(self._preamble)
+        candidates = phases[places[:, None] + 2 * np.arange(length)] * self._preamble.conj()
+        peaks = abs(np.fft.fft(candidates, 2 * length)).max(axis=1)
+        yield from places[peaks**2 > _COHERENT_THRESHOLD * length**2].tolist()
+
+    def _carrier(self, phases: Samples) -> tuple[float, bool]:
+        """A received preamble's frequency in cycles a symbol, and whether it is inverted."""
+        frequency = self._frequency(phases)
+        if abs(frequency) > _MAX_PLAUSIBLE_FREQUENCY:
+            mirrored = phases.conj()
+            mirrored_frequency = self._frequency(mirrored)
+            match = self._match_between_symbols
+            if match(mirrored, mirrored_frequency) > match(phases, frequency):
+                return mirrored_frequency, True
+        return frequency, False
+
+    def _frequency(self, phases: Samples) -> float:
+        products = (phases[::2] * self._preamble.conj()).astype(complex)
+        return strongest_tone(products, max_frequency=0.5).frequency
+
+    def _match_between_symbols(self, phases: Samples, frequency: float) -> float:
+        """How well the phases halfway between the symbols fit. Only those tell an inversion."""
+        halfway = self._preamble[:-1] + self._preamble[1:]
+        carrier = np.exp(2j * np.pi * frequency * np.arange(len(halfway)))
+        return float(abs(np.vdot(halfway * carrier, phases[1::2])))
 
 
-def _coherent_frequency(candidate: Symbols, preamble: Symbols) -> float | None:
-    """The frequency in cycles a symbol at which these symbols are the preamble, if at any."""
-    symbols = candidate.astype(complex)
-    symbols -= symbols.mean()
-    tone = strongest_tone(symbols * preamble.conj(), max_frequency=0.5)
-    energy = np.vdot(symbols, symbols).real
-    if tone.power > _COHERENT_THRESHOLD * len(preamble) * energy:
-        return tone.frequency
-    return None
+def _peaks(scores: NDArray[np.float32]) -> NDArray[np.intp]:
+    """The places, away from the ends, whose scores pass the threshold and those around them."""
+    is_high = scores[_PEAK_RADIUS:-_PEAK_RADIUS] > _DIFFERENTIAL_THRESHOLD
+    places = _PEAK_RADIUS + np.flatnonzero(is_high)
+    nearby = scores[places[:, None] + np.arange(-_PEAK_RADIUS, _PEAK_RADIUS + 1)]
+    return np.asarray(places[nearby.argmax(axis=1) == _PEAK_RADIUS])

@@ -40,6 +40,29 @@ class Layout(NamedTuple):
         return burst.take(self.data_positions) * self.scrambling.conj()
 
 
+class KnownSymbols(NamedTuple):
+    """Where a burst's known symbols are, and what was sent there. A burst ends in a pilot."""
+
+    positions: Positions
+    sent: Symbols
+
+    @classmethod
+    def of_burst(cls, burst: Symbols) -> "KnownSymbols":
+        """Take them from a burst that has 0 for each unknown symbol."""
+        (positions,) = (burst != 0).nonzero()
+        return cls(positions, burst[positions])
+
+    @property
+    def burst_length(self) -> int:
+        """The number of symbols up to the last known one."""
+        return int(self.positions[-1]) + 1
+
+    def before(self, end: int) -> "KnownSymbols":
+        """Those among the burst's first `end` symbols."""
+        count = self.positions.searchsorted(end)
+        return KnownSymbols(self.positions[:count], self.sent[:count])
+
+
 @dataclass(frozen=True, eq=False)
 class BurstFormat:
     """What all bursts of one kind share.

@@ -4,8 +4,9 @@ import numpy as np
 
 from ...dsp.arrays import Samples, Symbols
 from ..interface import Detection
-from .demodulator import EQUALISER_PAST, SingleCarrierDemodulator
+from .demodulator import SingleCarrierDemodulator
 from .detection import LEAD_SYMBOLS, PreambleDetector
+from .equalisation import SHORT_EQUALISER
 from .layout import STANDARD, BurstFormat
 from .pulse import FILTER_HALF_SPAN, Pulse
 
@@ -39,7 +40,7 @@ class SingleCarrier:
     @property
     def echo_window(self) -> int:
         """A preamble within this many samples after another is an echo of it."""
-        return 2 * EQUALISER_PAST * self._sps
+        return 2 * SHORT_EQUALISER.past * self._sps
 
     def peak_amplitude(self, symbol_peak: float) -> float:
         """A bound on the samples' I and Q at a scale of 1, given one on those of the payload."""

@@ -1,0 +1,80 @@
+"""Keeping only a signal's phase, after taking out what would dominate that: DC and tones.
+
+A detector that sees only phases needs no gain control, and an impulse counts as one sample.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.jit import kernel
+from ..simd.lowering import LANES
+from ..simd.primitives import complex_total, splat, square_root, swap, total
+from ..simd.rows import rows_of, window
+from .arrays import Samples
+from .moments import moments
+from .tones import cancel_tones
+
+Floats = NDArray[np.float32]
+
+# The signal has two samples a symbol, and is cleaned in blocks of this many samples.
+BLOCK_SAMPLES = 128
+# Signal and noise are uncorrelated from one symbol to the next, and a tone is not. A block is
+# searched for tones if its correlation passes this at some lag, which noise seldom does.
+_SUSPECT_CORRELATION = 0.35
+_LAGS = (2, 4, 6)
+# A tone as strong as the signal stands out of a block's spectrum about 50 times.
+_TONE_THRESHOLD = 12
+
+
+def limit(samples: Samples) -> None:
+    """Clean whole blocks of a matched filter's output, and give each sample magnitude 1 or 0."""
+    blocks = samples.reshape(-1, BLOCK_SAMPLES)
+    _remove_means(blocks)
+    is_suspect = np.zeros(len(blocks), bool)
+    _mark_correlated(blocks.view(np.float32), is_suspect)
+    if is_suspect.any():
+        suspects = blocks[is_suspect]
+        cancel_tones(suspects, bandwidth=0.5, threshold=_TONE_THRESHOLD)
+        blocks[is_suspect] = suspects
+    _normalise(samples.view(np.float32))
+
+
+@kernel
+def _remove_means(blocks: Samples) -> None:
+    for row in range(len(blocks)):
+        block = blocks[row]
+        mean = np.complex64(moments(block)[0])
+        for i in range(len(block)):
+            block[i] -= mean
+
+
+@kernel
+def _mark_correlated(blocks: Floats, is_suspect: NDArray[np.bool_]) -> None:
+    """Mark the rows, of I and Q in turn, that resemble themselves a few symbols later."""
+    length = blocks.shape[1] - LANES  # The last vector is left for the lags.
+    for row in range(len(blocks)):
+        block = rows_of(blocks[row])
+        squares = splat(0.0)
+        for vector in range(length // LANES):
+            squares = squares + block[vector] * block[vector]
+        energy = total(squares)
+        for lag in _LAGS:
+            straight = splat(0.0)  # I I and Q Q, which make the real part.
+            crossed = splat(0.0)  # I Q and Q I, whose difference is the imaginary part.
+            for vector in range(length // LANES):
+                later = window(block, vector * LANES + 2 * lag)
+                straight = straight + block[vector] * later
+                crossed = crossed + block[vector] * swap(later, 1)
+            crossed_sums = complex_total(crossed)
+            correlation = complex(total(straight), crossed_sums.real - crossed_sums.imag)
+            squared = np.float64(correlation.real) ** 2 + np.float64(correlation.imag) ** 2
+            is_suspect[row] |= squared > (_SUSPECT_CORRELATION * energy) ** 2
+
+
+@kernel
+def _normalise(components: Floats) -> None:
+    """Scale each pair of I and Q to magnitude 1, unless it is 0."""
+    samples = rows_of(components)
+    for vector in range(len(components) // LANES):
+        squares = samples[vector] * samples[vector]
+        samples[vector] = samples[vector] / (square_root(squares + swap(squares, 1)) + 1e-18)

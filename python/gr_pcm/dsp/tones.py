@@ -1,0 +1,96 @@
+"""Finding steady tones in a signal, and subtracting them."""
+
+import cmath
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.jit import inlined, kernel
+from .arrays import Positions, Samples, Symbols
+from .frequency import frequency_shift, strongest_tone
+
+# No more are taken from one stretch of signal, which bounds the work.
+MAX_TONES = 4
+# Noise passes the test for a tone among known symbols about once in e to this power.
+_SIGNIFICANCE = 7.0
+
+
+def cancel_tones(rows: Samples, bandwidth: float, threshold: float) -> None:
+    """Subtract from each row, in place, the tones that stand out of its spectrum.
+
+    Args:
+        rows: Stretches of a signal, of shape (rows, samples).
+        bandwidth: The share of the spectrum, around 0, that the wanted signal fills.
+        threshold: A tone's bin must have this many times the mean power of that band's others.
+    """
+    fft_size = 2 ** (rows.shape[1] - 1).bit_length()
+    band = np.arange(-int(fft_size * bandwidth / 2), int(fft_size * bandwidth / 2))
+    suspects = np.arange(len(rows))
+    for _ in range(MAX_TONES):
+        spectra = np.fft.fft(rows[suspects], fft_size)
+        powers = np.square(spectra.real, dtype=float) + np.square(spectra.imag, dtype=float)
+        peak_bins = powers.argmax(axis=1)
+        peak_powers = powers.max(axis=1)
+        powers[np.arange(len(powers))[:, None], (peak_bins[:, None] + [-1, 0, 1]) % fft_size] = 0
+        has_tone = peak_powers > threshold * powers[:, band].mean(axis=1)
+        suspects = suspects[has_tone]
+        if len(suspects) == 0:
+            return
+        _subtract_tones(rows, suspects, peak_bins[has_tone] / fft_size)
+
+
+def cancel_residual_tones(symbols: Symbols, positions: Positions, expected: Symbols) -> None:
+    """Subtract, in place, the tones that show in the errors of a burst's known symbols.
+
+    With the signal out of the way, this finds tones that are too weak for `cancel_tones`.
+
+    Args:
+        symbols: All of the burst's symbols. Unless some of the known ones are neighbours, a tone
+            cannot be told from its aliases.
+        positions: Which of them are known.
+        expected: What those would be with no noise and no tone.
+    """
+    threshold = math.log(len(symbols)) + _SIGNIFICANCE
+    errors = np.zeros(len(symbols), complex)
+    for _ in range(MAX_TONES):
+        errors[positions] = symbols[positions] - expected
+        tone = strongest_tone(errors, max_frequency=0.5)
+        if tone.power <= threshold * np.vdot(errors, errors).real:
+            return
+        phasors = np.ones(len(symbols), np.complex64)
+        frequency_shift(phasors, tone.frequency)
+        amplitude = np.vdot(phasors[positions], errors[positions]) / len(positions)
+        symbols -= np.complex64(amplitude) * phasors
+
+
+@kernel
+def _subtract_tones(
+    rows: Samples, row_indices: NDArray[np.intp], frequencies: NDArray[np.float64]
+) -> None:
+    """Fit and subtract one tone in each of these rows, given its frequency to half a bin."""
+    half = rows.shape[1] // 2
+    for i in range(len(row_indices)):
+        row = rows[row_indices[i]]
+        # The phase step from the first half to the second is the error of the frequency.
+        step = cmath.exp(2j * math.pi * frequencies[i])
+        first = _correlation(row[:half], step)
+        second = _correlation(row[half : 2 * half], step)
+        second *= cmath.exp(-2j * math.pi * frequencies[i] * half)
+        step *= cmath.exp(1j * cmath.phase(second * first.conjugate()) / half)
+
+        tone = _correlation(row, step) * (1 / len(row))
+        for j in range(len(row)):
+            row[j] -= tone
+            tone *= step
+
+
+@inlined
+def _correlation(samples: Samples, step: complex) -> complex:
+    """The correlation with a tone that starts at 1, and is multiplied by `step` each sample."""
+    total = 0j
+    phasor = 1 + 0j
+    for sample in samples:
+        total += sample * phasor.conjugate()
+        phasor *= step
+    return total
