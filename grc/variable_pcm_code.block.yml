@@ -18,7 +18,11 @@ parameters:
   options: [paper, k64-n128, k128-n128, k192-n128, k256-n128, k320-n128, k384-n128, k448-n128,
     k512-n128, k256-n512, k512-n512, k512-n512-list1024, k768-n512, k1024-n512, k1280-n512,
     k1536-n512, k1792-n512, k2048-n512, k1024-n2048, k2048-n2048, k3072-n2048, k4096-n2048,
-    k5120-n2048, k6144-n2048, k7168-n2048, k8192-n2048]
+    k5120-n2048, k6144-n2048, k7168-n2048, k8192-n2048, k256-n512-fading, k512-n512-fading,
+    k768-n512-fading, k1024-n512-fading, k1280-n512-fading, k1536-n512-fading, k1792-n512-fading,
+    k2048-n512-fading, k1024-n2048-fading, k2048-n2048-fading, k3072-n2048-fading,
+    k4096-n2048-fading, k5120-n2048-fading, k6144-n2048-fading, k7168-n2048-fading,
+    k8192-n2048-fading]
   hide: ${ 'none' if source == 'preset' else 'all' }
 - id: preset_name
   label: Preset Name
@@ -160,7 +164,7 @@ documentation: |-
 
   Parameters:
       Source: Whether the code is a ready-made preset, a new design, a file, or a preset whose name is a variable.
-      Preset: Its name gives the payload bits k and the symbols n of a frame. The preset "paper" has 512 bits in 512 symbols of 8-PAM. The command gr-pcm presets lists the Eb/N0 that each one needs.
+      Preset: Its name gives the payload bits k and the symbols n of a frame. The preset "paper" has 512 bits in 512 symbols of 8-PAM. Those that end in "-fading" are for a channel that fades. The command gr-pcm presets lists the Eb/N0 that each one needs.
       Preset Name: The ID of a variable that holds a preset's name, such as a QT GUI Chooser. A change reaches the link through a PCM Frame Tagger, whose tags the other blocks must be given.
       File: A code file, as gr-pcm design or Code.save writes it.
       Payload Bits (k): The bits in a frame. The CRC comes on top of them.

@@ -43,30 +43,51 @@ HIGH_BLER_COUNTS = {
     "k7168-n2048": (0.45, 249, 1_464),
     "k8192-n2048": (0.45, 267, 1_464),
     "k512-n512-list1024": (0.65, 600, 5_859),
+    # These are held in Rayleigh fading, below the Eb/N0 that they record for 1e-2 there.
+    "k256-n512-fading": (1.0, 471, 2_929),
+    "k512-n512-fading": (0.85, 473, 2_929),
+    "k768-n512-fading": (0.85, 488, 2_929),
+    "k1024-n512-fading": (0.85, 446, 2_929),
+    "k1280-n512-fading": (0.85, 426, 2_929),
+    "k1536-n512-fading": (0.85, 418, 2_929),
+    "k1792-n512-fading": (0.85, 442, 2_929),
+    "k2048-n512-fading": (0.85, 459, 2_929),
+    "k1024-n2048-fading": (0.7, 160, 732),
+    "k2048-n2048-fading": (0.55, 98, 732),
+    "k3072-n2048-fading": (0.55, 98, 732),
+    "k4096-n2048-fading": (0.55, 72, 732),
+    "k5120-n2048-fading": (0.55, 112, 732),
+    "k6144-n2048-fading": (0.55, 84, 732),
+    "k7168-n2048-fading": (0.55, 96, 732),
+    "k8192-n2048-fading": (0.55, 82, 732),
 }
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_preset_has_its_error_rate_and_a_loss_of_three_tenths_of_a_db_would_show(name):
+def test_a_preset_has_its_error_rate_and_a_small_loss_would_show(name):
     code, origin = gr_pcm.preset(name), preset_origin(name)
     assert name == "paper" or name.startswith(f"k{code.k}-n{code.n}")
     assert origin["command"].endswith(f"-o {name}.json")
     backoff_db, errors, frames = HIGH_BLER_COUNTS[name]
     bler = errors / frames
+    is_for_fading = name.endswith("-fading")
+    need = origin["rayleigh"] if is_for_fading else origin
 
     def has_stored_bler(loss_db):
         (point,) = gr_pcm.simulate(
             code,
-            round(origin["required_ebn0_db"] - backoff_db - loss_db, 2),
+            round(need["required_ebn0_db"] - backoff_db - loss_db, 2),
+            channel=need["channel"],
             list_size=origin["list_size"],
             errors=10**9,
-            max_frames=300_000 // code.n,
+            max_frames=(150_000 if is_for_fading else 300_000) // code.n,
             seed=77,
         ).points
         return is_plausible(point.frame_errors, point.frames, 0.9 * bler, 1.1 * bler)
 
     assert has_stored_bler(loss_db=0)
-    assert not has_stored_bler(loss_db=0.3)
+    # Error rates fall more slowly in fading.
+    assert not has_stored_bler(loss_db=0.5 if is_for_fading else 0.3)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -91,6 +112,13 @@ def test_the_stored_curves_are_of_the_presets_and_meet_their_marks(name, ebn0_db
     assert point.frame_errors >= 100
     assert point.bler <= 1e-3
     assert point.undetected <= point.frame_errors / 10
+
+
+@pytest.mark.parametrize("name", ["k256-n512-fading", "k1024-n512-fading"])
+def test_the_command_that_a_fading_preset_records_makes_it_again(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(preset_origin(name)["command"].split()[1:]) == 0
+    assert gr_pcm.load(f"{name}.json") == gr_pcm.preset(name)
 
 
 def test_grc_and_the_package_offer_the_same_presets():

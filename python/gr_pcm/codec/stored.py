@@ -19,6 +19,8 @@ PRESETS = (
     *(f"k{k}-n512" for k in (256, 512, 768, 1024, 1280, 1536, 1792, 2048)),
     *(f"k{k}-n2048" for k in (1024, 2048, 3072, 4096, 5120, 6144, 7168, 8192)),
     "k512-n512-list1024",
+    *(f"k{k}-n512-fading" for k in (256, 512, 768, 1024, 1280, 1536, 1792, 2048)),
+    *(f"k{k}-n2048-fading" for k in (1024, 2048, 3072, 4096, 5120, 6144, 7168, 8192)),
 )
 
 
@@ -53,6 +55,7 @@ def preset(name: str) -> Code:
         name: One of `preset_names()`, in any case. "paper" is 512 bits and crc16 in 512 8-PAM
             symbols. The others are named after their payload bits and their symbols, such as
             "k512-n512". All were chosen for a list size of 32, unless the name gives another.
+            Those that end in "-fading" are for a channel that fades, and the rest for a still one.
 
     Returns:
         The code, which is the same in every release.
