@@ -5,14 +5,14 @@ scripts/run python benchmarks/stock_chains.py [ofdm] [single-carrier]
 
 import sys
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 import gr_pcm
 from tables import print_table
+from thresholds import Threshold, find_threshold
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from stock_examples import BurstMeter, Example
@@ -22,33 +22,16 @@ PACKETS_A_POINT = 300
 IN_FLIGHT = 24
 TARGET_LOSS = 0.1
 STEP_DB = 0.5
-MAX_STEPS = 30
 
 # Gives how many packets are lost at an SNR in dB, and of how many.
 Link = Callable[[float], tuple[int, int]]
 
 
-class Threshold(NamedTuple):
-    """The SNR at which a link loses `TARGET_LOSS`, and the counts on either side, in words."""
-
-    snr_db: float
-    counts: str
-
-
-def find_threshold(link: Link, first_db: float) -> Threshold:
-    """Step the SNR until two points enclose the target, and interpolate between them."""
-    counts_at = cache(link)
-    low_db = first_db
-    for _ in range(MAX_STEPS):
-        snrs_db = [low_db, low_db + STEP_DB]
-        counts = [counts_at(snr_db) for snr_db in snrs_db]
-        worse, better = (lost / sent for lost, sent in counts)
-        if worse >= TARGET_LOSS > better:
-            words = [f"{lost} of {sent} at {db:g}" for (lost, sent), db in zip(counts, snrs_db)]
-            snr_db = np.interp(TARGET_LOSS, [better, worse], snrs_db[::-1])
-            return Threshold(snr_db, "; ".join(words))
-        low_db += STEP_DB if better >= TARGET_LOSS else -STEP_DB
-    raise RuntimeError(f"the loss does not cross {TARGET_LOSS} between {first_db} and {low_db} dB")
+def threshold_of(link: Link, first_db: float) -> Threshold:
+    """Find the SNR at which a link loses `TARGET_LOSS`, with one batch of packets at each step."""
+    return find_threshold(
+        lambda snr_db, _: link(snr_db), first_db, target=TARGET_LOSS, step_db=STEP_DB, min_lost=1
+    )
 
 
 def example_link(example: Example, set_snr: Callable[[float], None], counter: object) -> Link:
@@ -93,13 +76,13 @@ def ofdm() -> None:
         ("echoes", 22.5, {"for echoes": 6.5, "k2048-n2048": 8.5}),
     ]:
         flowgraph.set_echoes(channel == "echoes")
-        stock = find_threshold(link(flowgraph.stock_loss), stock_first_db)
-        rows.append([channel, "stock QPSK", stock.counts, f"{stock.snr_db:.1f}", ""])
+        stock = threshold_of(link(flowgraph.stock_loss), stock_first_db)
+        rows.append([channel, "stock QPSK", stock.counts, f"{stock.level_db:.1f}", ""])
         for preset, first_db in firsts_db.items():
             flowgraph.set_preset(preset)
-            ours = find_threshold(link(flowgraph.our_loss), first_db)
-            gain_db = stock.snr_db - ours.snr_db
-            rows.append([channel, preset, ours.counts, f"{ours.snr_db:.1f}", f"{gain_db:.1f}"])
+            ours = threshold_of(link(flowgraph.our_loss), first_db)
+            gain_db = stock.level_db - ours.level_db
+            rows.append([channel, preset, ours.counts, f"{ours.level_db:.1f}", f"{gain_db:.1f}"])
     example.stop()
     print_table(["channel", "link", "packets lost", "SNR for 10%", "gain"], rows)
 
@@ -112,18 +95,20 @@ def single_carrier() -> None:
     example.losses(flowgraph.our_loss, 10)  # The loops lock.
 
     link = partial(example_link, example, flowgraph.set_esn0_db)
-    stock = find_threshold(link(flowgraph.stock_loss), 12.5)
-    rows = [["uncoded QPSK", "4,016", stock.counts, f"{stock.snr_db:.1f}", "", ""]]
+    stock = threshold_of(link(flowgraph.stock_loss), 12.5)
+    rows = [["uncoded QPSK", "4,016", stock.counts, f"{stock.level_db:.1f}", "", ""]]
     for name, code, first_db, ideal_first_db in [
         ("k512-n512", gr_pcm.preset("k512-n512"), 6.5, 6.0),
         ("k256-n512", gr_pcm.preset("k256-n512"), 1.5, 1.5),
         ("rate 1/4 on QPSK", gr_pcm.design(503, 2000, "2pam"), -0.5, -2.5),
     ]:
         flowgraph.set_code(code)
-        ours = find_threshold(link(flowgraph.our_loss), first_db)
-        ideal = find_threshold(partial(synchronised_losses, code), ideal_first_db)
+        ours = threshold_of(link(flowgraph.our_loss), first_db)
+        ideal = threshold_of(partial(synchronised_losses, code), ideal_first_db)
         row = [name, f"{gr_pcm.PacketCodec(code).symbol_count(PACKET_BYTES):,}"]
-        rows.append([*row, ours.counts, f"{ours.snr_db:.1f}", ideal.counts, f"{ideal.snr_db:.1f}"])
+        rows.append(
+            [*row, ours.counts, f"{ours.level_db:.1f}", ideal.counts, f"{ideal.level_db:.1f}"]
+        )
     example.stop()
     headers = ["payload", "symbols", "packets lost", "Es/N0 for 10%"]
     print_table([*headers, "lost with perfect loops", "Es/N0 for 10%"], rows)

@@ -68,6 +68,22 @@ def test_presets_send_the_same_symbols_for_ever():
     assert {name: sent(gr_pcm.preset(name)) for name in gr_pcm.preset_names()} == PRESETS
 
 
+@pytest.mark.parametrize(
+    ("name", "fingerprint"),
+    [
+        ("paper", "0aae83818272"),
+        ("k512-n512", "27651d8c71cd"),
+        ("k1024-n2048", "1d99e5596dad"),
+        ("k6144-n2048", "6a5cfda36e20"),
+    ],
+)
+def test_packets_have_the_same_symbols_for_ever(name, fingerprint):
+    packets = [b"\x5a" * length for length in (1, 20, 100, 300, 1500)]
+    symbols = np.concatenate(gr_pcm.PacketCodec(gr_pcm.preset(name)).encode_many(packets))
+    coarse = np.rint(8 * symbols.view(np.float32)).astype(np.int8)
+    assert digest(coarse) == fingerprint
+
+
 def test_a_version_2_code_file():
     code = gr_pcm.load(HERE / "code-2.json")
     assert (code.k, code.n, code.crc) == (8, 15, "crc6")
