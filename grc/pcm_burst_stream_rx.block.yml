@@ -8,6 +8,11 @@ parameters:
   label: Code
   dtype: raw
   default: code
+- id: profile
+  label: Profile
+  dtype: enum
+  default: standard
+  options: [standard]
 - id: samples_per_symbol
   label: Samples/Symbol
   dtype: int
@@ -52,7 +57,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ code.k > 0 }
+- ${ code is None or code.k > 0 }
 - ${ 2 <= samples_per_symbol <= 16 }
 - ${ 1 <= list_size <= 1024 }
 - ${ 1 <= threads <= 256 }
@@ -62,7 +67,8 @@ templates:
   imports: import gr_pcm
   make: |-
     gr_pcm.blocks.burst_stream_rx(
-        ${code}, ${samples_per_symbol}, list_size=${list_size}, threads=${threads},
+        ${code}, ${samples_per_symbol}, profile='${profile}',
+        list_size=${list_size}, threads=${threads},
         length_tag=${length_tag}, sample_rate=${sample_rate})
 
 documentation: |-
@@ -78,7 +84,8 @@ documentation: |-
       symbols: Up to 4096 corrected symbols of each burst come out here, for a QT GUI Constellation Sink of type Complex Message.
 
   Parameters:
-      Code: This is the ID of a PCM Code block with the transmitter's code. If it is a preset, the receiver follows the transmitter to any other preset.
+      Code: This is the ID of a PCM Code block with the transmitter's code, or None for the profile's own. If it is a preset, the receiver follows the transmitter to any other preset.
+      Profile: This is the kind of burst, and must be the same at both ends. The command gr-pcm profiles lists what each costs and needs.
       Samples/Symbol: The input has this many samples for each symbol, from 2 to 16.
       List Size: The decoder keeps this many candidates, from 1 to 1024. A list of 1 is plain successive cancellation (SC). A longer list corrects more errors, and takes longer.
       Length Tag: This names the tag that gives a packet's length in bytes. Leave it empty for no such tag.

@@ -8,6 +8,11 @@ parameters:
   label: Code
   dtype: raw
   default: code
+- id: profile
+  label: Profile
+  dtype: enum
+  default: standard
+  options: [standard]
 - id: samples_per_symbol
   label: Samples/Symbol
   dtype: int
@@ -72,7 +77,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ code.k > 0 }
+- ${ code is None or code.k > 0 }
 - ${ 2 <= samples_per_symbol <= 16 }
 - ${ peak > 0 }
 - ${ 1 <= packet_size <= 65535 }
@@ -85,7 +90,7 @@ templates:
   imports: import gr_pcm
   make: |-
     gr_pcm.blocks.burst_stream_tx(
-        ${code}, ${samples_per_symbol},
+        ${code}, ${samples_per_symbol}, profile='${profile}',
         packet_size=${packet_size}, max_wait_seconds=${max_wait_seconds},
         packet_tag=${packet_tag}, peak=${peak}, length_tag=${length_tag},
         flush_samples=${flush_samples}, fill_gaps=${fill_gaps},
@@ -105,7 +110,8 @@ documentation: |-
       sent: Each packet comes out here as a PDU once the next block has taken its burst. Its metadata has sequence, position and samples.
 
   Parameters:
-      Code: This is the ID of a PCM Code block. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name), where name is the ID of a QT GUI Chooser.
+      Code: This is the ID of a PCM Code block, or None for the profile's own code. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name), where name is the ID of a QT GUI Chooser.
+      Profile: This is the kind of burst, and must be the same at both ends. The command gr-pcm profiles lists what each costs and needs.
       Samples/Symbol: The output has this many samples for each symbol, from 2 to 16. The signal is 1.35 times as wide as the symbol rate.
       Packet Tag: For a tagged stream, this names the tag that gives a packet's length, such as packet_len. Leave it empty for a plain stream.
       Packet Size: A plain stream is cut into packets of this many bytes, from 1 to 65535. With the preset paper, 4 less than a multiple of 64 wastes nothing.

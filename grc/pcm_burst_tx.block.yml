@@ -8,6 +8,11 @@ parameters:
   label: Code
   dtype: raw
   default: code
+- id: profile
+  label: Profile
+  dtype: enum
+  default: standard
+  options: [standard]
 - id: samples_per_symbol
   label: Samples/Symbol
   dtype: int
@@ -61,7 +66,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ code.k > 0 }
+- ${ code is None or code.k > 0 }
 - ${ 2 <= samples_per_symbol <= 16 }
 - ${ peak > 0 }
 - ${ max_queue > 0 }
@@ -73,7 +78,7 @@ templates:
   imports: import gr_pcm
   make: |-
     gr_pcm.blocks.burst_tx(
-        ${code}, ${samples_per_symbol},
+        ${code}, ${samples_per_symbol}, profile='${profile}',
         peak=${peak}, length_tag=${length_tag}, max_queue=${max_queue},
         flush_samples=${flush_samples}, fill_gaps=${fill_gaps},
         pad_samples=${pad_samples}, length_multiple=${length_multiple})
@@ -92,7 +97,8 @@ documentation: |-
       sent: Each PDU comes back here once the next block has taken its burst. Its metadata gains sequence, position and samples.
 
   Parameters:
-      Code: This is the ID of a PCM Code block. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name), where name is the ID of a QT GUI Chooser.
+      Code: This is the ID of a PCM Code block, or None for the profile's own code. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name), where name is the ID of a QT GUI Chooser.
+      Profile: This is the kind of burst, and must be the same at both ends. The command gr-pcm profiles lists what each costs and needs.
       Samples/Symbol: The output has this many samples for each symbol, from 2 to 16. The signal is 1.35 times as wide as the symbol rate.
       Peak: No sample's I or Q exceeds this.
       Length Tag: This names the tag that gives a burst's length, and should match a USRP Sink's TSB Tag Name. Leave it empty for no such tag.

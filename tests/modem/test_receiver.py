@@ -7,7 +7,7 @@ import pytest
 
 import gr_pcm
 import impairments
-from gr_pcm.modem import Receiver, ReceiverStats, Transmitter, transmitter
+from gr_pcm.modem import Receiver, ReceiverStats, Transmitter
 from gr_pcm.packet import header
 from gr_pcm.packet.payload import payload_symbols
 from gr_pcm.waveforms.single_carrier.layout import STANDARD
@@ -150,12 +150,13 @@ def test_a_burst_that_is_reported_late_is_lost_only_once():
     assert (reception.packets, reception.lost) == (21, 1)
 
 
-def test_another_code_and_a_later_format_are_reported(monkeypatch):
+def test_another_code_and_a_later_format_are_reported():
     other = gr_pcm.design(ebn0_db=5, labeling="set-partition")
     (burst,) = heard(Transmitter(other).burst(b"x"))
     assert (burst.problem, header.fingerprint(other).hex() in burst.reason) == ("code", True)
-    monkeypatch.setattr(transmitter, "VERSION", 2)
-    (burst,) = heard(Transmitter().burst(b"x"))
+    later = Transmitter()
+    later._blank_header = later._blank_header._replace(version=2)
+    (burst,) = heard(later.burst(b"x"))
     assert (burst.problem, "version 2" in burst.reason) == ("format", True)
 
 

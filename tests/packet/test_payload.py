@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gr_pcm
-from gr_pcm.packet.header import Header, decode_header, fingerprint
+from gr_pcm.packet.header import STANDARD_HEADER, Header, fingerprint
 from gr_pcm.packet.payload import PayloadDecoder, encode_payload, payload_symbols
 
 DATA = np.random.default_rng(0).bytes(20)
@@ -33,7 +33,7 @@ def test_each_symbol_may_have_its_own_variance(code):
     assert payload.decode(received, 0.01) < 5
     payload.decode(received, variances)
     assert payload.packet() == (DATA, True)
-    assert decode_header(*with_impulses(header.symbols())) == header
+    assert STANDARD_HEADER.decode(*with_impulses(header.symbols())) == header
 
 
 def test_decoded_codewords_are_kept_and_become_known_symbols(code):

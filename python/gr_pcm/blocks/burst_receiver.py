@@ -10,7 +10,6 @@ from .._support import arguments
 from ..codec.code import Code
 from ..modem import Burst, Receiver, ReceiverStats
 from ..modem.receiver import warm_up
-from ..waveforms.single_carrier.layout import STANDARD
 from .block import Streams, log
 from .frame_block import FrameBlock
 from .overflows import TaggedOverflows, TimedOverflows
@@ -40,9 +39,10 @@ class burst_rx(FrameBlock):
     sample as a tuple of whole seconds and their fraction.
 
     Args:
-        code: The code of the payloads. The default is the preset "paper". A receiver whose code
-            is a preset reads every other preset too.
+        code: The code of the payloads, or None for the profile's own. A receiver whose code is a
+            preset reads every other preset too.
         samples_per_symbol: The transmitter's, a whole number from 2 to 16.
+        profile: The transmitter's kind of burst, which `gr-pcm profiles` lists.
         list_size: The decoder's list size, from 1 to 1,024.
         threads: How many cores share the codewords of a burst.
         sample_rate: The samples a second of the live radio that feeds the block, or 0. With it,
@@ -75,11 +75,14 @@ class burst_rx(FrameBlock):
         code: Code | None = None,
         samples_per_symbol: int = 4,
         *,
+        profile: str = "standard",
         list_size: int = 32,
         threads: int = 1,
         sample_rate: float = 0,
     ) -> None:
-        self._receiver = Receiver(code, samples_per_symbol, list_size=list_size, threads=threads)
+        self._receiver = Receiver(
+            code, samples_per_symbol, profile=profile, list_size=list_size, threads=threads
+        )
         super().__init__([np.complex64], [])
         self._list_size = list_size
         self._max_frames_per_call = _MAX_SAMPLES_PER_CALL  # A frame is one sample.
@@ -88,7 +91,6 @@ class burst_rx(FrameBlock):
         sample_rate = arguments.real("sample_rate", sample_rate, 0, 1e12)
         self._timed_overflows = TimedOverflows(sample_rate)
         self._clock = SampleClock(sample_rate)
-        self._preamble_samples = len(STANDARD.preamble) * int(samples_per_symbol)
         self.reception = ReceiverStats()
         for port in _PDUS_PORT, _FAILED_PORT, _SYMBOLS_PORT:
             self.message_port_register_out(port)
@@ -121,7 +123,7 @@ class burst_rx(FrameBlock):
         return super().stop()
 
     def _warm_up(self) -> None:
-        warm_up(self._receiver.code, self._list_size)
+        warm_up(self._receiver.code, self._list_size, self._receiver.profile)
 
     def _process(self, inputs: Streams) -> Streams:
         samples = inputs[0].ravel()
@@ -164,7 +166,8 @@ class burst_rx(FrameBlock):
         )
         # A burst survives an overflow only in its preamble, and its position is then that which
         # fits the samples after the overflow.
-        rx_time = self._clock.time_of(burst.position, burst.position + self._preamble_samples)
+        preamble_end = burst.position + self._receiver.preamble_length
+        rx_time = self._clock.time_of(burst.position, preamble_end)
         return metadata if rx_time is None else pmt.dict_add(metadata, RX_TIME, rx_time.to_pmt())
 
     def _publish(self, burst: Burst, metadata: Any) -> None:

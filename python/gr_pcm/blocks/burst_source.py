@@ -126,7 +126,7 @@ class BurstSource(Block):
         return False
 
     def _warm_up(self) -> None:
-        Transmitter(self.transmitter.code).burst(b"\0")
+        Transmitter(self.transmitter.code, profile=self.transmitter.profile).burst(b"\0")
 
     def _work(self, inputs: Streams, outputs: Streams) -> int:
         self._announce_sent()

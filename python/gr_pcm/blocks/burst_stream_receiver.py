@@ -151,9 +151,10 @@ class burst_stream_rx(gr.hier_block2):
     message ports `pdus`, `failed` and `symbols` are those of `burst_rx`.
 
     Args:
-        code: The code of the payloads. The default is the preset "paper". A receiver whose code
-            is a preset reads every other preset too.
+        code: The code of the payloads, or None for the profile's own. A receiver whose code is a
+            preset reads every other preset too.
         samples_per_symbol: The transmitter's, a whole number from 2 to 16.
+        profile: The transmitter's kind of burst, which `gr-pcm profiles` lists.
         length_tag: The key of the tag that gives a packet's length in bytes, or "" for none.
         list_size: The decoder's list size, from 1 to 1,024.
         threads: How many cores share the codewords of a burst.
@@ -179,6 +180,7 @@ class burst_stream_rx(gr.hier_block2):
         code: Code | None = None,
         samples_per_symbol: int = 4,
         *,
+        profile: str = "standard",
         length_tag: str = "packet_len",
         list_size: int = 32,
         threads: int = 1,
@@ -193,6 +195,7 @@ class burst_stream_rx(gr.hier_block2):
             self._stream,
             code,
             samples_per_symbol,
+            profile=profile,
             list_size=list_size,
             threads=threads,
             sample_rate=sample_rate,

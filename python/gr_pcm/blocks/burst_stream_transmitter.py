@@ -36,8 +36,9 @@ class burst_stream_tx(TransmitterBlock):
     Output: the samples, their tags and the message port `sent`, as from `burst_tx`.
 
     Args:
-        code: The code of the payloads. The default is the preset "paper".
+        code: The code of the payloads, or None for the profile's own.
         samples_per_symbol: A whole number from 2 to 16.
+        profile: The kind of burst, which `gr-pcm profiles` lists. The receiver needs the same.
         packet_size: The bytes in a packet of a plain stream, from 1 to 65,535.
         max_wait_seconds: The first byte of a packet waits this long for the others, up to 60.
             Then the packet goes out short, as the last one of a stream does.
@@ -74,6 +75,7 @@ class burst_stream_tx(TransmitterBlock):
         code: Code | None = None,
         samples_per_symbol: int = 4,
         *,
+        profile: str = "standard",
         packet_size: int = 1000,
         max_wait_seconds: float = 0.1,
         packet_tag: str = "",
@@ -84,7 +86,7 @@ class burst_stream_tx(TransmitterBlock):
         pad_samples: int = 0,
         length_multiple: int = 1,
     ) -> None:
-        transmitter = Transmitter(code, samples_per_symbol, peak=peak)
+        transmitter = Transmitter(code, samples_per_symbol, profile=profile, peak=peak)
         self._packet_size = arguments.integer("packet_size", packet_size, 1, MAX_PACKET_BYTES)
         transmitter.checked(bytes(self._packet_size))
         self._max_wait = arguments.real("max_wait_seconds", max_wait_seconds, 0, _MAX_WAIT_LIMIT)

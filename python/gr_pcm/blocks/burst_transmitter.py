@@ -31,8 +31,9 @@ class burst_tx(TransmitterBlock):
     burst's `sequence`, its `position` in the stream and its length in `samples`.
 
     Args:
-        code: The code of the payloads. The default is the preset "paper".
+        code: The code of the payloads, or None for the profile's own.
         samples_per_symbol: A whole number from 2 to 16.
+        profile: The kind of burst, which `gr-pcm profiles` lists. The receiver needs the same.
         peak: No sample's I or Q exceeds this.
         length_tag: The key of the tag that gives a burst's length in samples, or "" for none.
         max_queue: How many packets may wait to be sent, from 1 to 1,048,576.
@@ -72,6 +73,7 @@ class burst_tx(TransmitterBlock):
         code: Code | None = None,
         samples_per_symbol: int = 4,
         *,
+        profile: str = "standard",
         peak: float = 0.7,
         length_tag: str = "packet_len",
         max_queue: int = 1024,
@@ -81,7 +83,7 @@ class burst_tx(TransmitterBlock):
         length_multiple: int = 1,
     ) -> None:
         super().__init__(
-            Transmitter(code, samples_per_symbol, peak=peak),
+            Transmitter(code, samples_per_symbol, profile=profile, peak=peak),
             length_tag=length_tag,
             flush_samples=flush_samples,
             fill_gaps=fill_gaps,

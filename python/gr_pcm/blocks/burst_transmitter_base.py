@@ -66,11 +66,11 @@ class TransmitterBlock(BurstSource, DroppingBlock):
         """
         return self._default_transmitter.noise_var(esn0_db)
 
-    def set_code(self, code: Code) -> None:
+    def set_code(self, code: Code | None) -> None:
         """Change the code. Packets that are already waiting keep theirs.
 
         Args:
-            code: The code for later packets, unless they name a preset.
+            code: The code for later packets, unless they name a preset. None is the profile's own.
         """
         self._default_transmitter.code = code
 

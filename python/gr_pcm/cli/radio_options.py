@@ -4,9 +4,10 @@ import argparse
 import re
 from typing import TYPE_CHECKING
 
-from .options import add_code_flag
+from .options import stored_code
 
 if TYPE_CHECKING:
+    from ..codec.code import Code
     from ..flowgraphs.endpoints import Endpoint
 
 ENDPOINT_HELP = (
@@ -26,9 +27,25 @@ _FREQUENCY = re.compile(
 _SI_PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
 
+class _NotGiven(str):
+    """The default of --code. It reads as the default profile's code, and stands for any one's."""
+
+
 def add_radio_flags(parser: argparse.ArgumentParser) -> None:
     """Declare the flags for the modem and for a radio."""
-    add_code_flag(parser)
+    parser.add_argument(
+        "--profile",
+        default="standard",
+        metavar="NAME",
+        help="the kind of burst, the same at both ends; `gr-pcm profiles` lists them "
+        "(default: standard)",
+    )
+    parser.add_argument(
+        "--code",
+        default=_NotGiven("paper"),
+        metavar="FILE",
+        help="a code file, or the name of a preset (default: the profile's own)",
+    )
     parser.add_argument(
         "--sps",
         type=int,
@@ -57,6 +74,11 @@ def add_radio_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--antenna", metavar="NAME", help="a radio's antenna port (default: the driver's)"
     )
+
+
+def chosen_code(options: argparse.Namespace) -> "Code | None":
+    """The code that --code names, or None for the profile's own."""
+    return None if isinstance(options.code, _NotGiven) else stored_code(options.code)
 
 
 def make_endpoint(name: str, options: argparse.Namespace) -> "Endpoint":

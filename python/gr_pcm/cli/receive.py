@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from .flag_values import parse_path
-from .options import add_list_size_flag, stored_code
+from .options import add_list_size_flag
 from .preflight import check_outputs, require_gnuradio
-from .radio_options import ENDPOINT_HELP, add_radio_flags, make_endpoint
+from .radio_options import ENDPOINT_HELP, add_radio_flags, chosen_code, make_endpoint
 from .receive_report import RecordingReport, print_kept_files, print_outcome, print_stats
 
 if TYPE_CHECKING:
@@ -117,8 +117,9 @@ def _listen(
             source,
             inbox,
             stats,
-            code=stored_code(options.code),
+            code=chosen_code(options),
             samples_per_symbol=options.sps,
+            profile=options.profile,
             list_size=options.list_size,
             timeout=timeout,
             on_recording=on_recording,

@@ -60,7 +60,7 @@ def print_stats(
     has_read_a_header = any(problem != "header" for problem in stats.failures)
     if has_read_a_header:
         return
-    advice = "No burst could be read. Check the frequency, the gain, --rate and --sps"
+    advice = "No burst could be read. Check the frequency, the gain, --profile, --rate and --sps"
     if stats.failures:
         advice += ", and whether I and Q are swapped"
     print(advice)

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._support.plurals import counted
 from .flag_values import parse_path
-from .options import stored_code
 from .preflight import check_outputs, require_gnuradio
-from .radio_options import ENDPOINT_HELP, add_radio_flags, make_endpoint
+from .radio_options import ENDPOINT_HELP, add_radio_flags, chosen_code, make_endpoint
 
 if TYPE_CHECKING:
     from ..flowgraphs.send import Delivery
@@ -70,7 +69,7 @@ def run(options: argparse.Namespace) -> int:
     times = arguments.integer("--repeat", options.repeat, 1, _MAX_REPEAT)
     check_outputs(sink.files, [options.file, options.code])
     peak = _PEAK if options.esn0 is None else _PEAK_WITH_NOISE
-    transmitter = Transmitter(stored_code(options.code), options.sps, peak=peak)
+    transmitter = Transmitter(chosen_code(options), options.sps, profile=options.profile, peak=peak)
 
     with _open_seekable(options.file) as content:
         with prefixed_errors(options.file):

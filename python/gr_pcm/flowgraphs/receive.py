@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 from gnuradio import gr
 
@@ -20,16 +21,8 @@ _DEFAULT_TIMEOUT_SECONDS = 10
 class _file_receiver(burst_rx):
     """A `burst_rx` that adds its packets to an inbox, in place of publishing them."""
 
-    def __init__(
-        self,
-        inbox: Inbox,
-        stats: ReceiverStats,
-        code: Code,
-        samples_per_symbol: int,
-        list_size: int,
-        radio_rate: float,
-    ) -> None:
-        super().__init__(code, samples_per_symbol, list_size=list_size, sample_rate=radio_rate)
+    def __init__(self, inbox: Inbox, stats: ReceiverStats, **options: Any) -> None:
+        super().__init__(**options)
         self._inbox = inbox
         self.reception = stats
         # Compile at once, before a radio or a socket is opened and its samples pile up.
@@ -52,8 +45,9 @@ def receive_file(
     inbox: Inbox,
     stats: ReceiverStats,
     *,
-    code: Code,
+    code: Code | None,
     samples_per_symbol: int,
+    profile: str,
     list_size: int,
     timeout: float | None,
     on_recording: Callable[[Recording], object],
@@ -65,8 +59,9 @@ def receive_file(
         endpoint: Where the samples come from.
         inbox: Takes the packets. It holds what has arrived even if this function raises.
         stats: Counts the bursts.
-        code: The receiver's code.
+        code: The receiver's code, or None for the profile's own.
         samples_per_symbol: The transmitter's oversampling.
+        profile: The transmitter's profile.
         list_size: The decoder's list size.
         timeout: How many seconds a radio, a socket or a pipe may go without a burst. With None, a
             pipe is read to its end, and the others may be silent for 10 seconds after a burst.
@@ -74,7 +69,15 @@ def receive_file(
         on_progress: Called several times a second.
     """
     radio_rate = endpoint.rate if endpoint.is_radio else None
-    receiver = _file_receiver(inbox, stats, code, samples_per_symbol, list_size, radio_rate or 0)
+    receiver = _file_receiver(
+        inbox,
+        stats,
+        code=code,
+        samples_per_symbol=samples_per_symbol,
+        profile=profile,
+        list_size=list_size,
+        sample_rate=radio_rate or 0,
+    )
     with endpoint.source() as source:
         recording = source.recording if isinstance(source, recording_source) else None
         if recording is not None:

@@ -25,12 +25,12 @@ from ..codec.decoder import Decoder
 from ..codec.stored import preset, preset_name_of
 from ..dsp.sample_buffer import SampleBuffer
 from ..packet.decoder_cache import DecoderCache
-from ..packet.header import VERSION, Header, decode_header
+from ..packet.header import Header
 from ..packet.payload import MAX_PAYLOAD_SYMBOLS, min_decodable_symbols, payload_symbols
-from ..waveforms.interface import Demodulator, Detection, SymbolEstimates, Waveform
-from ..waveforms.single_carrier.waveform import SingleCarrier
+from ..waveforms.interface import Demodulator, Detection, SymbolEstimates
 from .burst import Burst
 from .payload_passes import read_payload
+from .profiles import profile_named
 from .transmitter import Transmitter
 
 # The stream is searched this many samples at a time, which stay in cache.
@@ -71,9 +71,10 @@ class Receiver:
     burst, so one that is cut short hides no other.
 
     Args:
-        code: The code of the payloads. The default is the preset "paper". A receiver whose code
-            is a preset reads every other preset too.
+        code: The code of the payloads, or None for the profile's own. A receiver whose code is a
+            preset reads every other preset too.
         samples_per_symbol: The transmitter's, a whole number from 2 to 16.
+        profile: The transmitter's kind of burst, which `gr-pcm profiles` lists.
         list_size: The decoder's list size, from 1 to 1,024.
         threads: How many cores share the codewords of a burst.
 
@@ -101,13 +102,25 @@ class Receiver:
         code: Code | None = None,
         samples_per_symbol: int = 4,
         *,
+        profile: str = "standard",
         list_size: int = 32,
         threads: int = 1,
     ) -> None:
-        self.code = preset("paper") if code is None else code
-        self._decoders = DecoderCache(self.code, list_size, threads)
-        self._waveform: Waveform = SingleCarrier(samples_per_symbol)
+        self._profile = profile_named(profile)
+        self.code = self._profile.code_or_own(code)
+        self._decoders = DecoderCache(self.code, self._profile.header_format, list_size, threads)
+        self._waveform = self._profile.waveform(samples_per_symbol)
         self._start_stream()
+
+    @property
+    def profile(self) -> str:
+        """The name of the receiver's profile."""
+        return self._profile.name
+
+    @property
+    def preamble_length(self) -> int:
+        """How many samples a burst's preamble lasts."""
+        return self._waveform.preamble_length
 
     def feed(self, samples: ArrayLike) -> list[Burst]:
         """Take the next samples of the stream.
@@ -185,15 +198,15 @@ class Receiver:
     def _read_header(self, pending: _PendingBurst) -> Burst | None:
         """Let a burst wait for its payload, or return a failure if its header rules that out."""
         for estimates in self._demodulator(pending.detection, 0).header_estimates():
-            header = decode_header(estimates.symbols, estimates.noise_var)
+            header = self._profile.header_format.decode(estimates.symbols, estimates.noise_var)
             if header is not None:
                 break
         if header is None:
             return _unread_burst(estimates, "header", "its header is damaged")
         self._echoes_until = pending.detection.start + self._waveform.echo_window
 
-        if header.version != VERSION:
-            reason = f"its format is version {header.version}, and this gr-pcm reads {VERSION}"
+        reason = header.why_unreadable()
+        if reason is not None:
             return _unread_burst(estimates, "format", reason)
         decoder = self._decoders.decoder_for(header)
         if decoder is None:
@@ -275,13 +288,14 @@ def _checked_samples(samples: ArrayLike) -> NDArray[np.complexfloating]:
     return stream
 
 
-def warm_up(code: Code, list_size: int) -> None:
+def warm_up(code: Code, list_size: int, profile: str) -> None:
     """Compile all that a receiver of this code runs, so that it need not while samples wait."""
     codes = [code]
     if preset_name_of(code) is not None:
         codes.append(preset("k512-n512"))  # A receiver that follows presets may meet a shaped one.
     for payload_code in codes:
-        Receiver(payload_code, list_size=1).feed(Transmitter(payload_code).burst(b"\0"))
+        burst = Transmitter(payload_code, profile=profile).burst(b"\0")
+        Receiver(payload_code, profile=profile, list_size=1).feed(burst)
         # A silent frame fails, and so passes through every list size.
         silence = np.zeros(payload_code.n, payload_code.points.dtype)
         Decoder(payload_code, list_size).decode(silence, 1.0)

@@ -5,14 +5,12 @@ from typing import Any
 import numpy as np
 
 from .._support import arguments
-from ..codec.code import Code, checked_code
-from ..codec.stored import preset
+from ..codec.code import Code
 from ..dsp.arrays import Samples
 from ..packet.framing import MAX_PACKET_BYTES
-from ..packet.header import SEQUENCE_MODULUS, VERSION, Header, fingerprint, preset_number
+from ..packet.header import SEQUENCE_MODULUS
 from ..packet.payload import MAX_PAYLOAD_SYMBOLS, checked_packet, encode_payload, payload_symbols
-from ..waveforms.interface import Waveform
-from ..waveforms.single_carrier.waveform import SingleCarrier
+from .profiles import profile_named
 
 # This keeps rounding errors from lifting a sample above the peak.
 _HEADROOM = 1 - 1e-6
@@ -22,8 +20,9 @@ class Transmitter:
     """Turns packets of bytes into bursts of complex samples for a radio.
 
     Args:
-        code: The code of the payloads. The default is the preset "paper".
+        code: The code of the payloads, or None for the profile's own.
         samples_per_symbol: A whole number from 2 to 16.
+        profile: The kind of burst, which `gr-pcm profiles` lists. The receiver needs the same.
         peak: No sample's I or Q exceeds this, which may be from 1e-6 to 1e6. The mean power then
             depends on the code's peak-to-average power ratio (PAPR).
 
@@ -43,12 +42,23 @@ class Transmitter:
     """
 
     def __init__(
-        self, code: Code | None = None, samples_per_symbol: int = 4, *, peak: float = 0.7
+        self,
+        code: Code | None = None,
+        samples_per_symbol: int = 4,
+        *,
+        profile: str = "standard",
+        peak: float = 0.7,
     ) -> None:
-        self._waveform: Waveform = SingleCarrier(samples_per_symbol)
+        self._profile = profile_named(profile)
+        self._waveform = self._profile.waveform(samples_per_symbol)
         self._peak = arguments.real("peak", peak, 1e-6, 1e6)
-        self.code = preset("paper") if code is None else code
+        self.code = self._profile.code_or_own(code)
         self.sequence = 0
+
+    @property
+    def profile(self) -> str:
+        """The name of the transmitter's profile."""
+        return self._profile.name
 
     @property
     def code(self) -> Code:
@@ -56,10 +66,10 @@ class Transmitter:
         return self._code
 
     @code.setter
-    def code(self, code: Code) -> None:
-        self._code = checked_code(code)
-        self._fingerprint = fingerprint(code)
-        self._preset_number = preset_number(code)
+    def code(self, code: Code | None) -> None:
+        code = self._profile.code_or_own(code)
+        self._code = code
+        self._blank_header = self._profile.header_format.header_for(code)
 
         symbol_peak = np.abs(code.points.view(float)).max()
         if not code.is_complex:
@@ -93,13 +103,7 @@ class Transmitter:
             ValueError: If a burst cannot carry the packet.
         """
         data = self.checked(packet)
-        header = Header(
-            version=VERSION,
-            preset=self._preset_number,
-            length=len(data),
-            sequence=self.sequence,
-            fingerprint=self._fingerprint,
-        )
+        header = self._blank_header._replace(length=len(data), sequence=self.sequence)
         self.sequence = (self.sequence + 1) % SEQUENCE_MODULUS
         payload = encode_payload(self.code, header, data)
         return self._waveform.modulate(header.symbols(), payload, self._scale)

@@ -3,33 +3,40 @@
 from ..codec.code import Code
 from ..codec.decoder import Decoder
 from ..codec.stored import PRESETS, preset, preset_name_of
-from .header import Header, fingerprint
+from .header import Header, HeaderFormat
 
 
 class DecoderCache:
-    """A receiver's decoders, by their codes' fingerprints.
+    """A receiver's decoders, by the numbers and fingerprints with which headers name their codes.
 
     It starts with a decoder for `code`. If that code is a preset, it also makes one for any other
     preset, when a header first names it.
     """
 
-    def __init__(self, code: Code, list_size: int, threads: int) -> None:
-        decoder = Decoder(code, list_size, threads=threads)
+    def __init__(
+        self, code: Code, header_format: HeaderFormat, list_size: int, threads: int
+    ) -> None:
+        self._own_decoder = Decoder(code, list_size, threads=threads)
         self._list_size = list_size
         self._threads = threads
-        self._fingerprint = fingerprint(code)
+        own_header = header_format.header_for(code)
+        self._fingerprint = own_header.fingerprint
         self._follows_presets = preset_name_of(code) is not None
-        self._decoders = {self._fingerprint: decoder}
+        self._decoders = {(own_header.preset, self._fingerprint): self._own_decoder}
         self._full_list_decoders: dict[Decoder, Decoder] = {}
 
     def decoder_for(self, header: Header) -> Decoder | None:
         """The decoder for this header's payload, or None if the receiver lacks its code."""
-        if self._follows_presets and header.fingerprint not in self._decoders:
-            name = _preset_name(header)
-            if name is not None:
-                decoder = Decoder(preset(name), self._list_size, threads=self._threads)
-                self._decoders[header.fingerprint] = decoder
-        return self._decoders.get(header.fingerprint)
+        key = header.preset, header.fingerprint
+        if key in self._decoders:
+            return self._decoders[key]
+        name = _preset_name(header)
+        if name is not None and self._follows_presets:
+            self._decoders[key] = Decoder(preset(name), self._list_size, threads=self._threads)
+            return self._decoders[key]
+        # Another release may give the receiver's own code another number.
+        is_own = name is None and header.fingerprint == self._fingerprint
+        return self._own_decoder if is_own else None
 
     def full_list_decoder(self, decoder: Decoder) -> Decoder:
         """A decoder like this one of the cache's, but that gives every codeword the full list."""
@@ -59,4 +66,4 @@ def _preset_name(header: Header) -> str | None:
     if header.preset >= len(PRESETS):
         return None
     name = PRESETS[header.preset]
-    return name if fingerprint(preset(name)) == header.fingerprint else None
+    return name if header.format.fingerprint(preset(name)) == header.fingerprint else None

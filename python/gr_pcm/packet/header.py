@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import struct
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,13 +16,95 @@ from ..codec.stored import PRESETS, load, preset_name_of
 from ..modulation.iq import pack_iq, unpack_iq
 from .interleaving import NoiseVar, Symbols
 
-VERSION = 1
 # Sequence numbers wrap around to 0 here.
 SEQUENCE_MODULUS = 1 << 16
-_FIELDS = struct.Struct(">BBHH3s")
 _FINGERPRINT_BYTES = 3
 # A fingerprint covers the points in fixed point, so that no rounding error can change it.
 _POINT_SCALE = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class HeaderFormat:
+    """How the headers of one profile are packed and coded.
+
+    Attributes:
+        version: The version that its headers carry.
+        field_bits: The width of each field of `Header` that is sent, in the order of sending.
+        unchecked_fields: Those that the payload's CRC-32 takes as 0. They may then change while the
+            coded payload stays the same.
+        code_file: The name of the header's code, which is on 2-PAM, among this package's files.
+        list_size: The list size with which that is decoded.
+    """
+
+    version: int
+    field_bits: dict[str, int]
+    unchecked_fields: tuple[str, ...]
+    code_file: str
+    list_size: int
+
+    def header_for(self, code: Code) -> "Header":
+        """The header of a packet in this code, with a length and a sequence number of 0."""
+        return Header(self.version, preset_number(code), 0, 0, self.fingerprint(code), format=self)
+
+    def fingerprint(self, code: Code) -> bytes:
+        """As much of a code's fingerprint as these headers hold."""
+        return fingerprint(code)[: self.field_bits["fingerprint"] // 8]
+
+    def pack(self, header: "Header", zeroed: tuple[str, ...] = ()) -> bytes:
+        """A header's bytes, with 0 in the fields that `zeroed` names."""
+        packed = 0
+        for name, width in self.field_bits.items():
+            value = 0 if name in zeroed else getattr(header, name)
+            if isinstance(value, bytes):
+                value = int.from_bytes(value, "big")
+            packed = packed << width | value
+        return packed.to_bytes(self._decoder.code.k // 8, "big")
+
+    def encode(self, header: "Header") -> Symbols:
+        """A header as one codeword, with two of its bits in each complex symbol."""
+        bits = np.unpackbits(np.frombuffer(self.pack(header), np.uint8))
+        zero_word, generator, points = self._encoding
+        codeword = zero_word ^ np.bitwise_xor.reduce(generator[bits.view(bool)])
+        return points.take(codeword).view(np.complex64)
+
+    def decode(self, symbols: Symbols, noise_var: NoiseVar) -> "Header | None":
+        """Decode a header from its equalised symbols. The result is None if its CRC fails."""
+        if isinstance(noise_var, np.ndarray):
+            noise_var = noise_var.repeat(2)  # Each complex symbol holds two real ones.
+        bits, ok = self._decoder.decode(unpack_iq(symbols, 2 * len(symbols)), noise_var)
+        return self._unpack(np.packbits(bits).tobytes()) if ok else None
+
+    def _unpack(self, content: bytes) -> "Header":
+        packed = int.from_bytes(content, "big")
+        fields: dict[str, Any] = {}
+        for name, width in reversed(self.field_bits.items()):
+            packed, value = divmod(packed, 1 << width)
+            fields[name] = value.to_bytes(width // 8, "big") if name == "fingerprint" else value
+        return Header(**fields, format=self)
+
+    @functools.cached_property
+    def _decoder(self) -> Decoder:
+        return Decoder(load(Path(__file__).with_name(self.code_file)), self.list_size)
+
+    @functools.cached_property
+    def _encoding(self) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.float32]]:
+        """The codeword of a header of zeros, what each bit flips in it, and the I or Q of 0 and 1.
+
+        The code is affine, and for one short codeword its generator is quicker than the encoder.
+        """
+        code = self._decoder.code
+        zero_word = code.encode(np.zeros(code.k, np.uint8))
+        generator = code.encode(np.eye(code.k, dtype=np.uint8)) ^ zero_word
+        return zero_word, generator, pack_iq(code.labelled_points.real).view(np.float32)
+
+
+STANDARD_HEADER = HeaderFormat(
+    version=1,
+    field_bits={"version": 8, "preset": 8, "length": 16, "sequence": 16, "fingerprint": 24},
+    unchecked_fields=(),
+    code_file="header_code.json",
+    list_size=32,
+)
 
 
 class Header(NamedTuple):
@@ -32,7 +115,10 @@ class Header(NamedTuple):
         preset: The number of the payload's code, as `preset_number` gives it.
         length: The packet's length in bytes.
         sequence: The transmitter's count of its bursts.
-        fingerprint: Three bytes that identify the payload's code.
+        fingerprint: The first bytes of the fingerprint of the payload's code.
+        kind: From version 2 on, what the burst is for. It is 0 for a packet that stands alone.
+        link: From version 2 on, a field for the other kinds of burst.
+        format: How the header is sent.
     """
 
     version: int
@@ -40,27 +126,26 @@ class Header(NamedTuple):
     length: int
     sequence: int
     fingerprint: bytes
+    kind: int = 0
+    link: int = 0
+    format: HeaderFormat = STANDARD_HEADER
 
-    def to_bytes(self) -> bytes:
-        """The nine bytes that are sent."""
-        return _FIELDS.pack(*self)
+    def checked_bytes(self) -> bytes:
+        """What the payload's CRC-32 covers of the header."""
+        return self.format.pack(self, self.format.unchecked_fields)
 
     def symbols(self) -> Symbols:
-        """The header as one codeword of its own code, in 192 complex symbols."""
-        bits = np.unpackbits(np.frombuffer(self.to_bytes(), np.uint8))
-        zero_word, generator, points = _header_encoding()
-        codeword = zero_word ^ np.bitwise_xor.reduce(generator[bits.view(bool)])
-        return points.take(codeword).view(np.complex64)
+        """The header as the complex symbols that are sent."""
+        return self.format.encode(self)
 
-
-def decode_header(symbols: Symbols, noise_var: NoiseVar) -> Header | None:
-    """Decode a header from its equalised symbols. The result is None if its CRC fails."""
-    if isinstance(noise_var, np.ndarray):
-        noise_var = noise_var.repeat(2)  # Each complex symbol holds two of the code's real ones.
-    bits, ok = _header_decoder().decode(unpack_iq(symbols, 2 * len(symbols)), noise_var)
-    if not ok:
+    def why_unreadable(self) -> str | None:
+        """Why this release cannot read the burst as a packet, or None if it can."""
+        known = self.format.version
+        if self.version != known:
+            return f"its format is version {self.version}, and this gr-pcm reads {known}"
+        if self.kind != 0:
+            return f"it is of kind {self.kind}, and this receiver reads only plain packets"
         return None
-    return Header(*_FIELDS.unpack(np.packbits(bits).tobytes()))
 
 
 def preset_number(code: Code) -> int:
@@ -82,20 +167,3 @@ def fingerprint(code: Code) -> bytes:
     for mask in masks:
         digest.update(np.packbits(mask).tobytes())
     return digest.digest()[:_FINGERPRINT_BYTES]
-
-
-@functools.cache
-def _header_encoding() -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.float32]]:
-    """The codeword of a header of zeros, what each bit flips in it, and the I or Q of 0 and of 1.
-
-    The code is affine, and for one short codeword its generator matrix is quicker than the encoder.
-    """
-    code = _header_decoder().code
-    zero_word = code.encode(np.zeros(code.k, np.uint8))
-    generator = code.encode(np.eye(code.k, dtype=np.uint8)) ^ zero_word
-    return zero_word, generator, pack_iq(code.labelled_points.real).view(np.float32)
-
-
-@functools.cache
-def _header_decoder() -> Decoder:
-    return Decoder(load(Path(__file__).with_name("header_code.json")), list_size=32)

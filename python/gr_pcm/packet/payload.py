@@ -46,7 +46,7 @@ def checked_packet(code: Code, packet: Any) -> bytes:
 
 def encode_payload(code: Code, header: Header, data: bytes) -> Symbols:
     """Frame, encode and interleave a packet. The symbols have a mean energy of 1."""
-    bits = frame_packet(data, code.k, header.to_bytes())
+    bits = frame_packet(data, code.k, header.checked_bytes())
     return interleave(code, code.modulate(bits))
 
 
@@ -113,7 +113,7 @@ class PayloadDecoder:
 
     def packet(self) -> tuple[bytes, bool]:
         """The best guess at the packet after at least one pass, and whether its CRC-32 holds."""
-        return deframe_packet(self._bits, self._header.length, self._header.to_bytes())
+        return deframe_packet(self._bits, self._header.length, self._header.checked_bytes())
 
     def error_power(self, symbols: Symbols, pilot_noise_var: float, *, crc_ok: bool) -> float:
         """The mean squared error of the symbols that the last pass was given.

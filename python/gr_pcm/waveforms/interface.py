@@ -104,6 +104,10 @@ class Waveform(Protocol):
         """The sum of the samples' squared magnitudes for a symbol of energy 1, at a scale of 1."""
 
     @property
+    def preamble_length(self) -> int:
+        """How many samples the preamble lasts."""
+
+    @property
     def echo_window(self) -> int:
         """A detection within this many samples after a burst's own is an echo of that burst."""
 

@@ -38,6 +38,11 @@ class SingleCarrier:
         return self._sps
 
     @property
+    def preamble_length(self) -> int:
+        """How many samples the preamble lasts."""
+        return len(self._format.preamble) * self._sps
+
+    @property
     def echo_window(self) -> int:
         """A preamble within this many samples after another is an echo of it."""
         return 2 * SHORT_EQUALISER.past * self._sps
