@@ -25,6 +25,7 @@ from gr_pcm.packet.payload import payload_symbols
 from gr_pcm.simulation.noise import GaussianNoise
 from gr_pcm.waveforms.single_carrier.layout import STANDARD
 from tables import Row, print_table, wrong_frames
+from thresholds import Threshold, find_threshold
 from workload import fastest
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
@@ -35,16 +36,12 @@ Faults = Callable[[np.random.Generator], dict[str, Any]]
 
 PACKET_BYTES = 1000
 TARGET_LOSS = 0.01
-# Each point of a curve goes on until this many packets are lost, or this many sent.
-MIN_LOST = 50
-MAX_SENT = 20_000
 BATCH_PACKETS = 250
-STEP_DB = 0.15
 # Each channel's faults, and the Es/N0 in dB at which its curve starts.
 CHANNELS = {
-    "offsets and any gain": (impairments.any_gain, 6.9),
-    "offsets and a cheap radio": (impairments.cheap_radio, 7.0),
-    "offsets, any gain and an echo": (impairments.echo, 7.6),
+    "offsets and any gain": (impairments.any_gain, 7.05),
+    "offsets and a cheap radio": (impairments.cheap_radio, 7.15),
+    "offsets, any gain and an echo": (impairments.echo, 7.75),
 }
 
 
@@ -65,23 +62,15 @@ def lost_packets(preset: str, faults: Faults, esn0_db: float, seed: int) -> int:
     return lost
 
 
-def esn0_for_target(preset: str, faults: Faults, first_db: float) -> tuple[str, float]:
-    """Find the Es/N0 in dB for the target loss. Returns the counts on either side of it, and it."""
-    curve = gr_pcm.Results({}, preset)  # Its Eb/N0 axis serves for Es/N0.
+def esn0_for_target(preset: str, faults: Faults, first_db: float) -> Threshold:
+    """Find the Es/N0 in dB for the target loss, on two cores."""
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        for step in itertools.count():
-            esn0_db = round(first_db + step * STEP_DB, 2)
-            run_batch = partial(lost_packets, preset, faults, esn0_db)
-            sent = lost = 0
-            while lost < MIN_LOST and sent < MAX_SENT:
-                seeds = [sent, sent + 1]
-                lost += sum(pool.map(run_batch, seeds))
-                sent += len(seeds) * BATCH_PACKETS
-            curve.add(gr_pcm.Point(esn0_db, sent, lost))
-            if lost < TARGET_LOSS * sent:
-                break
-    counts = [f"{wrong_frames(point)} at {point.ebn0_db} dB" for point in curve.points[-2:]]
-    return "; ".join(counts), curve.required_ebn0_db(TARGET_LOSS) or math.nan
+
+        def trial(esn0_db: float, seed: int) -> tuple[int, int]:
+            losses = pool.map(partial(lost_packets, preset, faults, esn0_db), [seed, seed + 1])
+            return sum(losses), 2 * BATCH_PACKETS
+
+        return find_threshold(trial, first_db, target=TARGET_LOSS)
 
 
 def print_losses() -> None:
@@ -95,7 +84,7 @@ def print_losses() -> None:
 
     rows: list[Row] = [["perfect synchronisation", counts, f"{perfect_db:.2f}", ""]]
     for name, (faults, first_db) in CHANNELS.items():
-        counts, esn0_db = esn0_for_target("paper", faults, first_db)
+        esn0_db, counts = esn0_for_target("paper", faults, first_db)
         rows.append([name, counts, f"{esn0_db:.2f}", f"{esn0_db - perfect_db:.2f}"])
     print_table(["channel", "lost on either side of 1%", "Es/N0 for 1%", "loss, dB"], rows)
 
@@ -103,8 +92,8 @@ def print_losses() -> None:
 def print_presets() -> None:
     """Compare an unshaped and a shaped code, by Es/N0 and by peak-to-average power ratio (PAPR)."""
     rows = []
-    for preset, first_db in ("paper", 6.9), ("k512-n512", 6.3):
-        counts, esn0_db = esn0_for_target(preset, impairments.any_gain, first_db)
+    for preset, first_db in ("paper", 7.05), ("k512-n512", 6.45):
+        esn0_db, counts = esn0_for_target(preset, impairments.any_gain, first_db)
         burst = Transmitter(gr_pcm.preset(preset), peak=1).burst(bytes(65_535))
         power = abs(burst[2000:-2000]) ** 2  # The payload alone.
         mean = power.mean()

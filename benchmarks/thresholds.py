@@ -11,6 +11,9 @@ from tables import wrong_frames
 # how many were sent.
 Trial = Callable[[float, int], tuple[int, int]]
 
+# The search gives up after this many levels, as it must where the loss has a floor.
+MAX_STEPS = 30
+
 
 class Threshold(NamedTuple):
     """The level for a target loss, and the counts at the two levels that it lies between."""
@@ -34,6 +37,8 @@ def find_threshold(
     points: list[gr_pcm.Point] = []  # Their Eb/N0 serves for any level.
     level_db = first_db
     while len({point.bler < target for point in points[-2:]}) < 2:
+        if len(points) == MAX_STEPS:
+            return Threshold(math.nan, f"{wrong_frames(points[-1])} at {points[-1].ebn0_db:g}")
         lost = sent = 0
         while lost < min_lost and sent < 2 * min_lost / target:
             batch_lost, batch_sent = trial(level_db, sent)
