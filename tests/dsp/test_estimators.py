@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from gr_pcm.dsp.carrier import CarrierEstimator
 from gr_pcm.dsp.differential import DifferentialCorrelator
 from gr_pcm.dsp.equaliser import equalise
 from gr_pcm.dsp.frequency import frequency_shift, strongest_tone
+from gr_pcm.dsp.gain_tracking import GainTracker
 from gr_pcm.dsp.limiter import limit
 from gr_pcm.dsp.root_raised_cosine import RootRaisedCosine
 from gr_pcm.dsp.sample_buffer import SampleBuffer
@@ -41,8 +41,8 @@ def test_the_carrier_is_followed_between_pilots(block_length):
     sent, positions = qpsk(3000), np.arange(0, 3000, block_length)
     carrier = tone(-0.0013, 3000) * np.exp(1j + 0.4j * np.sin(np.arange(3000) / 300))
     received = (sent * carrier).astype(np.complex64)
-    estimator = CarrierEstimator(block_length, max_frequency=0.002)
-    found = estimator.phasors(positions, received[positions], sent[positions])
+    tracker = GainTracker(block_length, max_frequency=0.002)
+    found = tracker.track(positions, received[positions], sent[positions]).values
     assert len(found) == positions[-1] + 1
     assert abs(found - carrier[: len(found)]).max() < 0.05
 

@@ -85,3 +85,9 @@ def test_impulses_are_blanked_but_not_the_start_of_a_burst():
     blank_impulses(samples, block_length=64)
     assert np.flatnonzero(samples != signal).tolist() == hits
     assert abs(samples[hits]).max() < 3
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_the_fewest_pilots_still_give_a_gain(count):
+    positions, sent = PILOTS[:count] + 5, np.ones(count, np.complex64)
+    assert TRACKER.track(positions, 2j * sent, sent).values == pytest.approx(2j, abs=1e-3)

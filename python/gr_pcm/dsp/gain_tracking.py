@@ -60,8 +60,7 @@ class GainTracker:
     """Estimates the gain at every symbol from those symbols that are known.
 
     Args:
-        block_length: How many symbols share one measurement. Every block must hold a known symbol,
-            and a burst must have at least three blocks.
+        block_length: How many symbols share one measurement. Every block must hold a known symbol.
         max_frequency: The largest CFO to look for, in cycles a symbol.
     """
 
@@ -199,6 +198,8 @@ def _steady_magnitude(weights: Reals, measured: Values, allowance: float, gains:
 @inlined
 def _interpolate(times: Reals, values: Values, gains: Symbols) -> None:
     """Join the values by straight lines, of which the first and the last go on to the ends."""
+    if len(times) == 1:
+        gains[:] = values[0]
     start = 0
     for i in range(1, len(times)):
         end = len(gains) if i == len(times) - 1 else int(times[i]) + 1

@@ -59,7 +59,7 @@ def scratch_for(count: int) -> Reals:
 
 @inlined
 def likeliest_model(times: Reals, weights: Reals, values: Values, scratch: Reals) -> Model:
-    """Choose the model for three or more measurements, with rising times and positive weights."""
+    """Choose the model for measurements with rising times and positive weights."""
     state = scratch
     state[:_STATE_SIZE] = 0
     for k in range(_MODELS):

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from .._support import arguments
 from .._support.integers import ceil_div
 from .arrays import Symbols
-from .carrier import CarrierEstimator
 from .equaliser import equalise
+from .gain_tracking import GainTracker
 from .ofdm_carriers import CarrierPlan
 
 # A row for each OFDM symbol, and a column for each carrier.
@@ -37,8 +37,7 @@ _MAX_DRIFT = 4.0
 _DRIFT_STEP = 0.125
 # What Schmidl and Cox's estimate may leave of the frequency offset, in cycles an OFDM symbol.
 _MAX_FREQUENCY = 0.2
-# An OFDM symbol counts as this many of the carrier estimator's symbols, which makes its time
-# constants run from about 1 to 250 OFDM symbols.
+# An OFDM symbol counts as this many of the tracker's symbols, since its models suit such a spacing.
 _SYMBOL_SPACING = 16
 
 
@@ -63,7 +62,7 @@ class FrameEqualiser:
         self._symbol_samples = plan.fft_len + self._cp_len
         # Each bin's frequency, in cycles a sample.
         self._frequencies = (np.arange(plan.fft_len) - plan.fft_len // 2) / plan.fft_len
-        self._carrier = CarrierEstimator(_SYMBOL_SPACING, _MAX_FREQUENCY / _SYMBOL_SPACING)
+        self._tracker = GainTracker(_SYMBOL_SPACING, _MAX_FREQUENCY / _SYMBOL_SPACING)
         self._bands = _bands(plan, self._cp_len)
 
     def equalise(self, frame: Grid, taps: Symbols, carrier_offset: int = 0) -> Equalised:
@@ -135,7 +134,8 @@ class FrameEqualiser:
         correlations = (received * expected.conj().astype(complex)).sum(axis=1)
         scaled = (correlations / (np.abs(correlations).max() or 1)).astype(np.complex64)
         positions = _SYMBOL_SPACING * np.arange(len(scaled))
-        return self._carrier.phasors(positions, scaled, np.ones_like(scaled))[positions, None]
+        gains = self._tracker.track(positions, scaled, np.ones_like(scaled)).values
+        return _phasors(np.angle(gains[positions, None]) / (2 * np.pi))
 
 
 class _Band:
