@@ -1,0 +1,71 @@
+"""Lowering a signal's peak-to-average power ratio (PAPR) by clipping and filtering.
+
+Clipping alone spreads the signal into the next channels. So what it takes off is filtered to the
+signal's own band before it is subtracted. That lets the peaks grow back in part, and is repeated.
+"""
+
+import math
+
+import numpy as np
+
+from .._support.jit import kernel
+from .arrays import Samples
+from .lowpass import lowpass
+from .moments import mean_and_power
+
+_ROUNDS = 6
+# About half of what is clipped off lies outside the band, so the rest is subtracted twice over.
+_OVERSHOOT = np.float32(2)
+# The last rounds only clip, since so little is left that it needs no filter.
+_LAST_ROUNDS = 3
+# The filter falls off between these shares of the band's edge.
+_PASSBAND = 0.8
+_STOPBAND = 1.15
+_REJECTION_DB = 50
+
+
+class PeakLimiter:
+    """Limits the magnitude of any signal that lies around 0 Hz.
+
+    Args:
+        bandwidth: The width of the signal's band, in cycles a sample. It should be 0.35 or less,
+            or else the samples miss the peaks between them.
+    """
+
+    def __init__(self, bandwidth: float) -> None:
+        edge = bandwidth / 2
+        self._filter = lowpass(_PASSBAND * edge, _STOPBAND * edge, _REJECTION_DB, phases=1)
+
+    def limit(self, samples: Samples, peak: float, energy: float) -> None:
+        """Change samples in place, so that no magnitude passes `peak` and yet they have `energy`.
+
+        That is the sum of their squared magnitudes. They must not all be 0.
+        """
+        instants = np.arange(len(samples), dtype=float) + self._filter.past
+        for _ in range(_ROUNDS):
+            _scale_to(samples, energy)
+            clipped = samples.copy()
+            if not clip(clipped, peak):
+                return
+            excess = self._filter.padded(samples - clipped)
+            samples -= _OVERSHOOT * self._filter.at(excess, instants)
+        for _ in range(_LAST_ROUNDS):
+            _scale_to(samples, energy)
+            clip(samples, peak)
+
+
+def _scale_to(samples: Samples, energy: float) -> None:
+    _, power = mean_and_power(samples)
+    samples *= np.float32(math.sqrt(energy / (power * len(samples))))
+
+
+@kernel
+def clip(samples: Samples, peak: float) -> int:
+    """Bring each magnitude above `peak` down to it, in place, and return how many there were."""
+    count = 0
+    for i in range(len(samples)):
+        power = samples[i].real * samples[i].real + samples[i].imag * samples[i].imag
+        if power > peak * peak:
+            samples[i] *= np.float32(peak / math.sqrt(power))
+            count += 1
+    return count
