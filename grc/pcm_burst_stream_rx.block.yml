@@ -15,8 +15,13 @@ parameters:
   options: [standard]
 - id: samples_per_symbol
   label: Samples/Symbol
-  dtype: int
+  dtype: real
   default: '4'
+- id: frequency_offset
+  label: Offset (cycles/sample)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if frequency_offset else 'part' }
 - id: list_size
   label: List Size
   dtype: int
@@ -58,7 +63,8 @@ outputs:
 
 asserts:
 - ${ code is None or code.k > 0 }
-- ${ 2 <= samples_per_symbol <= 16 }
+- ${ 2 <= samples_per_symbol <= 2000 }
+- ${ abs(frequency_offset) <= 0.5 - 0.675 / samples_per_symbol + 1e-12 }
 - ${ 1 <= list_size <= 1024 }
 - ${ 1 <= threads <= 256 }
 - ${ sample_rate >= 0 }
@@ -68,6 +74,7 @@ templates:
   make: |-
     gr_pcm.blocks.burst_stream_rx(
         ${code}, ${samples_per_symbol}, profile='${profile}',
+        frequency_offset=${frequency_offset},
         list_size=${list_size}, threads=${threads},
         length_tag=${length_tag}, sample_rate=${sample_rate})
 
@@ -86,7 +93,8 @@ documentation: |-
   Parameters:
       Code: This is the ID of a PCM Code block with the transmitter's code, or None for the profile's own. If it is a preset, the receiver follows the transmitter to any other preset.
       Profile: This is the kind of burst, and must be the same at both ends. The command gr-pcm profiles lists what each costs and needs.
-      Samples/Symbol: The input has this many samples for each symbol, from 2 to 16.
+      Samples/Symbol: This is the sample rate over the symbol rate, and may be any number from 2 to 2000. Only the symbol rate must be the same at both ends.
+      Offset: The signal lies this far above the radio's centre, clear of its spike at DC. Give Hz over the sample rate, such as 250e3 / samp_rate. The signal is 1.35 times as wide as the symbol rate, and must fit in the band. If the radio inverts its spectrum, the signal is found on the other side too.
       List Size: The decoder keeps this many candidates, from 1 to 1024. A list of 1 is plain successive cancellation (SC). A longer list corrects more errors, and takes longer.
       Length Tag: This names the tag that gives a packet's length in bytes. Leave it empty for no such tag.
       Threads: The decoder uses this many cores, which helps with long packets and long lists.

@@ -15,13 +15,28 @@ parameters:
   options: [standard]
 - id: samples_per_symbol
   label: Samples/Symbol
-  dtype: int
+  dtype: real
   default: '4'
+- id: frequency_offset
+  label: Offset (cycles/sample)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if frequency_offset else 'part' }
 - id: peak
   label: Peak
   dtype: real
   default: '0.7'
   hide: part
+- id: mean_power_db
+  label: Mean Power (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if mean_power_db is None else 'none' }
+- id: papr_db
+  label: PAPR Limit (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if papr_db is None else 'none' }
 - id: length_tag
   label: Length Tag
   dtype: string
@@ -67,8 +82,11 @@ outputs:
 
 asserts:
 - ${ code is None or code.k > 0 }
-- ${ 2 <= samples_per_symbol <= 16 }
+- ${ 2 <= samples_per_symbol <= 2000 }
+- ${ abs(frequency_offset) <= 0.5 - 0.675 / samples_per_symbol + 1e-12 }
 - ${ peak > 0 }
+- ${ mean_power_db is None or 10 ** ((mean_power_db + 2) / 20) <= peak }
+- ${ papr_db is None or 2 <= papr_db <= 30 }
 - ${ max_queue > 0 }
 - ${ 0 <= flush_samples <= 2**30 }
 - ${ 0 <= pad_samples <= 2**20 }
@@ -79,6 +97,8 @@ templates:
   make: |-
     gr_pcm.blocks.burst_tx(
         ${code}, ${samples_per_symbol}, profile='${profile}',
+        frequency_offset=${frequency_offset},
+        mean_power_db=${mean_power_db}, papr_db=${papr_db},
         peak=${peak}, length_tag=${length_tag}, max_queue=${max_queue},
         flush_samples=${flush_samples}, fill_gaps=${fill_gaps},
         pad_samples=${pad_samples}, length_multiple=${length_multiple})
@@ -99,8 +119,11 @@ documentation: |-
   Parameters:
       Code: This is the ID of a PCM Code block, or None for the profile's own code. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name), where name is the ID of a QT GUI Chooser.
       Profile: This is the kind of burst, and must be the same at both ends. The command gr-pcm profiles lists what each costs and needs.
-      Samples/Symbol: The output has this many samples for each symbol, from 2 to 16. The signal is 1.35 times as wide as the symbol rate.
+      Samples/Symbol: This is the sample rate over the symbol rate, and may be any number from 2 to 2000. Only the symbol rate must be the same at both ends.
+      Offset: The signal lies this far above the radio's centre, clear of its spike at DC. Give Hz over the sample rate, such as 250e3 / samp_rate. The signal is 1.35 times as wide as the symbol rate, and must fit in the band.
       Peak: No sample's I or Q exceeds this.
+      Mean Power: Every code is sent at this mean power, in dB over that of a sample of magnitude 1. It must be 2 dB or more below that of Peak, and any magnitude that would pass Peak is limited. With None, the power is the most that Peak allows.
+      PAPR Limit: Clipping and filtering limit the peak-to-average power ratio to this, from 2 to 30 dB. About 3 suits codes of 1 bit a dimension, and faster codes need more. With None there is no limit.
       Length Tag: This names the tag that gives a burst's length, and should match a USRP Sink's TSB Tag Name. Leave it empty for no such tag.
       Queue: This many packets may wait. Any more are dropped, counted and logged.
       Flush: This many zeros follow a burst, unless another packet comes first. They push it through a filter, or a driver that sends only full buffers. Set 131072 for a Soapy Sink, and 0 for a USRP Sink. If a filter after this block needs some, a warning says how many.

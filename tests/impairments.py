@@ -1,5 +1,7 @@
 """What radios do to a signal. It shares no code with the modem, and the benchmarks use it too."""
 
+from fractions import Fraction
+
 import numpy as np
 from scipy import fft, ndimage
 
@@ -27,6 +29,14 @@ def propagated(burst, symbols, random, *, sps=4, delay=None, ppm=0.0, echoes=(),
     signal = signal + sum(gain * _delayed(signal, late * sps) for late, gain in echoes)
     signal = _resampled(signal, random.uniform(0, 40 * sps) if delay is None else delay, ppm)
     return signal / np.sqrt(np.sum(abs(signal) ** 2) / (symbols * sps)) + leak
+
+
+def at_rate(signal, old_sps, new_sps):
+    """The same signal with another number of samples a symbol, by SciPy's polyphase filter."""
+    from scipy.signal import resample_poly  # It takes long to import.
+
+    ratio = Fraction(new_sps / old_sps).limit_denominator(1000)
+    return resample_poly(signal, ratio.numerator, ratio.denominator, window=("kaiser", 9))
 
 
 def impaired(burst, symbols, esn0_db, random, *, sps=4, **faults):
@@ -90,6 +100,14 @@ def amplified(burst, backoff_db, smoothness):
     """Rapp's amplifier, which saturates this far above the mean power. At 50 it simply clips."""
     drive = abs(burst.astype(complex)) / np.sqrt(np.mean(abs(burst) ** 2)) / 10 ** (backoff_db / 20)
     return burst / (1 + drive ** (2 * smoothness)) ** (0.5 / smoothness)
+
+
+def next_channel_db(burst, sps, centre=0.0):
+    """The power in the louder next channel over that in the burst's own. Each is 1.35 wide."""
+    powers = abs(fft.fft(burst)) ** 2
+    channels = np.rint(((fft.fftfreq(len(burst)) - centre + 0.5) % 1 - 0.5) * sps / 1.35)
+    below, own, above = (powers[channels == channel].sum() for channel in (-1, 0, 1))
+    return 10 * np.log10(max(below, above) / own)
 
 
 def offsets(random):

@@ -12,6 +12,8 @@ import gr_pcm
 from gr_pcm import Point, Results, blocks, channels, cli, modem
 
 GRC = Path(gr_pcm.__file__).parents[2] / "grc"
+# These GRC parameters were released as int. They are now real, which takes every int too.
+WIDENED = {"samples_per_symbol"}
 
 
 def facts():
@@ -70,6 +72,8 @@ def _grc():
         for one in block["parameters"]:
             name = f"GRC {block['id']} {one['id']}"
             yield f"{name}: {one['dtype']} = {one.get('default', 'empty')}"
+            if one["id"] in WIDENED and one["dtype"] == "real":
+                yield f"{name}: int = {one['default']}"
             yield from (f"{name} takes {option}" for option in one.get("options", ()))
         for side in "inputs", "outputs":
             for place, port in enumerate(block.get(side, ())):

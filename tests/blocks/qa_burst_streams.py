@@ -183,3 +183,30 @@ def test_the_blocks_live_exactly_as_long_as_their_flowgraph():
 def test_a_bad_argument_is_named(block, name, value):
     with pytest.raises(ValueError, match=name):
         block(**{name: value})
+
+
+def test_a_stream_crosses_at_any_rate_beside_the_centre_and_inverted():
+    data = list(range(200))
+    tuning = {"samples_per_symbol": 20.48, "frequency_offset": -0.2}
+    sender = pcm.burst_stream_tx(packet_size=100, mean_power_db=-20, papr_db=4, **tuning)
+    noise = pcm.awgn_channel(sender.noise_var(12), dtype="complex")
+    receiver = pcm.burst_stream_rx(**tuning)
+    samples, sink = blocks.vector_sink_c(), blocks.vector_sink_b()
+    flowgraph = gr.top_block()
+    flowgraph.connect(blocks.vector_source_b(data), sender, noise, blocks.conjugate_cc(), receiver)
+    flowgraph.connect(receiver, sink)
+    flowgraph.connect(sender, samples)
+    flowgraph.run()
+    assert list(sink.data()) == data
+    assert np.abs(samples.data()).max() == pytest.approx(10 ** (-16 / 20), rel=1e-3)
+    assert receiver.reception.esn0_db == pytest.approx(12, abs=1)
+
+
+def test_a_packet_too_long_for_its_rate_is_dropped_and_the_next_is_sent():
+    sender = pcm.burst_tx(None, 2000)
+    for size in 20_000, 1:
+        sender.post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(size, 0)))
+    flowgraph = gr.top_block()
+    flowgraph.connect(sender, blocks.head(8, 100), blocks.null_sink(8))
+    flowgraph.run()
+    assert (sender.dropped, sender.packets) == (1, 1)

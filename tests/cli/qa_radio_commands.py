@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import wave
 from pathlib import Path
 
 import numpy as np
@@ -115,6 +116,39 @@ def test_standard_input_is_sent_from_where_it_stands_up_to_the_limit(monkeypatch
     assert "at most 2,000 bytes" in capsys.readouterr().err
 
 
+def test_a_symbol_rate_and_an_offset_go_by_the_recordings_rate(capsys):
+    content, signal = file_of(500), "--symbol-rate 100k --offset -250k"
+    power = "--mean-power -20 --papr 4"
+    assert run(f"send sent --to a.sigmf-meta --rate 2.048M {signal} {power} --packet-size 126") == 0
+    samples = np.fromfile("a.sigmf-data", np.complex64)
+    assert abs(samples).max() == pytest.approx(10 ** (-16 / 20), rel=1e-3)
+    centre = np.angle(np.vdot(samples[:-1], samples[1:])) / (2 * np.pi) * 2.048e6
+    assert centre == pytest.approx(-250e3, abs=2e3)
+    assert run(f"receive --from a.sigmf-meta -o got {signal}") == 0
+    assert (Path("got").read_bytes(), "\n5 packets" in capsys.readouterr().out) == (content, True)
+
+
+def test_a_symbol_rate_waits_for_a_pipes_header(monkeypatch):
+    content = file_of(99)
+    run("send sent --to a.cs16 --sps 2.5 --offset 9k --rate 48k")
+    with wave.open("a.wav", "wb") as recording:
+        recording.setparams((2, 2, 48_000, 0, "NONE", ""))
+        recording.writeframes(np.fromfile("a.cs16", "<i2").reshape(-1, 2)[:, ::-1].tobytes())
+    with subprocess.Popen(["cat", "a.wav"], stdout=subprocess.PIPE) as pipe:
+        monkeypatch.setattr(sys, "stdin", pipe.stdout)
+        assert run("receive --from - -o got --symbol-rate 19.2k --offset 9k") == 0
+    assert Path("got").read_bytes() == content
+
+
+def test_pieces_of_one_size_fill_the_gaps_among_those_of_another():
+    content = file_of(1000)
+    for size, bursts, kept in (126, 10, [0, 1, 4, 9]), (276, 4, [0, 1, 2, 3]):
+        run(f"send sent --to a.cf32 --packet-size {size}")
+        np.fromfile("a.cf32", np.complex64).reshape(bursts, -1)[kept].tofile("some.cf32")
+        status = run("receive --from some.cf32 -o got")
+    assert (status, Path("got").read_bytes()) == (0, content)
+
+
 def test_another_code_is_named(capsys):
     file_of(99)
     gr_pcm.design(100, 128, "qpsk").save("other")
@@ -133,6 +167,12 @@ def test_another_code_is_named(capsys):
         ("send in.cf32 --to a.wav", "must end in .cf32"),
         ("send in.cf32 --to a.cf32 --repeat 0", "--repeat must be"),
         ("send in.cf32 --to a.cf32 --sps 1", "samples_per_symbol must be"),
+        ("send in.cf32 --to a.cf32 --offset 10k", "--offset needs the sample rate"),
+        ("send in.cf32 --to a.cf32 --rate 1M --symbol-rate 0", "from 500 to 500,000, not 0"),
+        ("send in.cf32 --to a.cf32 --rate 1M --offset -340k", "within 331,250 Hz"),
+        ("send in.cf32 --to a.cf32 --packet-size 26", "--packet-size must be"),
+        ("send in.cf32 --to a.cf32 --packet-size 20000 --sps 2000", "send shorter ones"),
+        ("receive --from in.cf32 -o got --symbol-rate 1k", "--symbol-rate needs the sample rate"),
         ("send in.cf32 --to zmq:5555", "like zmq:tcp://"),
         ("receive --from in.cf32 -o in.cf32", "would overwrite the input"),
         ("receive --from absent.cf32 -o got", "absent.cf32: No such file"),

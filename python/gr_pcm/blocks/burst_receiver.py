@@ -41,8 +41,10 @@ class burst_rx(FrameBlock):
     Args:
         code: The code of the payloads, or None for the profile's own. A receiver whose code is a
             preset reads every other preset too.
-        samples_per_symbol: The transmitter's, a whole number from 2 to 16.
+        samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
         profile: The transmitter's kind of burst, which `gr-pcm profiles` lists.
+        frequency_offset: Where the signal lies beside the radio's centre, in cycles a sample. If
+            the radio inverts its spectrum, the signal is found on the other side too.
         list_size: The decoder's list size, from 1 to 1,024.
         threads: How many cores share the codewords of a burst.
         sample_rate: The samples a second of the live radio that feeds the block, or 0. With it,
@@ -73,15 +75,21 @@ class burst_rx(FrameBlock):
     def __init__(
         self,
         code: Code | None = None,
-        samples_per_symbol: int = 4,
+        samples_per_symbol: float = 4,
         *,
         profile: str = "standard",
+        frequency_offset: float = 0.0,
         list_size: int = 32,
         threads: int = 1,
         sample_rate: float = 0,
     ) -> None:
         self._receiver = Receiver(
-            code, samples_per_symbol, profile=profile, list_size=list_size, threads=threads
+            code,
+            samples_per_symbol,
+            profile=profile,
+            frequency_offset=frequency_offset,
+            list_size=list_size,
+            threads=threads,
         )
         super().__init__([np.complex64], [])
         self._list_size = list_size

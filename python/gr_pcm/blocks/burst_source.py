@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -126,7 +127,7 @@ class BurstSource(Block):
         return False
 
     def _warm_up(self) -> None:
-        Transmitter(self.transmitter.code, profile=self.transmitter.profile).burst(b"\0")
+        copy(self.transmitter).burst(b"\0")
 
     def _work(self, inputs: Streams, outputs: Streams) -> int:
         self._announce_sent()

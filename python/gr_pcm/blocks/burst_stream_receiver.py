@@ -153,8 +153,10 @@ class burst_stream_rx(gr.hier_block2):
     Args:
         code: The code of the payloads, or None for the profile's own. A receiver whose code is a
             preset reads every other preset too.
-        samples_per_symbol: The transmitter's, a whole number from 2 to 16.
+        samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
         profile: The transmitter's kind of burst, which `gr-pcm profiles` lists.
+        frequency_offset: Where the signal lies beside the radio's centre, in cycles a sample. If
+            the radio inverts its spectrum, the signal is found on the other side too.
         length_tag: The key of the tag that gives a packet's length in bytes, or "" for none.
         list_size: The decoder's list size, from 1 to 1,024.
         threads: How many cores share the codewords of a burst.
@@ -178,9 +180,10 @@ class burst_stream_rx(gr.hier_block2):
     def __init__(
         self,
         code: Code | None = None,
-        samples_per_symbol: int = 4,
+        samples_per_symbol: float = 4,
         *,
         profile: str = "standard",
+        frequency_offset: float = 0.0,
         length_tag: str = "packet_len",
         list_size: int = 32,
         threads: int = 1,
@@ -196,6 +199,7 @@ class burst_stream_rx(gr.hier_block2):
             code,
             samples_per_symbol,
             profile=profile,
+            frequency_offset=frequency_offset,
             list_size=list_size,
             threads=threads,
             sample_rate=sample_rate,

@@ -37,13 +37,17 @@ class burst_stream_tx(TransmitterBlock):
 
     Args:
         code: The code of the payloads, or None for the profile's own.
-        samples_per_symbol: A whole number from 2 to 16.
+        samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
         profile: The kind of burst, which `gr-pcm profiles` lists. The receiver needs the same.
+        frequency_offset: Where the signal lies beside the radio's centre, in cycles a sample.
         packet_size: The bytes in a packet of a plain stream, from 1 to 65,535.
         max_wait_seconds: The first byte of a packet waits this long for the others, up to 60.
             Then the packet goes out short, as the last one of a stream does.
         packet_tag: The key of the input's length tags, or "" for a plain stream.
         peak: No sample's I or Q exceeds this.
+        mean_power_db: Hold the mean power of every code at this many dB over that of a sample of
+            magnitude 1. `gr_pcm.modem.Transmitter` says how it meets `peak`.
+        papr_db: Limit the peak-to-average power ratio to this, from 2 to 30 dB.
         length_tag: The key of the tag that gives a burst's length in samples, or "" for none.
         flush_samples: How many zeros follow a burst, up to 2**30, unless another packet comes
             first. With None, they are as many as the filters after the block need. A Soapy radio
@@ -73,20 +77,31 @@ class burst_stream_tx(TransmitterBlock):
     def __init__(
         self,
         code: Code | None = None,
-        samples_per_symbol: int = 4,
+        samples_per_symbol: float = 4,
         *,
         profile: str = "standard",
+        frequency_offset: float = 0.0,
         packet_size: int = 1000,
         max_wait_seconds: float = 0.1,
         packet_tag: str = "",
         peak: float = 0.7,
+        mean_power_db: float | None = None,
+        papr_db: float | None = None,
         length_tag: str = "packet_len",
         flush_samples: int | None = None,
         fill_gaps: bool = False,
         pad_samples: int = 0,
         length_multiple: int = 1,
     ) -> None:
-        transmitter = Transmitter(code, samples_per_symbol, profile=profile, peak=peak)
+        transmitter = Transmitter(
+            code,
+            samples_per_symbol,
+            profile=profile,
+            frequency_offset=frequency_offset,
+            peak=peak,
+            mean_power_db=mean_power_db,
+            papr_db=papr_db,
+        )
         self._packet_size = arguments.integer("packet_size", packet_size, 1, MAX_PACKET_BYTES)
         transmitter.checked(bytes(self._packet_size))
         self._max_wait = arguments.real("max_wait_seconds", max_wait_seconds, 0, _MAX_WAIT_LIMIT)

@@ -32,9 +32,13 @@ class burst_tx(TransmitterBlock):
 
     Args:
         code: The code of the payloads, or None for the profile's own.
-        samples_per_symbol: A whole number from 2 to 16.
+        samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
         profile: The kind of burst, which `gr-pcm profiles` lists. The receiver needs the same.
+        frequency_offset: Where the signal lies beside the radio's centre, in cycles a sample.
         peak: No sample's I or Q exceeds this.
+        mean_power_db: Hold the mean power of every code at this many dB over that of a sample of
+            magnitude 1. `gr_pcm.modem.Transmitter` says how it meets `peak`.
+        papr_db: Limit the peak-to-average power ratio to this, from 2 to 30 dB.
         length_tag: The key of the tag that gives a burst's length in samples, or "" for none.
         max_queue: How many packets may wait to be sent, from 1 to 1,048,576.
         flush_samples: How many zeros follow a burst, up to 2**30, unless another packet comes
@@ -71,10 +75,13 @@ class burst_tx(TransmitterBlock):
     def __init__(
         self,
         code: Code | None = None,
-        samples_per_symbol: int = 4,
+        samples_per_symbol: float = 4,
         *,
         profile: str = "standard",
+        frequency_offset: float = 0.0,
         peak: float = 0.7,
+        mean_power_db: float | None = None,
+        papr_db: float | None = None,
         length_tag: str = "packet_len",
         max_queue: int = 1024,
         flush_samples: int | None = 0,
@@ -82,8 +89,17 @@ class burst_tx(TransmitterBlock):
         pad_samples: int = 0,
         length_multiple: int = 1,
     ) -> None:
+        transmitter = Transmitter(
+            code,
+            samples_per_symbol,
+            profile=profile,
+            frequency_offset=frequency_offset,
+            peak=peak,
+            mean_power_db=mean_power_db,
+            papr_db=papr_db,
+        )
         super().__init__(
-            Transmitter(code, samples_per_symbol, profile=profile, peak=peak),
+            transmitter,
             length_tag=length_tag,
             flush_samples=flush_samples,
             fill_gaps=fill_gaps,

@@ -12,7 +12,6 @@ from ..codec.code import Code
 from ..codec.stored import preset
 from ..modem import Transmitter
 from ..packet.framing import MAX_PACKET_BYTES
-from ..packet.payload import checked_packet
 from .block import log
 from .burst_source import BurstSource, OutgoingPacket
 from .drops import DroppingBlock
@@ -121,13 +120,13 @@ class TransmitterBlock(BurstSource, DroppingBlock):
 
     def _outgoing(self, data: bytes, metadata: Any = pmt.PMT_NIL) -> OutgoingPacket:
         """Check a packet and its pmt dictionary. If it cannot be sent, a ValueError says why."""
-        code = self._default_transmitter.code
+        transmitter = copy(self._default_transmitter)
         if pmt.dict_has_key(metadata, _TX_PRESET):
-            code = preset(str(pmt.dict_ref(metadata, _TX_PRESET, pmt.PMT_NIL)))
+            transmitter.code = preset(str(pmt.dict_ref(metadata, _TX_PRESET, pmt.PMT_NIL)))
         tx_time = None
         if pmt.dict_has_key(metadata, TX_TIME):
             try:
                 tx_time = Timestamp.from_pmt(pmt.dict_ref(metadata, TX_TIME, pmt.PMT_NIL))
             except ValueError as error:
                 raise ValueError(f"its tx_time is wrong: {error}") from None
-        return OutgoingPacket(checked_packet(code, data), code, tx_time, metadata)
+        return OutgoingPacket(transmitter.checked(data), transmitter.code, tx_time, metadata)

@@ -9,6 +9,7 @@ from .options import stored_code
 if TYPE_CHECKING:
     from ..codec.code import Code
     from ..flowgraphs.endpoints import Endpoint
+    from ..flowgraphs.tuning import Tuning
 
 ENDPOINT_HELP = (
     "a recording, such as NAME.cf32 or NAME.sigmf-meta; - for a pipe; zmq:tcp://127.0.0.1:PORT; "
@@ -17,7 +18,7 @@ ENDPOINT_HELP = (
 
 _FREQUENCY = re.compile(
     r"""
-    (?P<number> (?: \d+ \.? \d* | \. \d+ ) (?: e [-+]? \d+ )? )
+    (?P<number> [-+]? (?: \d+ \.? \d* | \. \d+ ) (?: e [-+]? \d+ )? )
     [ ]*
     (?P<prefix> [kmg]? )
     (?: hz | sps | s/s )?
@@ -46,12 +47,27 @@ def add_radio_flags(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a code file, or the name of a preset (default: the profile's own)",
     )
-    parser.add_argument(
+    symbol_rate = parser.add_mutually_exclusive_group()
+    symbol_rate.add_argument(
         "--sps",
-        type=int,
+        type=float,
         default=4,
         metavar="N",
-        help="samples a symbol, from 2 to 16 and the same at both ends (default: 4)",
+        help="samples a symbol, any number from 2 to 2,000 (default: 4)",
+    )
+    symbol_rate.add_argument(
+        "--symbol-rate",
+        type=_hertz,
+        metavar="HZ",
+        help="symbols a second, such as 100k, in place of --sps; both ends need the same",
+    )
+    parser.add_argument(
+        "--offset",
+        type=_hertz,
+        default=0,
+        metavar="HZ",
+        help="how far the signal lies above the centre frequency, such as 250k or -250k "
+        "(default: 0)",
     )
     parser.add_argument(
         "--freq", type=_hertz, metavar="HZ", help="a radio's centre frequency, such as 433.92M"
@@ -93,6 +109,13 @@ def make_endpoint(name: str, options: argparse.Namespace) -> "Endpoint":
         antenna=options.antenna,
         format=options.format,
     )
+
+
+def make_tuning(options: argparse.Namespace) -> "Tuning":
+    """The signal's rate and place, as the flags give them."""
+    from ..flowgraphs.tuning import Tuning
+
+    return Tuning(options.sps, options.symbol_rate, options.offset)
 
 
 def _hertz(text: str) -> float:

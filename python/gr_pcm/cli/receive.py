@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from .flag_values import parse_path
 from .options import add_list_size_flag
 from .preflight import check_outputs, require_gnuradio
-from .radio_options import ENDPOINT_HELP, add_radio_flags, chosen_code, make_endpoint
+from .radio_options import ENDPOINT_HELP, add_radio_flags, chosen_code, make_endpoint, make_tuning
 from .receive_report import RecordingReport, print_kept_files, print_outcome, print_stats
 
 if TYPE_CHECKING:
@@ -50,8 +50,8 @@ def add_to(commands: Any) -> None:
         "--timeout",
         type=float,
         metavar="SECONDS",
-        help="give up after this long with no burst (default: 10, once one has been heard, "
-        "but a pipe is read to its end)",
+        help="give up after this long with no burst (default: 10, or a radio's time for three "
+        "bursts if that is longer, once one has been heard; a pipe is read to its end)",
     )
     parser.set_defaults(run=run, works_after_interrupt=True)
 
@@ -76,7 +76,7 @@ def run(options: argparse.Namespace) -> int:
             print_kept_files(inbox)
         raise
 
-    print_stats(stats, report.recording, options.sps)
+    print_stats(stats, report.recording, make_tuning(options))
     print_outcome(inbox, options.output)
     return 0 if inbox.file is not None and inbox.file.is_intact else 1
 
@@ -118,7 +118,7 @@ def _listen(
             inbox,
             stats,
             code=chosen_code(options),
-            samples_per_symbol=options.sps,
+            tuning=make_tuning(options),
             profile=options.profile,
             list_size=options.list_size,
             timeout=timeout,

@@ -7,6 +7,7 @@ from .._support.plurals import counted
 from .._support.streams import is_standard_stream, is_stream
 
 if TYPE_CHECKING:
+    from ..flowgraphs.tuning import Tuning
     from ..formats.recording import Recording
     from ..modem import ReceiverStats
     from ..packet.inbox import Inbox
@@ -35,9 +36,7 @@ class RecordingReport:
         return lines
 
 
-def print_stats(
-    stats: "ReceiverStats", recording: "Recording | None", samples_per_symbol: int
-) -> None:
+def print_stats(stats: "ReceiverStats", recording: "Recording | None", tuning: "Tuning") -> None:
     """Print the counts of bursts, and advice if they point to a wrong setting."""
     print(stats.summary())
     for problem in "code", "format":
@@ -60,13 +59,15 @@ def print_stats(
     has_read_a_header = any(problem != "header" for problem in stats.failures)
     if has_read_a_header:
         return
-    advice = "No burst could be read. Check the frequency, the gain, --profile, --rate and --sps"
-    if stats.failures:
-        advice += ", and whether I and Q are swapped"
-    print(advice)
-    if recording is not None and recording.rate:
+    rate_flag = "--sps" if tuning.symbol_rate is None else "--symbol-rate"
+    print(
+        "No burst could be read. Check the frequency, the gain, --offset, --profile, --rate and "
+        + rate_flag
+    )
+    if recording is not None and recording.rate and tuning.symbol_rate is None:
+        samples_per_symbol = tuning.samples_per_symbol
         print(
-            f"At this recording's rate, --sps {samples_per_symbol} fits a transmitter of "
+            f"At this recording's rate, --sps {samples_per_symbol:g} fits a transmitter of "
             f"{recording.rate / samples_per_symbol:,.10g} symbols a second"
         )
 

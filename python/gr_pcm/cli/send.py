@@ -1,6 +1,7 @@
 """`gr-pcm send`: a file as bursts."""
 
 import argparse
+import math
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,12 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._support.plurals import counted
-from .flag_values import parse_path
+from .flag_values import parse_count, parse_path
 from .preflight import check_outputs, require_gnuradio
-from .radio_options import ENDPOINT_HELP, add_radio_flags, chosen_code, make_endpoint
+from .radio_options import ENDPOINT_HELP, add_radio_flags, chosen_code, make_endpoint, make_tuning
 
 if TYPE_CHECKING:
     from ..flowgraphs.send import Delivery
+    from ..modem import Transmitter
     from ..packet.file_packets import OutgoingFile
 
 _MAX_REPEAT = 10**9
@@ -21,6 +23,7 @@ _COPY_BYTES = 1 << 20
 _PEAK = 0.7
 # This leaves room for added noise, which a recording of integers would otherwise clip.
 _PEAK_WITH_NOISE = 0.15
+_MAX_SPS_AT_FULL_PEAK = 16
 
 
 def add_to(commands: Any) -> None:
@@ -44,7 +47,28 @@ def add_to(commands: Any) -> None:
         metavar="N",
         help="send the file N times in all, so that the receiver can fill its gaps (default: 1)",
     )
+    parser.add_argument(
+        "--packet-size",
+        type=parse_count,
+        default=1020,
+        metavar="BYTES",
+        help="the length of a packet, from 27 to 65,535, of which 26 bytes place it in the file "
+        "(default: 1020)",
+    )
     add_radio_flags(parser)
+    parser.add_argument(
+        "--mean-power",
+        type=float,
+        metavar="DB",
+        help="the mean power in dB of full scale, such as -15, whatever the code "
+        "(default: the most that the code's peaks allow)",
+    )
+    parser.add_argument(
+        "--papr",
+        type=float,
+        metavar="DB",
+        help="limit the peak-to-average power ratio to this, from 2 to 30 (default: no limit)",
+    )
     parser.add_argument(
         "--esn0", type=float, metavar="DB", help="add noise for this Es/N0 in dB, to try a link"
     )
@@ -62,18 +86,21 @@ def run(options: argparse.Namespace) -> int:
     from .._support import arguments
     from ..flowgraphs.send import send_file
     from ..formats.text_file import prefixed_errors
-    from ..modem import Transmitter
-    from ..packet.file_packets import OutgoingFile
+    from ..packet.file_packets import MIN_PACKET_BYTES, OutgoingFile
+    from ..packet.framing import MAX_PACKET_BYTES
 
     sink = make_endpoint(options.to, options)
     times = arguments.integer("--repeat", options.repeat, 1, _MAX_REPEAT)
     check_outputs(sink.files, [options.file, options.code])
-    peak = _PEAK if options.esn0 is None else _PEAK_WITH_NOISE
-    transmitter = Transmitter(chosen_code(options), options.sps, profile=options.profile, peak=peak)
+    size = options.packet_size
+    size = arguments.integer("--packet-size", size, MIN_PACKET_BYTES, MAX_PACKET_BYTES)
+    transmitter = _make_transmitter(options, sink.rate)
+    with prefixed_errors("--packet-size"):
+        transmitter.checked(bytes(size))
 
     with _open_seekable(options.file) as content:
         with prefixed_errors(options.file):
-            file = OutgoingFile(content)
+            file = OutgoingFile(content, size)
         total_packets = times * len(file)
         with tqdm(total=total_packets, unit=" packets", leave=False, disable=None) as bar:
             delivery = send_file(
@@ -87,6 +114,29 @@ def run(options: argparse.Namespace) -> int:
             )
 
     return _report(delivery, file, times)
+
+
+def _make_transmitter(options: argparse.Namespace, sample_rate: float | None) -> "Transmitter":
+    from ..modem import Transmitter
+
+    samples_per_symbol, frequency_offset = make_tuning(options).at(sample_rate, options.profile)
+    return Transmitter(
+        chosen_code(options),
+        samples_per_symbol,
+        profile=options.profile,
+        frequency_offset=frequency_offset,
+        peak=_peak(options, samples_per_symbol),
+        mean_power_db=options.mean_power,
+        papr_db=options.papr,
+    )
+
+
+def _peak(options: argparse.Namespace, samples_per_symbol: float) -> float:
+    """The most that the signal's I and Q may be, which leaves room for any added noise."""
+    if options.esn0 is None or options.mean_power is not None:
+        return _PEAK
+    # At the same Es/N0, the noise's power grows with the samples a symbol.
+    return _PEAK_WITH_NOISE * min(math.sqrt(_MAX_SPS_AT_FULL_PEAK / samples_per_symbol), 1)
 
 
 def _report(delivery: "Delivery", file: "OutgoingFile", times: int) -> int:

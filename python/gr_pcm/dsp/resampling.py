@@ -44,7 +44,7 @@ class Resampler:
         return math.floor(output * self.step) - self._filter.past
 
     def outputs(self, samples: Samples, origin: int, first: int, end: int) -> Samples:
-        """The outputs from number `first` up to `end`, of inputs that begin with number `origin`."""
+        """Outputs `first` up to `end`, given the inputs from number `origin` on."""
         return self._filter.at(samples, np.arange(first, end) * self.step - origin)
 
     def resample(self, samples: Samples, length: int) -> Samples:

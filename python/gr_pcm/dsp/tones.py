@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from .._support.jit import inlined, kernel
 from .arrays import Positions, Samples, Symbols
 from .frequency import frequency_shift, strongest_tone
+from .moments import mean_and_power
 
 # No more are taken from one stretch of signal, which bounds the work.
 MAX_TONES = 4
-# Noise passes the test for a tone among known symbols about once in e to this power.
+# Noise passes the test for a tone at one frequency about once in e to this power.
 _SIGNIFICANCE = 7.0
 
 
@@ -38,6 +39,21 @@ def cancel_tones(rows: Samples, bandwidth: float, threshold: float) -> None:
         if len(suspects) == 0:
             return
         _subtract_tones(rows, suspects, peak_bins[has_tone] / fft_size)
+
+
+def cancel_known_tone(samples: Samples, frequency: float, bandwidth: float) -> None:
+    """Subtract a tone in place, unless there is no more of it than a signal has by chance.
+
+    Args:
+        samples: A stretch of the signal.
+        frequency: The tone's frequency, in cycles a sample.
+        bandwidth: The share of the spectrum that the signal fills.
+    """
+    frequency_shift(samples, -frequency)
+    amplitude, power = mean_and_power(samples)
+    if abs(amplitude) ** 2 * len(samples) * bandwidth > _SIGNIFICANCE * power:
+        samples -= np.complex64(amplitude)
+    frequency_shift(samples, frequency)
 
 
 def cancel_residual_tones(symbols: Symbols, positions: Positions, expected: Symbols) -> None:

@@ -1,7 +1,9 @@
 """Bursts from an endpoint, into a file."""
 
+import math
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 
 from gnuradio import gr
@@ -10,21 +12,31 @@ from ..blocks import burst_rx
 from ..codec.code import Code
 from ..formats.recording import Recording
 from ..modem import Burst, ReceiverStats
+from ..packet.file_packets import PACKET_BYTES
 from ..packet.inbox import Inbox
+from ..packet.payload import payload_symbols
 from .endpoints import Endpoint
 from .recording_blocks import recording_source
 from .running import run_flowgraph
+from .tuning import Tuning
 
 _DEFAULT_TIMEOUT_SECONDS = 10
+# At a slow symbol rate, a radio is given the time of this many payloads instead.
+_DEFAULT_TIMEOUT_PAYLOADS = 3
 
 
 class _file_receiver(burst_rx):
-    """A `burst_rx` that adds its packets to an inbox, in place of publishing them."""
+    """A `burst_rx` that adds its packets to an inbox, in place of publishing them.
+
+    Attributes:
+        longest_payload: The most symbols that a good payload has had, or a usual one would.
+    """
 
     def __init__(self, inbox: Inbox, stats: ReceiverStats, **options: Any) -> None:
         super().__init__(**options)
         self._inbox = inbox
         self.reception = stats
+        self.longest_payload = payload_symbols(self._receiver.code, PACKET_BYTES)
         # Compile at once, before a radio or a socket is opened and its samples pile up.
         super()._warm_up()
 
@@ -38,6 +50,7 @@ class _file_receiver(burst_rx):
             self.reception.add(burst)
             if burst.ok:
                 self._inbox.add(burst.data)
+                self.longest_payload = max(self.longest_payload, len(burst.symbols))
 
 
 def receive_file(
@@ -46,7 +59,7 @@ def receive_file(
     stats: ReceiverStats,
     *,
     code: Code | None,
-    samples_per_symbol: int,
+    tuning: Tuning,
     profile: str,
     list_size: int,
     timeout: float | None,
@@ -60,28 +73,40 @@ def receive_file(
         inbox: Takes the packets. It holds what has arrived even if this function raises.
         stats: Counts the bursts.
         code: The receiver's code, or None for the profile's own.
-        samples_per_symbol: The transmitter's oversampling.
+        tuning: The signal's rate and place.
         profile: The transmitter's profile.
         list_size: The decoder's list size.
         timeout: How many seconds a radio, a socket or a pipe may go without a burst. With None, a
-            pipe is read to its end, and the others may be silent for 10 seconds after a burst.
+            pipe is read to its end, and the others may be silent for 10 seconds after a burst,
+            or a radio for three payloads if those take longer.
         on_recording: Given the source once it is open, if that is a recording or a pipe.
         on_progress: Called several times a second.
     """
-    radio_rate = endpoint.rate if endpoint.is_radio else None
-    receiver = _file_receiver(
-        inbox,
-        stats,
-        code=code,
-        samples_per_symbol=samples_per_symbol,
-        profile=profile,
-        list_size=list_size,
-        sample_rate=radio_rate or 0,
-    )
-    with endpoint.source() as source:
+    with ExitStack() as opened:
+        # A recording is opened first, since it may state its rate.
+        source = opened.enter_context(endpoint.source()) if endpoint.kind == "recording" else None
         recording = source.recording if isinstance(source, recording_source) else None
+        rate = endpoint.rate
         if recording is not None:
             on_recording(recording)
+            if rate is None and tuning.needs_rate:
+                rate = _stated_rate(recording, timeout)
+
+        samples_per_symbol, frequency_offset = tuning.at(rate, profile)
+        radio_rate = rate if endpoint.is_radio else None
+        receiver = _file_receiver(
+            inbox,
+            stats,
+            code=code,
+            samples_per_symbol=samples_per_symbol,
+            profile=profile,
+            frequency_offset=frequency_offset,
+            list_size=list_size,
+            sample_rate=radio_rate or 0,
+        )
+        if source is None:
+            source = opened.enter_context(endpoint.source())
+        symbol_seconds = samples_per_symbol / radio_rate if radio_rate else 0
         started = time.monotonic()
 
         def has_timed_out() -> bool:
@@ -91,7 +116,8 @@ def receive_file(
             if timeout is None and (recording is not None or stats.heard_at is None):
                 return False
             silent_seconds = time.monotonic() - (stats.heard_at or started)
-            return silent_seconds > (timeout or _DEFAULT_TIMEOUT_SECONDS)
+            payloads_seconds = _DEFAULT_TIMEOUT_PAYLOADS * receiver.longest_payload * symbol_seconds
+            return silent_seconds > (timeout or max(_DEFAULT_TIMEOUT_SECONDS, payloads_seconds))
 
         def on_tick() -> bool:
             on_progress()
@@ -100,3 +126,13 @@ def receive_file(
         flowgraph = gr.top_block("gr-pcm receive")
         flowgraph.connect(source, receiver)
         run_flowgraph(flowgraph, [source, receiver], on_tick)
+
+
+def _stated_rate(recording: Recording, timeout: float | None) -> float | None:
+    """The rate that a recording states, if any. That of a pipe has to wait for its header."""
+    deadline = time.monotonic() + (timeout or math.inf)
+    # No sample comes before the format is known.
+    while recording.format is None and next(recording, None) is not None:
+        if time.monotonic() > deadline:
+            break
+    return recording.rate

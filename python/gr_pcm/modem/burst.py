@@ -15,7 +15,8 @@ class Burst:
         position: The number in the stream of the burst's first sample.
         esn0_db: The Es/N0 in dB as the decoder sees it, after equalisation. An amplifier's
             distortion of the payload counts as noise.
-        frequency_offset: The carrier frequency offset (CFO), in cycles a sample.
+        frequency_offset: The carrier frequency offset (CFO) from the stream's centre, in cycles a
+            sample. It includes the offset that the receiver was given.
         sequence: The transmitter's count of its bursts, or None if the header could not be read.
         data: The packet. If there is a `problem`, it is a wrong guess or empty.
         problem: None for a good packet. Otherwise "header" or "payload" if that part is damaged,

@@ -54,7 +54,7 @@ def read_payload(
     if not _has_faded(estimates.noise_var):
         error_power = payload.error_power(estimates.symbols, error_power, crc_ok=crc_ok)
     burst = Burst(
-        position=estimates.position,
+        position=round(estimates.position),
         esn0_db=-10 * math.log10(error_power),
         frequency_offset=estimates.frequency_offset,
         sequence=header.sequence,

@@ -10,10 +10,13 @@ from ..dsp.arrays import Samples
 from ..packet.framing import MAX_PACKET_BYTES
 from ..packet.header import SEQUENCE_MODULUS
 from ..packet.payload import MAX_PAYLOAD_SYMBOLS, checked_packet, encode_payload, payload_symbols
+from .back_end import BackEnd
+from .power import held_power
 from .profiles import profile_named
+from .sampling import Sampling
 
-# This keeps rounding errors from lifting a sample above the peak.
-_HEADROOM = 1 - 1e-6
+# A burst is made in one piece, and this many samples take 1 GiB.
+MAX_BURST_SAMPLES = 1 << 27
 
 
 class Transmitter:
@@ -21,10 +24,17 @@ class Transmitter:
 
     Args:
         code: The code of the payloads, or None for the profile's own.
-        samples_per_symbol: A whole number from 2 to 16.
+        samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
         profile: The kind of burst, which `gr-pcm profiles` lists. The receiver needs the same.
-        peak: No sample's I or Q exceeds this, which may be from 1e-6 to 1e6. The mean power then
-            depends on the code's peak-to-average power ratio (PAPR).
+        frequency_offset: Where the signal lies beside the radio's centre, in cycles a sample. It
+            is 1.35 symbol rates wide, and must fit within 0.5 cycles a sample of the centre.
+        peak: No sample's I or Q exceeds this, which may be from 1e-6 to 1e6. Unless one of the
+            next two is given, the mean power is the most that allows, and depends on the code.
+        mean_power_db: The mean power of every burst, whatever its code, in dB over that of a
+            sample of magnitude 1. It must be 2 dB or more below that of `peak`. Any magnitude that
+            would pass `peak` is limited by clipping and filtering.
+        papr_db: Limit the peak-to-average power ratio (PAPR) to this, from 2 to 30 dB, by clipping
+            and filtering. Without `mean_power_db`, the mean power is this far below that of `peak`.
 
     Attributes:
         sequence: The sequence number of the next burst. It wraps around at 65,536.
@@ -39,19 +49,33 @@ class Transmitter:
         >>> samples = transmitter.burst(b"hello")
         >>> samples.dtype.name, len(samples), transmitter.sequence
         ('complex64', 1272, 1)
+
+        This one sends 100,000 symbols a second, 250 kHz above the centre of a radio that takes
+        2.048 million samples a second, with its peaks limited:
+
+        >>> transmitter = Transmitter(None, 20.48, frequency_offset=250e3 / 2.048e6, papr_db=3)
+        >>> round(float(abs(transmitter.burst(b"hello")).max()), 3)
+        0.7
     """
 
     def __init__(
         self,
         code: Code | None = None,
-        samples_per_symbol: int = 4,
+        samples_per_symbol: float = 4,
         *,
         profile: str = "standard",
+        frequency_offset: float = 0.0,
         peak: float = 0.7,
+        mean_power_db: float | None = None,
+        papr_db: float | None = None,
     ) -> None:
         self._profile = profile_named(profile)
-        self._waveform = self._profile.waveform(samples_per_symbol)
-        self._peak = arguments.real("peak", peak, 1e-6, 1e6)
+        peak = arguments.real("peak", peak, 1e-6, 1e6)
+        power = held_power(peak, mean_power_db, papr_db)
+        sampling = Sampling(
+            self._profile, samples_per_symbol, frequency_offset, must_show_peaks=power is not None
+        )
+        self._back_end = BackEnd(sampling, peak, power)
         self.code = self._profile.code_or_own(code)
         self.sequence = 0
 
@@ -74,9 +98,7 @@ class Transmitter:
         symbol_peak = np.abs(code.points.view(float)).max()
         if not code.is_complex:
             symbol_peak /= 2**0.5  # Two real symbols share the energy of a complex one.
-        sample_peak = self._waveform.peak_amplitude(symbol_peak)
-        # Samples are in single precision, and `noise_var` must see the scale that they get.
-        self._scale = float(np.float32(self._peak / sample_peak * _HEADROOM))
+        self._scale = self._back_end.scale_for(symbol_peak)
 
     def noise_var(self, esn0_db: float) -> float:
         """Find how much noise gives this transmitter's bursts a certain Es/N0.
@@ -88,7 +110,7 @@ class Transmitter:
             The mean squared magnitude of the complex noise to add to each sample.
         """
         esn0 = 10 ** (arguments.real("esn0_db", esn0_db, -200, 200) / 10)
-        return self._scale**2 * self._waveform.symbol_energy / esn0
+        return self._scale**2 * self._back_end.symbol_energy / esn0
 
     def burst(self, packet: Any) -> Samples:
         """Make the burst for one packet, and advance `sequence`.
@@ -106,7 +128,7 @@ class Transmitter:
         header = self._blank_header._replace(length=len(data), sequence=self.sequence)
         self.sequence = (self.sequence + 1) % SEQUENCE_MODULUS
         payload = encode_payload(self.code, header, data)
-        return self._waveform.modulate(header.symbols(), payload, self._scale)
+        return self._back_end.modulate(header.symbols(), payload, self._scale)
 
     def burst_length(self, packet_bytes: int) -> int:
         """Find how long a packet's burst is, without making it.
@@ -120,12 +142,12 @@ class Transmitter:
         """
         length = arguments.integer("packet_bytes", packet_bytes, 1, MAX_PACKET_BYTES)
         symbols = min(payload_symbols(self.code, length), MAX_PAYLOAD_SYMBOLS)
-        return self._waveform.burst_length(symbols)
+        return min(self._back_end.burst_length(symbols), MAX_BURST_SAMPLES)
 
     @property
     def tail_length(self) -> int:
         """Every burst ends in at least this many samples of silence, which flush a short filter."""
-        return self._waveform.tail_length
+        return self._back_end.tail_length
 
     def checked(self, packet: Any) -> bytes:
         """Check a packet without sending it.
@@ -138,6 +160,13 @@ class Transmitter:
 
         Raises:
             ValueError: If it is not 1 to 65,535 bytes, or would take more than 4,194,304 symbols
-                with this code.
+                with this code, or more than 134,217,728 samples.
         """
-        return checked_packet(self.code, packet)
+        data = checked_packet(self.code, packet)
+        length = self._back_end.burst_length(payload_symbols(self.code, len(data)))
+        if length > MAX_BURST_SAMPLES:
+            raise ValueError(
+                f"a packet of {len(data):,} bytes takes {length:,} samples at this rate, and a "
+                f"burst may have {MAX_BURST_SAMPLES:,}: send shorter ones"
+            )
+        return data

@@ -13,7 +13,7 @@ _DIGEST_BYTES = 16
 MAX_FILE_BYTES = (1 << 32) - 1
 # With its CRC-32, such a packet fills whole codewords of any k that divides 8,192.
 PACKET_BYTES = 1020
-_PIECE_BYTES = PACKET_BYTES - _PIECE_HEADER.size
+MIN_PACKET_BYTES = _PIECE_HEADER.size + 1
 _READ_BYTES = 1 << 20
 
 
@@ -46,18 +46,23 @@ def parse_piece(packet: bytes) -> Piece | None:
 class OutgoingFile:
     """The packets of a seekable file. They can be counted, and iterated over more than once.
 
+    Args:
+        file: The open file.
+        packet_size: The bytes in each packet but the last, of which 26 say where it belongs.
+
     Attributes:
         size: The file's size in bytes.
     """
 
-    def __init__(self, file: BinaryIO) -> None:
+    def __init__(self, file: BinaryIO, packet_size: int = PACKET_BYTES) -> None:
         self._file = file
+        self._piece_bytes = packet_size - _PIECE_HEADER.size
         self.size = file.seek(0, os.SEEK_END)
         if self.size > MAX_FILE_BYTES:
             raise ValueError(f"it has {self.size:,} bytes, and the most is {MAX_FILE_BYTES:,}")
         self._digest = file_digest(file, self.size)
         # An empty file is one packet with an empty piece.
-        self._offsets = range(0, max(self.size, 1), _PIECE_BYTES)
+        self._offsets = range(0, max(self.size, 1), self._piece_bytes)
 
     def __len__(self) -> int:
         return len(self._offsets)
@@ -66,7 +71,7 @@ class OutgoingFile:
         self._file.seek(0)
         sent_hash = hashlib.sha256()
         for offset in self._offsets:
-            piece = self._file.read(min(_PIECE_BYTES, self.size - offset))
+            piece = self._file.read(min(self._piece_bytes, self.size - offset))
             sent_hash.update(piece)
             yield _PIECE_HEADER.pack(_MAGIC, self.size, offset, self._digest) + piece
         if not sent_hash.digest().startswith(self._digest):

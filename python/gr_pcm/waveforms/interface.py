@@ -41,14 +41,14 @@ class SymbolEstimates(NamedTuple):
             they are equal, which decodes faster than an array of the symbols' shape.
         esn0_db: The Es/N0 of all of the burst's known symbols, after equalisation. Under fading
             it is the mean.
-        position: The number in the stream of the burst's first sample.
+        position: Where in the stream the burst begins, in samples.
         frequency_offset: The CFO in cycles a sample.
     """
 
     symbols: Symbols
     noise_var: float | NDArray[np.float32]
     esn0_db: float
-    position: int
+    position: float
     frequency_offset: float
 
 
@@ -102,6 +102,10 @@ class Waveform(Protocol):
     @property
     def symbol_energy(self) -> float:
         """The sum of the samples' squared magnitudes for a symbol of energy 1, at a scale of 1."""
+
+    @property
+    def bandwidth(self) -> float:
+        """The width of the signal's band around 0 Hz, in cycles a sample."""
 
     @property
     def preamble_length(self) -> int:

@@ -94,9 +94,9 @@ class Synchroniser:
         frequency_shift(burst, -detection.frequency / self._sps)
 
     @property
-    def position(self) -> int:
-        """The number in the stream of the burst's first sample."""
-        return self._detection.start + round(self._instant) - FILTER_HALF_SPAN * self._sps
+    def position(self) -> float:
+        """Where in the stream the burst begins, in samples."""
+        return self._detection.start + self._instant - FILTER_HALF_SPAN * self._sps
 
     def frequency_offset(self, residual: float) -> float:
         """The stream's CFO in cycles a sample, given the cycles a symbol that are left of it."""

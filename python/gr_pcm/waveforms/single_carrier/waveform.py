@@ -8,7 +8,7 @@ from .demodulator import SingleCarrierDemodulator
 from .detection import LEAD_SYMBOLS, PreambleDetector
 from .equalisation import SHORT_EQUALISER
 from .layout import STANDARD, BurstFormat
-from .pulse import FILTER_HALF_SPAN, Pulse
+from .pulse import FILTER_HALF_SPAN, ROLL_OFF, Pulse
 
 # The magnitude of I and of Q in the preamble, the pilots and the header.
 _TRAINING_PEAK = 0.5**0.5
@@ -36,6 +36,11 @@ class SingleCarrier:
     def symbol_energy(self) -> float:
         """The sum of the samples' squared magnitudes for a symbol of energy 1, at a scale of 1."""
         return self._sps
+
+    @property
+    def bandwidth(self) -> float:
+        """The width of the signal's band around 0 Hz, in cycles a sample."""
+        return (1 + ROLL_OFF) / self._sps
 
     @property
     def preamble_length(self) -> int:

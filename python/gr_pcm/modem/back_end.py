@@ -1,0 +1,90 @@
+"""A waveform's burst as a radio's samples: its power held, its rate changed, and retuned."""
+
+import math
+
+import numpy as np
+
+from ..dsp.arrays import Samples, Symbols
+from ..dsp.moments import mean_and_power
+from ..dsp.oscillator import Oscillator
+from ..dsp.peak_limiting import PeakLimiter, clip
+from .power import HeldPower
+from .sampling import Sampling
+
+# This keeps rounding errors from lifting a sample above the peak.
+_HEADROOM = 1 - 1e-6
+
+
+class BackEnd:
+    """Makes bursts for one radio. It holds no state, and so can be shared.
+
+    Args:
+        sampling: The waveform, the radio's rate and the signal's offset.
+        peak: No sample's I or Q exceeds this.
+        power: The power to hold, or None for as much as `peak` allows with no limiting.
+
+    Attributes:
+        tail_length: Every burst ends in at least this many samples of silence.
+    """
+
+    def __init__(self, sampling: Sampling, peak: float, power: HeldPower | None) -> None:
+        self._sampling = sampling
+        self._waveform = sampling.waveform
+        self._peak = peak
+        self._power = power
+        self._limiter = None if power is None else PeakLimiter(self._waveform.bandwidth)
+        self.tail_length = math.floor(self._waveform.tail_length * sampling.ratio)
+        # Resampling spreads a burst at both ends of the link, so it needs this much more silence.
+        self._spread = 0.0
+        if not sampling.is_direct:
+            self._spread = sampling.to_radio.lookahead * sampling.ratio
+            self._spread += sampling.from_radio.lookahead
+
+    @property
+    def symbol_energy(self) -> float:
+        """The sum of the samples' squared magnitudes for a symbol of energy 1, at a scale of 1."""
+        return self._waveform.symbol_energy * self._sampling.ratio
+
+    def scale_for(self, symbol_peak: float) -> float:
+        """The root of the mean power, for payloads whose I and Q are within `symbol_peak`."""
+        if self._power is not None:
+            scale = math.sqrt(self._power.mean)
+        else:
+            sample_peak = self._waveform.peak_amplitude(symbol_peak)
+            if self._sampling.frequency_offset:
+                sample_peak *= 2**0.5  # The offset turns a corner of the square onto an axis.
+            scale = self._peak / sample_peak * _HEADROOM
+        # Samples are in single precision, and a noise variance must see the scale that they get.
+        return float(np.float32(scale))
+
+    def burst_length(self, payload_symbols: int) -> int:
+        """How many samples `modulate` makes for a payload of this many symbols."""
+        length = self._waveform.burst_length(payload_symbols)
+        return math.ceil(length * self._sampling.ratio + self._spread)
+
+    def modulate(self, header: Symbols, payload: Symbols, scale: float) -> Samples:
+        """Make the samples of one burst, with their amplitude multiplied by `scale`."""
+        samples = self._waveform.modulate(header, payload, scale)
+        max_magnitude = math.inf if self._power is None else self._power.max_magnitude * _HEADROOM
+        if self._limiter is not None:
+            pulses = samples[: len(samples) - self._waveform.tail_length]
+            # A payload's mean energy is 1 only on average, and each burst is to have that.
+            surplus = (_energy(payload) - len(payload)) * self._waveform.symbol_energy * scale**2
+            self._limiter.limit(pulses, max_magnitude, _energy(pulses) - surplus)
+        if self._sampling.is_direct:
+            return samples
+
+        samples = self._sampling.to_radio.resample(samples, self.burst_length(len(payload)))
+        if self._sampling.frequency_offset:
+            Oscillator(self._sampling.frequency_offset).mix(samples)
+        # A few of the new samples may lie a little higher than any of the old.
+        if self._limiter is not None:
+            clip(samples, max_magnitude)
+        else:
+            components = samples.view(np.float32)
+            components.clip(-self._peak * _HEADROOM, self._peak * _HEADROOM, out=components)
+        return samples
+
+
+def _energy(values: Samples) -> float:
+    return float(mean_and_power(values)[1]) * len(values)

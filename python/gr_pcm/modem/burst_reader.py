@@ -1,0 +1,254 @@
+"""Following the bursts of one stream, from their detection to their packets.
+
+Each burst that the waveform detects waits twice: until its header's samples have arrived, and then,
+once the header has told its length, until the payload's have.
+
+A header can announce far more than follows it, and many headers can claim the same samples. So a
+payload is decoded only if enough of it has arrived, and, where its samples have already been spent
+on payloads that failed, only if its pilots show that it is there.
+"""
+
+import heapq
+import math
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..codec.decoder import Decoder
+from ..codec.stored import preset_name_of
+from ..packet.decoder_cache import DecoderCache
+from ..packet.header import Header, HeaderFormat
+from ..packet.payload import MAX_PAYLOAD_SYMBOLS, min_decodable_symbols, payload_symbols
+from ..waveforms.interface import Demodulator, Detection, SymbolEstimates
+from .burst import Burst
+from .front_end import FrontEnd, front_ends
+from .payload_passes import read_payload
+from .sampling import Sampling
+
+# A doubtful payload is looked for in this many symbols, and then in four times as many, and so on.
+_FIRST_PROBE_SYMBOLS = 2048
+_PROBE_GROWTH = 4
+
+
+class _AnnouncedPayload(NamedTuple):
+    """A payload whose header has been read.
+
+    Attributes:
+        header: That header.
+        decoder: The decoder that it names.
+        header_estimates: What was measured of the burst when the header was read.
+        wasted_before: The receiver's count of wasted samples when the header was read.
+    """
+
+    header: Header
+    decoder: Decoder
+    header_estimates: SymbolEstimates
+    wasted_before: int
+
+
+class _Source(NamedTuple):
+    """A detection, and the front end that has its samples."""
+
+    front_end: FrontEnd
+    detection: Detection
+
+
+class _PendingBurst(NamedTuple):
+    """A burst that waits for its header or its payload.
+
+    Attributes:
+        start: The first sample that it needs.
+        end: It waits for the stream to reach this sample.
+        source: Where it was found.
+        twin: Where the other front end found it too, if one did. A radio's I/Q imbalance puts a
+            weak image of each burst there.
+        payload: What its header has announced, once that is read.
+    """
+
+    start: int
+    end: int
+    source: _Source
+    twin: _Source | None = None
+    payload: _AnnouncedPayload | None = None
+
+    def may_have_twin(self, later: _Source, window: int) -> bool:
+        """Whether a later detection is the other front end's of this same burst."""
+        is_other = later.front_end is not self.source.front_end
+        is_single = self.twin is None and self.payload is None
+        return is_other and is_single and later.detection.start - self.start <= window
+
+
+class BurstReader:
+    """Reads the bursts of one stream. It counts samples at the waveform's rate."""
+
+    def __init__(
+        self, sampling: Sampling, header_format: HeaderFormat, decoders: DecoderCache
+    ) -> None:
+        self._waveform = sampling.waveform
+        self._header_format = header_format
+        self._decoders = decoders
+        self._front_ends = front_ends(sampling)
+        # A header waits long enough for that of its twin too.
+        self._twin_window = self._waveform.echo_window if len(self._front_ends) > 1 else 0
+        # The bursts that wait, by their starts and in that order, and a heap of (end, start).
+        self._pending: OrderedDict[int, _PendingBurst] = OrderedDict()
+        self._ends: list[tuple[int, int]] = []
+        self._wasted_samples = 0  # The total length of the bursts whose decoding has failed.
+        self._echoes_until = -math.inf  # A detection that starts before this sample is an echo.
+
+    def feed(self, samples: NDArray[np.complexfloating]) -> list[Burst]:
+        """Take the radio's next samples, and return the bursts that end in them."""
+        self._wait_for_headers([one.search(samples) for one in self._front_ends])
+        end = self._front_ends[0].end
+        bursts = self._read_pending(until=end)
+        oldest_start = next(iter(self._pending), end)
+        for front_end in self._front_ends:
+            front_end.forget_before(oldest_start)
+        return bursts
+
+    def finish(self) -> list[Burst]:
+        """End the stream, and return the bursts that this cuts short."""
+        self._wait_for_headers([one.search_to_end() for one in self._front_ends])
+        return self._read_pending(until=math.inf)
+
+    def _wait_for_headers(self, detections: list[list[Detection]]) -> None:
+        """Let the bursts that each front end has just found wait, in the order of their starts."""
+        sources = [
+            _Source(front_end, detection)
+            for front_end, found in zip(self._front_ends, detections, strict=True)
+            for detection in found
+        ]
+        for source in sorted(sources, key=lambda one: one.detection.start):
+            start = source.detection.start
+            latest = next(reversed(self._pending.values()), None)
+            if latest is not None and latest.may_have_twin(source, self._twin_window):
+                self._pending[latest.start] = latest._replace(twin=source)
+            else:
+                header_end = start + self._waveform.samples_needed(0) + self._twin_window
+                self._wait_for(_PendingBurst(start, header_end, source))
+
+    def _wait_for(self, pending: _PendingBurst) -> None:
+        self._pending[pending.start] = pending
+        heapq.heappush(self._ends, (pending.end, pending.start))
+
+    def _read_pending(self, until: float) -> list[Burst]:
+        """Read the headers and payloads that end by sample `until`, in the order of their ends."""
+        bursts = []
+        while self._ends and self._ends[0][0] <= until:
+            _, start = heapq.heappop(self._ends)
+            pending = self._pending[start]
+            if pending.payload is not None:
+                burst = self._read_payload(pending, pending.payload)
+                position = pending.payload.header_estimates.position
+                bursts.append(pending.source.front_end.in_radio_units(burst, position))
+            elif start >= self._echoes_until:
+                failure = self._read_header(pending)
+                if failure is not None:
+                    bursts.append(failure)
+            if self._pending[start] is pending:  # It does not go on to wait for its payload.
+                del self._pending[start]
+        return bursts
+
+    def _demodulator(self, source: _Source, symbol_count: int) -> Demodulator:
+        """A demodulator for a burst's header and this many symbols of its payload."""
+        front_end, detection = source
+        end = detection.start + self._waveform.samples_needed(symbol_count)
+        return self._waveform.demodulator(front_end.between(detection.start, end), detection)
+
+    def _preamble_esn0_db(self, source: _Source) -> float:
+        return next(self._demodulator(source, 0).header_estimates()).esn0_db
+
+    def _read_header(self, pending: _PendingBurst) -> Burst | None:
+        """Let a burst wait for its payload, or return a failure if its header rules that out."""
+        source = pending.source
+        if pending.twin is not None:
+            source = max(source, pending.twin, key=self._preamble_esn0_db)
+
+        def failure(problem: str, reason: str, sequence: int | None = None) -> Burst:
+            burst = _unread_burst(estimates, problem, reason, sequence)
+            return source.front_end.in_radio_units(burst, estimates.position)
+
+        for estimates in self._demodulator(source, 0).header_estimates():
+            header = self._header_format.decode(estimates.symbols, estimates.noise_var)
+            if header is not None:
+                break
+        if header is None:
+            return failure("header", "its header is damaged")
+        self._echoes_until = pending.start + self._waveform.echo_window
+
+        reason = header.why_unreadable()
+        if reason is not None:
+            return failure("format", reason)
+        decoder = self._decoders.decoder_for(header)
+        if decoder is None:
+            reason = self._decoders.explain_mismatch(header)
+            return failure("code", reason, header.sequence)
+        symbol_count = payload_symbols(decoder.code, header.length)
+        if header.length == 0 or symbol_count > MAX_PAYLOAD_SYMBOLS:
+            reason = f"no burst of this code holds {header.length} bytes"
+            return failure("format", reason, header.sequence)
+
+        payload = _AnnouncedPayload(header, decoder, estimates, self._wasted_samples)
+        payload_end = source.detection.start + self._waveform.samples_needed(symbol_count)
+        self._wait_for(_PendingBurst(pending.start, payload_end, source, payload=payload))
+        return None
+
+    def _read_payload(self, pending: _PendingBurst, payload: _AnnouncedPayload) -> Burst:
+        """Decode a payload whose samples have arrived, or never will."""
+        code = payload.decoder.code
+        if not self._is_worth_decoding(pending, payload):
+            sequence = payload.header.sequence
+            burst = _unread_burst(payload.header_estimates, "payload", "it was cut short", sequence)
+            return replace(burst, preset=preset_name_of(code))
+        symbol_count = payload_symbols(code, payload.header.length)
+        demodulator = self._demodulator(pending.source, symbol_count)
+        burst = read_payload(demodulator, payload.header, payload.decoder, self._decoders)
+        if not burst.ok:
+            self._wasted_samples += pending.end - pending.start
+        return burst
+
+    def _is_worth_decoding(self, pending: _PendingBurst, payload: _AnnouncedPayload) -> bool:
+        """Whether enough of a payload may be there. The work is in proportion to what is."""
+        start = pending.start
+        needed = min_decodable_symbols(payload.decoder.code, payload.header.length)
+        if start + self._waveform.samples_needed(needed) > pending.source.front_end.end:
+            return False
+        wasted_meanwhile = self._wasted_samples - payload.wasted_before
+        if 2 * wasted_meanwhile < pending.end - start:
+            return True
+
+        symbol_count = payload_symbols(payload.decoder.code, payload.header.length)
+        if symbol_count < _FIRST_PROBE_SYMBOLS:
+            return True
+        header_symbols = payload.header.symbols()
+        return all(
+            self._demodulator(pending.source, count).lasts_for(header_symbols, count)
+            for count in _probe_lengths(needed)
+        )
+
+
+def _probe_lengths(needed: int) -> Iterator[int]:
+    """Ever longer beginnings of a payload, until they hold `needed` symbols."""
+    count = _FIRST_PROBE_SYMBOLS
+    yield count
+    while count < needed:
+        count = min(count * _PROBE_GROWTH, needed)
+        yield count
+
+
+def _unread_burst(
+    estimates: SymbolEstimates, problem: str, reason: str, sequence: int | None = None
+) -> Burst:
+    """The report of a burst that the receiver gave up on before its payload."""
+    return Burst(
+        position=round(estimates.position),
+        esn0_db=estimates.esn0_db,
+        frequency_offset=estimates.frequency_offset,
+        sequence=sequence,
+        problem=problem,
+        reason=reason,
+    )

@@ -1,0 +1,114 @@
+"""A radio's stream as a waveform needs it, and the bursts that are found there.
+
+A radio that inverts its spectrum moves a signal that lies beside the centre to the other side. So a
+receiver with an offset has two front ends, of which the second listens to the mirror image.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..dsp.arrays import Samples
+from ..dsp.resampling import Downconverter
+from ..dsp.sample_buffer import SampleBuffer
+from ..dsp.tones import cancel_known_tone
+from ..waveforms.interface import Detection, Waveform
+from .burst import Burst
+from .sampling import Sampling
+
+
+class FrontEnd:
+    """Keeps and searches one stream, whose samples are already the waveform's own."""
+
+    def __init__(self, waveform: Waveform) -> None:
+        self._detector = waveform.detector()
+        self._buffer = SampleBuffer(start=self._detector.oldest_needed)
+
+    @property
+    def end(self) -> int:
+        """The number of the next sample to arrive, at the waveform's rate."""
+        return self._buffer.end
+
+    def search(self, samples: NDArray[np.complexfloating]) -> list[Detection]:
+        """Add the radio's next samples, and find the bursts that they reveal."""
+        return self._search(samples)
+
+    def search_to_end(self) -> list[Detection]:
+        """End the stream, and find the bursts that begin in the last of it."""
+        return self._search(np.zeros(self._detector.lookahead, np.complex64))
+
+    def between(self, start: int, end: int) -> Samples:
+        """The waveform's samples from `start` up to `end`, as far as they have arrived."""
+        return self._buffer.between(start, end)
+
+    def forget_before(self, start: int) -> None:
+        """Let the samples before `start` go, unless the search still needs them."""
+        self._buffer.forget_before(min(start, self._detector.oldest_needed))
+
+    def in_radio_units(self, burst: Burst, position: float) -> Burst:
+        """A burst's report for the user, given its exact position among the waveform's samples."""
+        return burst
+
+    def _search(self, samples: NDArray[np.complexfloating]) -> list[Detection]:
+        self._buffer.extend(samples)
+        return self._detector.search(self._buffer)
+
+
+class ResamplingFrontEnd(FrontEnd):
+    """Moves the signal to 0 Hz and to the waveform's rate first.
+
+    Args:
+        sampling: The radio's rate, and the signal's offset.
+        is_mirror: Whether to take the stream for one whose whole spectrum is inverted.
+    """
+
+    def __init__(self, sampling: Sampling, *, is_mirror: bool = False) -> None:
+        super().__init__(sampling.waveform)
+        self._sampling = sampling
+        self._is_mirror = is_mirror
+        self._sign = -1 if is_mirror else 1
+        frequency = self._sign * sampling.frequency_offset
+        self._downconverter = Downconverter(sampling.from_radio, frequency)
+
+    def search(self, samples: NDArray[np.complexfloating]) -> list[Detection]:
+        """Add the radio's next samples, and find the bursts that they reveal."""
+        return self._search(self._downconverter.feed(samples))
+
+    def search_to_end(self) -> list[Detection]:
+        """End the stream, and find the bursts that begin in the last of it."""
+        return self._search(self._downconverter.flush()) + super().search_to_end()
+
+    def between(self, start: int, end: int) -> Samples:
+        """The waveform's samples from `start` up to `end`, without the radio's DC."""
+        samples = super().between(start, end)
+        dc_frequency = -self._sampling.frequency_offset * self._sampling.ratio
+        # At 0 Hz the waveform removes it, and from a whole cycle on the resampler has.
+        if 0 < abs(dc_frequency) < 1:
+            samples = samples.copy()
+            after_silence = samples[max(-start, 0) :]
+            cancel_known_tone(after_silence, dc_frequency, self._sampling.waveform.bandwidth)
+        return samples
+
+    def in_radio_units(self, burst: Burst, position: float) -> Burst:
+        """A burst's report for the user, given its exact position among the waveform's samples."""
+        ratio = self._sampling.ratio
+        frequency = self._sampling.frequency_offset + burst.frequency_offset / ratio
+        return replace(
+            burst, position=round(position * ratio), frequency_offset=self._sign * frequency
+        )
+
+    def _search(self, samples: NDArray[np.complexfloating]) -> list[Detection]:
+        if not self._is_mirror:
+            return super()._search(samples)
+        # What is inverted even in the mirror is another channel's burst, on the far side.
+        return [found for found in super()._search(samples.conj()) if not found.is_inverted]
+
+
+def front_ends(sampling: Sampling) -> list[FrontEnd]:
+    """Make the one or two front ends for a new stream."""
+    if sampling.is_direct:
+        return [FrontEnd(sampling.waveform)]
+    if not sampling.frequency_offset:
+        return [ResamplingFrontEnd(sampling)]
+    return [ResamplingFrontEnd(sampling), ResamplingFrontEnd(sampling, is_mirror=True)]
