@@ -63,16 +63,17 @@ class Ours:
 
 
 class Link(NamedTuple):
-    """A modem, its samples a symbol, and the symbols of its burst."""
+    """A modem, its samples a symbol, the symbols of its burst, and its clock's error either way."""
 
     modem: Modem
     sps: int
     symbols: int
+    ppm: float = 50
 
     def arrival(self, random: Random, **path: Any) -> tuple[bytes, NDArray[np.complex128]]:
-        """A random packet, and its burst with any delay, a clock 50 ppm off, and these echoes."""
+        """A random packet, and its burst with any delay, the clock's error, and these echoes."""
         data = random.bytes(PACKET_BYTES)
-        path |= {"sps": self.sps, "ppm": random.choice([-50, 50])}
+        path |= {"sps": self.sps, "ppm": random.choice([-self.ppm, self.ppm])}
         return data, impairments.propagated(self.modem.burst(data), self.symbols, random, **path)
 
 
@@ -237,19 +238,21 @@ def print_flexframe() -> None:
 
     rows = []
     for name, link in links.items():
-        still = find_threshold(
-            partial(lost_packets, link, no_faults),
-            7 if "pcm" in name else 13,
-            target=0.1,
-            step_db=0.5,
-        )
+        # flexframe does not follow a clock, so it is first given an exact one.
+        exact = link._replace(ppm=0)
+        first_db = 6.5 if "pcm" in name else 13
+        trial = partial(lost_packets, exact, no_faults)
+        still = find_threshold(trial, first_db, target=0.1, step_db=0.5)
         row = [name, f"{link.symbols:,}", still.counts, f"{still.level_db:.1f}"]
-        for doppler in 1.6e-4, 1e-3:
-            trial = partial(lost_packets, link, partial(fading, doppler, 0), 20)
-            row.append(str(sum(trial(seed)[0] for seed in range(5))))
+        for tried, faults in [
+            (exact, partial(fading, 1.6e-4, 0)),
+            (exact, partial(fading, 1e-3, 0)),
+            (link, no_faults),
+        ]:
+            row.append(str(sum(lost_packets(tried, faults, 20, seed)[0] for seed in range(5))))
         rows.append(row)
     headers = ["modem", "symbols", "lost on a still channel", "Es/N0 for 10%"]
-    print_table([*headers, "lost of 1,000 at 1.6e-4", "at 1e-3"], rows)
+    print_table([*headers, "Rayleigh, 1.6e-4", "Rayleigh, 1e-3", "still, 50 ppm"], rows)
 
 
 PARTS = {

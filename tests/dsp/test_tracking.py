@@ -6,7 +6,7 @@ import pytest
 from gr_pcm.dsp.drift import likeliest_drift
 from gr_pcm.dsp.gain_tracking import GainTracker
 from gr_pcm.dsp.impulses import blank_impulses
-from gr_pcm.dsp.tones import cancel_residual_tones, cancel_tones
+from gr_pcm.dsp.tones import cancel_tones, tones_in_errors
 from impairments import jakes
 
 TRACKER = GainTracker(block_length=17, max_frequency=0.002)
@@ -67,13 +67,11 @@ def test_tones_are_cancelled_and_a_row_without_one_is_left_alone():
     assert power(rows[1] - signal[1]) < 0.005
 
 
-def test_a_tone_far_below_the_signal_shows_among_the_known_symbols():
-    sent = noise(len(TIMES), 1, seed=2)
-    clean = sent + noise(len(TIMES), 0.001)
-    symbols = (clean + 0.03 * np.exp(1.9j * TIMES)).astype(np.complex64)
+@pytest.mark.parametrize("frequencies", [[], [0.3011], [-0.07, 0.42]])
+def test_tones_below_the_noise_show_in_the_errors_of_known_symbols(frequencies):
     known = np.union1d(np.arange(300), PILOTS)
-    cancel_residual_tones(symbols, known, sent[known])
-    assert power(symbols - clean) < 0.03**2 / 20
+    errors = noise(len(known), 1) + sum(0.4 * np.exp(2j * np.pi * f * known) for f in frequencies)
+    assert sorted(tones_in_errors(known, errors)) == pytest.approx(frequencies, abs=5e-5)
 
 
 def test_impulses_are_blanked_but_not_the_start_of_a_burst():

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._support.jit import inlined, kernel
 from .arrays import Positions, Samples, Symbols
-from .frequency import frequency_shift, strongest_tone
+from .frequency import strongest_tone
 from .moments import mean_and_power
 
 # No more are taken from one stretch of signal, which bounds the work.
@@ -56,28 +56,24 @@ def cancel_known_tone(samples: Samples, frequency: float, bandwidth: float) -> N
     frequency_shift(samples, frequency)
 
 
-def cancel_residual_tones(symbols: Symbols, positions: Positions, expected: Symbols) -> None:
-    """Subtract, in place, the tones that show in the errors of a burst's known symbols.
+def tones_in_errors(positions: Positions, errors: Symbols) -> list[float]:
+    """The frequencies, in cycles a symbol, of the tones in the errors of a burst's known symbols.
 
-    With the signal out of the way, this finds tones that are too weak for `cancel_tones`.
-
-    Args:
-        symbols: All of the burst's symbols. Unless some of the known ones are neighbours, a tone
-            cannot be told from its aliases.
-        positions: Which of them are known.
-        expected: What those would be with no noise and no tone.
+    With the signal out of the way, this finds tones that are too weak for `cancel_tones`. Unless
+    some of the positions are neighbours, a tone cannot be told from its aliases.
     """
-    threshold = math.log(len(symbols)) + _SIGNIFICANCE
-    errors = np.zeros(len(symbols), complex)
+    all_errors = np.zeros(positions[-1] + 1, complex)
+    all_errors[positions] = errors
+    threshold = math.log(len(all_errors)) + _SIGNIFICANCE
+    frequencies = []
     for _ in range(MAX_TONES):
-        errors[positions] = symbols[positions] - expected
-        tone = strongest_tone(errors, max_frequency=0.5)
-        if tone.power <= threshold * np.vdot(errors, errors).real:
-            return
-        phasors = np.ones(len(symbols), np.complex64)
-        frequency_shift(phasors, tone.frequency)
-        amplitude = np.vdot(phasors[positions], errors[positions]) / len(positions)
-        symbols -= np.complex64(amplitude) * phasors
+        tone = strongest_tone(all_errors, max_frequency=0.5)
+        if tone.power <= threshold * np.vdot(all_errors, all_errors).real:
+            break
+        frequencies.append(tone.frequency)
+        phasors = np.exp(2j * np.pi * tone.frequency * positions)
+        all_errors[positions] -= phasors * np.vdot(phasors, all_errors[positions]) / len(positions)
+    return frequencies
 
 
 @kernel

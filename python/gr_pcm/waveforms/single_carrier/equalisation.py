@@ -7,7 +7,7 @@ import numpy as np
 from ...dsp.arrays import Symbols
 from ...dsp.equaliser import equalise
 from ...dsp.gain_tracking import mean_power
-from ...dsp.tones import cancel_residual_tones
+from ...dsp.tones import tones_in_errors
 from .layout import KnownSymbols
 from .synchroniser import Synchroniser
 
@@ -63,6 +63,13 @@ def equalised_symbols(synchroniser: Synchroniser, known: KnownSymbols, taps: Tap
     target = expected_in(signals[_ON_TIME, taps.past :])
     target *= np.float32(mean_power(target) ** -0.5)
     symbols = equalise(signals.ravel(), term_starts, positions, target, taps.significance)
-    if len(symbols) <= _MAX_RESIDUAL_TONE_SYMBOLS:
-        cancel_residual_tones(symbols, positions, expected_in(symbols))
-    return symbols
+    if len(symbols) > _MAX_RESIDUAL_TONE_SYMBOLS:
+        return symbols
+
+    # Taps would bend the spectrum to weaken a tone, so each tone gets a term of its own.
+    frequencies = tones_in_errors(positions, symbols[positions] - expected_in(symbols))
+    if not frequencies:
+        return symbols
+    tones = np.exp(2j * np.pi * np.outer(frequencies, times)).astype(np.complex64)
+    term_starts = np.r_[term_starts, signals.size + len(times) * np.arange(len(tones))]
+    return equalise(np.append(signals, tones), term_starts, positions, target, taps.significance)
