@@ -24,7 +24,7 @@ def propagated(burst, symbols, random, *, sps=4, delay=None, ppm=0.0, echoes=(),
     `echoes` is pairs of a delay in symbols and a gain, and their energy counts. `leak` is the
     transmitter's carrier over the signal's RMS, and its energy does not.
     """
-    length = fft.next_fast_len(int(len(burst) * 1.001) + 100 * sps)
+    length = fft.next_fast_len(int(len(burst) * 1.001 + 100 * sps))
     signal = np.pad(burst.astype(complex), (0, length - len(burst)))
     signal = signal + sum(gain * _delayed(signal, late * sps) for late, gain in echoes)
     signal = _resampled(signal, random.uniform(0, 40 * sps) if delay is None else delay, ppm)

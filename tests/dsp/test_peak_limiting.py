@@ -17,11 +17,16 @@ def gaussian_signal():
     return (signal / signal.std()).astype(np.complex64)
 
 
+def pilots_of(signal):
+    """Every eighth carrier."""
+    return np.fft.ifft(np.fft.fft(signal) * (np.arange(len(signal)) % 8 == 0)).astype(np.complex64)
+
+
 @pytest.mark.parametrize(("papr_db", "max_error_db"), [(3, -10), (5, -16), (8, -29)])
 def test_peaks_fall_and_the_next_channel_stays_clean(papr_db, max_error_db):
     signal = gaussian_signal()
     limited = signal.copy()
-    PeakLimiter(WIDTH).limit(limited, 10 ** (papr_db / 20), len(signal))
+    PeakLimiter(WIDTH).limit(limited, pilots_of(signal), 10 ** (papr_db / 20), len(signal))
     assert 20 * np.log10(abs(limited).max()) == pytest.approx(papr_db, abs=1e-4)
     assert np.mean(abs(limited) ** 2) == pytest.approx(1, abs=2e-3)
     assert 10 * np.log10(np.mean(abs(limited - signal) ** 2)) < max_error_db
@@ -32,5 +37,5 @@ def test_peaks_fall_and_the_next_channel_stays_clean(papr_db, max_error_db):
 def test_a_signal_within_the_limit_is_only_scaled():
     signal = gaussian_signal()
     limited = signal.copy()
-    PeakLimiter(WIDTH).limit(limited, 10, len(signal) / 4)
+    PeakLimiter(WIDTH).limit(limited, pilots_of(signal), 10, len(signal) / 4)
     assert np.allclose(limited, signal / 2, atol=1e-4)

@@ -49,6 +49,14 @@ def test_with_both_options_the_lower_limit_holds():
     )
 
 
+def test_clipping_leaves_the_payload_the_gain_of_its_pilots():
+    code = gr_pcm.preset("k512-n512")
+    (clean,) = Receiver().feed(Transmitter(code).burst(DATA))
+    (limited,) = Receiver().feed(Transmitter(code, papr_db=3).burst(DATA))
+    gain = np.vdot(clean.symbols, limited.symbols) / np.vdot(clean.symbols, clean.symbols)
+    assert gain == pytest.approx(1, abs=0.02)
+
+
 def test_limited_bursts_arrive_with_2_db_less_peak_power():
     """Unlimited, `paper` needs a peak of 13.9 dB over the noise."""
     random = np.random.default_rng(0)

@@ -19,8 +19,8 @@ _OVERSHOOT = np.float32(2)
 # The last rounds only clip, since so little is left that it needs no filter.
 _LAST_ROUNDS = 3
 # The filter falls off between these shares of the band's edge.
-_PASSBAND = 0.8
-_STOPBAND = 1.15
+_PASSBAND = 0.75
+_STOPBAND = 1.1
 _REJECTION_DB = 50
 
 
@@ -36,11 +36,18 @@ class PeakLimiter:
         edge = bandwidth / 2
         self._filter = lowpass(_PASSBAND * edge, _STOPBAND * edge, _REJECTION_DB, phases=1)
 
-    def limit(self, samples: Samples, peak: float, energy: float) -> None:
-        """Change samples in place, so that no magnitude passes `peak` and yet they have `energy`.
+    def limit(self, samples: Samples, pilots: Samples, peak: float, energy: float) -> None:
+        """Change a signal in place, so that no magnitude passes `peak` and yet it has `energy`.
 
-        That is the sum of their squared magnitudes. They must not all be 0.
+        Args:
+            samples: The signal.
+            pilots: That part of it from which a receiver takes the gain. It must be orthogonal to
+                the rest, and neither may be silent. Clipping can shrink the two unequally, so the
+                pilots are held to the gain of the rest.
+            peak: The largest magnitude to leave.
+            energy: The sum of the squared magnitudes to reach.
         """
+        data = samples - pilots
         instants = np.arange(len(samples), dtype=float) + self._filter.past
         for _ in range(_ROUNDS):
             _scale_to(samples, energy)
@@ -49,9 +56,15 @@ class PeakLimiter:
                 return
             excess = self._filter.padded(samples - clipped)
             samples -= _OVERSHOOT * self._filter.at(excess, instants)
+            samples += (_gain(data, samples) - _gain(pilots, samples)) * pilots
         for _ in range(_LAST_ROUNDS):
             _scale_to(samples, energy)
             clip(samples, peak)
+
+
+def _gain(part: Samples, samples: Samples) -> np.float32:
+    """The factor with which a part of a signal appears in these samples."""
+    return np.float32(np.vdot(part, samples).real / np.vdot(part, part).real)
 
 
 def _scale_to(samples: Samples, energy: float) -> None:

@@ -67,10 +67,13 @@ class BackEnd:
         samples = self._waveform.modulate(header, payload, scale)
         max_magnitude = math.inf if self._power is None else self._power.max_magnitude * _HEADROOM
         if self._limiter is not None:
-            pulses = samples[: len(samples) - self._waveform.tail_length]
+            end = len(samples) - self._waveform.tail_length
+            pilots = self._waveform.modulate(header, np.zeros_like(payload), scale)
             # A payload's mean energy is 1 only on average, and each burst is to have that.
             surplus = (_energy(payload) - len(payload)) * self._waveform.symbol_energy * scale**2
-            self._limiter.limit(pulses, max_magnitude, _energy(pulses) - surplus)
+            self._limiter.limit(
+                samples[:end], pilots[:end], max_magnitude, _energy(samples) - surplus
+            )
         if self._sampling.is_direct:
             return samples
 
