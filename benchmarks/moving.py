@@ -50,11 +50,12 @@ class Modem(Protocol):
 
 
 class Ours:
-    """Our `Modem`, with a preset."""
+    """Our `Modem`, with a preset, an offset, and any other arguments of the transmitter."""
 
-    def __init__(self, preset: str, sps: int) -> None:
-        self.burst = Transmitter(gr_pcm.preset(preset), sps).burst
-        self._receiver = Receiver(samples_per_symbol=sps)
+    def __init__(self, preset: str, sps: float, offset: float = 0, **options: Any) -> None:
+        transmitter = Transmitter(gr_pcm.preset(preset), sps, frequency_offset=offset, **options)
+        self.burst = transmitter.burst
+        self._receiver = Receiver(samples_per_symbol=sps, frequency_offset=offset)
 
     def good_packets(self, samples: Samples) -> list[bytes]:
         """The packets in these samples that pass their CRC."""
@@ -66,7 +67,7 @@ class Link(NamedTuple):
     """A modem, its samples a symbol, the symbols of its burst, and its clock's error either way."""
 
     modem: Modem
-    sps: int
+    sps: float
     symbols: int
     ppm: float = 50
 
