@@ -63,8 +63,9 @@ def test_a_receiver_prints_a_packet(run_example, capfd, model):
         return "ab cd ef" in "".join(printed)
 
     printed = []
-    bench = Bench(model, Transmitter().burst(b"\xab\xcd\xef"))
-    run_example(bench, "rx", until=has_printed)
+    transmitter = Transmitter(None, 1e6 / 96e3, frequency_offset=0.2)
+    bench = Bench(model, transmitter.burst(b"\xab\xcd\xef"))
+    run_example(bench, "rx", "-s 96k -o 200k", until=has_printed)
     assert "esn0_db" in "".join(printed)
     assert (bench.radio.gain, bench.radio.agc) == (20, False)
 
