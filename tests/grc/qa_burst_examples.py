@@ -20,10 +20,13 @@ pytestmark = pytest.mark.usefixtures("grc_folder")
 DRIVE_LOOPBACK = """
 import os, threading, time
 import numpy as np
+from gnuradio import analog
 from PyQt5 import Qt
 from burst_loopback import burst_loopback
 
 application, flowgraph = Qt.QApplication([]), burst_loopback()
+power = analog.probe_avg_mag_sqrd_c(0, 1e-4)
+flowgraph.connect(flowgraph.add, power)
 flowgraph.start()
 flowgraph.show()
 getattr(flowgraph, "flowgraph_started", threading.Event()).set()  # Newer probes wait for this.
@@ -42,6 +45,20 @@ for preset, esn0_db in ("paper", 9), ("k1536-n512", 16), ("k256-n512", 5):
     before = counts_after(first)
     lost, arrived = (counts_after(first + 10) - before).T
     print("lost", *(lost > arrived), "packets" in flowgraph.counts, flush=True)
+
+flowgraph.set_interferer(3)
+flowgraph.set_impulses(100)
+counts_after(flowgraph.loss.sent + 3)
+print("power", power.level() / flowgraph.rms**2, flush=True)
+
+flowgraph.set_interferer(0)
+flowgraph.set_impulses(0)
+flowgraph.set_preset("paper")
+flowgraph.set_esn0_db(9)
+flowgraph.set_doppler(500)
+first = flowgraph.loss.sent + 2
+before = counts_after(first)
+print("faded", (counts_after(first + 4) - before)[0, 0], flush=True)
 os._exit(0)
 """
 
@@ -64,6 +81,10 @@ def test_the_slider_and_the_chooser_decide_which_link_of_the_loopback_works():
     ours, uncoded, labelled = zip(*(line.split()[1:] for line in lines if line.startswith("lost")))
     assert (ours, uncoded) == (("False", "True", "False"), ("True", "False", "True"))
     assert labelled[-1] == "True"
+    readings = dict(line.split() for line in lines if line.startswith(("power", "faded")))
+    # The signal, the tone, and one sample in 1,000.
+    assert float(readings["power"]) == pytest.approx(1 + 3**2 + 100**2 / 1000, abs=2)
+    assert int(readings["faded"]) >= 3
 
 
 def test_a_file_crosses_as_bursts():
