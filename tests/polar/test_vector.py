@@ -107,6 +107,32 @@ def test_soft_values_may_be_in_any_unit(unit):
     assert not wrong_frames(gr_pcm.Decoder(PAPER).decode_soft(soft), bits).any()
 
 
+def test_a_weak_level_in_large_units_is_not_taken_for_weak_symbols():
+    bits, received, noise_var = transmit(PAPER, 3.3, 200)
+    soft = gr_pcm.demap(PAPER, received, noise_var)
+    decoder = gr_pcm.Decoder(PAPER, 8)
+    as_llrs, enlarged = (wrong_frames(decoder.decode_soft(soft * unit), bits) for unit in (1, 600))
+    assert 10 < enlarged.sum() <= as_llrs.sum() + 5
+
+
+@pytest.mark.parametrize(
+    ("name", "strong_share", "weak_esn0_db"),
+    [("k512-n512-fading", 0.45, 1.0), ("k1024-n512-fading", 0.5, 9.3)],
+)
+def test_weak_symbols_keep_their_precision_beside_ones_40_db_stronger(
+    name, strong_share, weak_esn0_db
+):
+    code = gr_pcm.preset(name)
+    random = np.random.default_rng(0)
+    bits = random.integers(0, 2, (100, code.k))
+    is_strong = random.random((100, code.n)) < strong_share
+    noise_var = np.where(is_strong, 1e-4, 1) * 10 ** (-weak_esn0_db / 10)
+    received = random.normal(code.modulate(bits), noise_var**0.5)
+    vector, plain = (wrong_frames(r, bits).sum() for r in decode_both(code, 4, received, noise_var))
+    assert 10 < plain < 60
+    assert vector <= plain + 5  # As hard decisions, the weak symbols lose nearly every frame.
+
+
 def test_a_few_huge_values_do_not_drown_the_rest():
     code = gr_pcm.design(256, 512, "2pam")
     bits, received, noise_var = transmit(code, 3, 100)

@@ -30,6 +30,14 @@ _CERTAIN_LLR = 32.0
 # than LLRs. The clip is then raised by the factor, and the means are taken again.
 _MAX_CLIPPED_SHARE = 0.4
 _CLIP_FACTOR = 16
+# But a level that has this share of doubtful values, and as many huge ones, does hold LLRs. It is
+# of a strong signal, part of which is jammed or in a deep fade.
+_MIN_MIXED_SHARE = 1 / 16
+_MIN_DOUBTFUL_LLR = 0.125
+_MAX_DOUBTFUL_LLR = 2.0
+_HUGE_LLR = 256.0
+# Such weak symbols are weak on every level, so they keep even the strongest mean off the clip.
+_MAX_MIXED_MEAN = _CERTAIN_LLR - 0.25
 # The most fixed-point steps that the strongest level's mean magnitude may take.
 _MAX_MEAN_STEPS = 8192.0
 # The clip and the scale stop here, within the range of a float32.
@@ -48,6 +56,7 @@ def choose_scale(soft: Rows, gain: float, plan: Plan) -> float:
     clip = _CERTAIN_LLR
     while True:
         scale = 0.0
+        weakest_level = 0
         weakest_mean = clip
         strongest_mean = 0.0
         for level in range(len(plan.resolution)):
@@ -61,10 +70,14 @@ def choose_scale(soft: Rows, gain: float, plan: Plan) -> float:
             strongest_mean = max(strongest_mean, mean)
             if plan.resolution[level] > 0 and 0 < mean <= weakest_mean:
                 scale = plan.resolution[level] / mean
+                weakest_level = level
                 weakest_mean = mean
         if strongest_mean == 0:
             return 0.0
-        if weakest_mean < _MAX_CLIPPED_SHARE * clip or scale == 0 or clip > _MAX_FLOAT:
+        is_clip_right = weakest_mean < _MAX_CLIPPED_SHARE * clip
+        if not is_clip_right and strongest_mean < _MAX_MIXED_MEAN:
+            is_clip_right = _mixes_doubtful_and_huge(soft, gain, plan, weakest_level)
+        if is_clip_right or scale == 0 or clip > _MAX_FLOAT:
             return min(scale or 1.0, _MAX_MEAN_STEPS / strongest_mean, _MAX_FLOAT)
         clip *= _CLIP_FACTOR
 
@@ -111,6 +124,22 @@ def load_level(
         _look_up_llrs(table, level, block * LANES, plan, paths, width)
     for i in range((length + plan.n) * width, 2 * length * width):
         paths.llr[i] = splat(plan.unsent_llr[level])
+
+
+@inlined
+def _mixes_doubtful_and_huge(soft: Rows, gain: float, plan: Plan, level: int) -> bool:
+    """Whether a level has many huge soft values, and many that are small but not erased."""
+    vector_count = plan.vectors_per_plane << level
+    values = soft + (vector_count - plan.vectors_per_plane)
+    doubtful = splat(0.0)
+    huge = splat(0.0)
+    for i in range(vector_count):
+        size = magnitude(zero_unless_finite(values[i] * gain, values[i]))
+        distance_outside = maximum(size - _MAX_DOUBTFUL_LLR, -size + _MIN_DOUBTFUL_LLR)
+        doubtful = where(distance_outside, doubtful + 1.0, doubtful)
+        huge = where(size - _HUGE_LLR, huge, huge + 1.0)
+    # In a short frame, a single such value is mere chance.
+    return bool(min(total(doubtful), total(huge)) > 1 + _MIN_MIXED_SHARE * (plan.n << level))
 
 
 @inlined
