@@ -28,10 +28,13 @@ WATERFALL_BLER = 0.3
 LEAST_FALL = 1.4
 
 
-def enclose(code: gr_pcm.Code, bler: float, errors: int, **settings: Any) -> gr_pcm.Results:
+def enclose(
+    code: gr_pcm.Code, bler: float, errors: int, step_db: float = FINE_STEP_DB, **settings: Any
+) -> gr_pcm.Results:
     """Raise Eb/N0 until the error rate is `bler` or less, and keep the last two points.
 
-    Each point counts `errors` wrong frames. `settings` go to `simulate`.
+    Each point counts `errors` wrong frames, and the steps begin at `step_db`. `settings`
+    go to `simulate`.
     """
 
     def measure(ebn0_db: float, **limits: int) -> gr_pcm.Point:
@@ -41,7 +44,6 @@ def enclose(code: gr_pcm.Code, bler: float, errors: int, **settings: Any) -> gr_
     while measure(ebn0_db, max_frames=COARSE_FRAMES).bler == 1:
         ebn0_db += COARSE_STEP_DB
 
-    step_db = FINE_STEP_DB
     above = below = measure(ebn0_db - COARSE_STEP_DB, errors=errors)
     while below.bler > bler:
         above, below = below, measure(below.ebn0_db + step_db, errors=errors)

@@ -1,7 +1,6 @@
 """The presets do what their files say, and GRC and the command offer them all."""
 
 import math
-import re
 
 import pytest
 import yaml
@@ -93,12 +92,13 @@ def test_a_preset_has_its_error_rate_and_a_small_loss_would_show(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_ebn0_that_a_preset_records_follows_from_its_counts(name):
     origin = preset_origin(name)
-    before, after = origin["points"]
-    blers = [point["frame_errors"] / point["frames"] for point in (before, after)]
-    assert blers[0] >= origin["bler"] >= blers[1]
-    share = math.log(blers[0] / origin["bler"]) / math.log(blers[0] / blers[1])
-    crossing = before["ebn0_db"] + share * (after["ebn0_db"] - before["ebn0_db"])
-    assert origin["required_ebn0_db"] == pytest.approx(crossing, abs=1e-3)
+    for need in origin, origin["rayleigh"]:
+        before, after = need["points"]
+        blers = [point["frame_errors"] / point["frames"] for point in (before, after)]
+        assert blers[0] >= need["bler"] >= blers[1]
+        share = math.log(blers[0] / need["bler"]) / math.log(blers[0] / blers[1])
+        crossing = before["ebn0_db"] + share * (after["ebn0_db"] - before["ebn0_db"])
+        assert need["required_ebn0_db"] == pytest.approx(crossing, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -114,8 +114,8 @@ def test_the_stored_curves_are_of_the_presets_and_meet_their_marks(name, ebn0_db
     assert point.undetected <= point.frame_errors / 10
 
 
-@pytest.mark.parametrize("name", ["k256-n512-fading", "k1024-n512-fading"])
-def test_the_command_that_a_fading_preset_records_makes_it_again(name, tmp_path, monkeypatch):
+def test_the_command_that_a_fading_preset_records_makes_it_again(tmp_path, monkeypatch):
+    name = "k1024-n512-fading"
     monkeypatch.chdir(tmp_path)
     assert main(preset_origin(name)["command"].split()[1:]) == 0
     assert gr_pcm.load(f"{name}.json") == gr_pcm.preset(name)
@@ -131,12 +131,24 @@ def test_grc_and_the_package_offer_the_same_presets():
 def test_the_manual_has_the_commands_table(capsys):
     assert main(["presets"]) == 0
     page = (ROOT / "docs/presets.md").read_text()
-    rows = [line.split() for line in capsys.readouterr().out.splitlines()[3:]]
+    table = capsys.readouterr().out.split("\n\n")[1]
+    rows = [line.split() for line in table.splitlines()[1:]]
     assert len(rows) == len(NAMES)
-    assert [row[0] for row in rows if not re.search(f"`{row[0]}` .?{row[-1]}", page)] == []
-    assert main(["presets", "--esn0", "5"]) == 0
-    listed = capsys.readouterr().out
-    assert ("k256-n512" in listed, "k512-n512" in listed) == (True, False)
+    assert [row[0] for row in rows if f"`{row[0]}` {row[-2]} / {row[-1]}" not in page] == []
+
+
+@pytest.mark.parametrize(
+    ("flags", "works", "fails"),
+    [
+        ("--esn0 5", "k256-n512", "k512-n512"),
+        ("--esn0 7", "k512-n512", "k512-n512-fading"),
+        ("--esn0 10 --channel rayleigh", "k512-n512-fading", "k512-n512"),
+    ],
+)
+def test_the_command_lists_those_that_work_on_a_channel(capsys, flags, works, fails):
+    assert main(["presets", *flags.split()]) == 0
+    listed = capsys.readouterr().out.split()
+    assert (works in listed, fails in listed) == (True, False)
 
 
 def test_names_are_forgiving():

@@ -6,6 +6,7 @@ import pytest
 
 import gr_pcm
 from gr_pcm import PacketCodec, preset
+from gr_pcm.packet.standalone.layout import LayoutTable
 from references import is_plausible, random_code
 
 SHAPED = PacketCodec(preset("k512-n512"))
@@ -138,6 +139,26 @@ def test_the_short_codewords_at_the_end_are_not_the_weakest_link(codec, length, 
     packets, symbols = sent(codec, length, 1500)
     count = lost(packets, codec.decode_many(symbols + noise(symbols.shape, esn0_db)))
     assert is_plausible(count, 1500, 0, 0.01)  # Not strengthened, they lose over 3%.
+
+
+@pytest.mark.parametrize(
+    ("name", "tail", "esn0_db"),
+    [
+        ("k512-n512-fading", None, 10),
+        ("k1024-n2048-fading", "k256-n512-fading", 5),
+        ("k4096-n2048-fading", "k1024-n512-fading", 18),
+        ("k8192-n2048-fading", "k2048-n512-fading", 31),
+    ],
+)
+def test_a_fading_preset_ends_in_its_own_family_and_gets_through_fading(name, tail, esn0_db):
+    code = preset(name)
+    codec = PacketCodec(code)
+    assert LayoutTable(code).codes == [code] + ([preset(tail)] if tail else [])
+    packets, symbols = sent(codec, code.k // 8 + 10, 40)
+    assert symbols.shape[1] == 32 + (code.n + 512) // 2
+    variances = 10 ** (-esn0_db / 10) / np.random.default_rng(2).exponential(size=symbols.shape)
+    received = symbols + noise(symbols.shape, 0) * variances**0.5
+    assert lost(packets, codec.decode_many(received, list(variances))) <= 1
 
 
 def test_each_symbols_variance_is_used():
