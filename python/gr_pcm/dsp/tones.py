@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._support.jit import inlined, kernel
 from .arrays import Positions, Samples, Symbols
-from .frequency import strongest_tone
+from .frequency import frequency_shift, strongest_tone
 from .moments import mean_and_power
 
 # No more are taken from one stretch of signal, which bounds the work.
