@@ -22,7 +22,7 @@ from ..polar.decoders.methods import METHODS
 from ..polar.encoder import Encoder
 from ..simd.lowering import LANES
 from .code import Code, binary_part, checked_code, label_priors, reorder_symbols
-from .demap import received_frames
+from .demap import ReceivedFrames, received_frames
 from .soft_planes import as_planes, with_finite_certainties
 
 MAX_LIST_SIZE = 1024
@@ -214,7 +214,8 @@ class Decoder:
         Raises:
             ValueError: If an array has the wrong shape or kind, or a variance is negative.
         """
-        return self._without_shaping_bits(self._decode_symbols(received, noise_var))
+        frames = received_frames(self._code, received, noise_var)
+        return self._without_shaping_bits(self._decode_symbols(frames))
 
     def decode_with_symbols(
         self, received: ArrayLike, noise_var: ArrayLike
@@ -234,7 +235,8 @@ class Decoder:
         Raises:
             ValueError: If an array has the wrong shape or kind, or a variance is negative.
         """
-        decoded = self._decode_symbols(received, noise_var, needs_shaping_bits=True)
+        frames = received_frames(self._code, received, noise_var)
+        decoded = self._decode_symbols(frames, needs_shaping_bits=True)
         result = self._without_shaping_bits(decoded)
         k = self._code.k
         payloads = result.bits.reshape(-1, k)
@@ -275,10 +277,10 @@ class Decoder:
         return DecodeResult(payloads, decoded.ok)
 
     def _decode_symbols(
-        self, received: ArrayLike, noise_var: ArrayLike, *, needs_shaping_bits: bool = False
+        self, received: ReceivedFrames, *, needs_shaping_bits: bool = False
     ) -> DecodeResult:
         """Demap and decode, with a result like that of `_decode_batch`."""
-        frames, variances, batch_shape = received_frames(self._code, received, noise_var)
+        frames, variances, batch_shape = received
         points = self._labelled_points
 
         def samples_as_planes(selection: FrameSelection) -> NDArray[np.float32]:
