@@ -44,6 +44,11 @@ CASES = {
         20,
         lambda random: {"echoes": [(random.uniform(4, 8), 0.5**0.5 * phasor(random))]},
     ),
+    "an echo that is the stronger": (
+        "k1024-n512",
+        20,
+        lambda random: {"echoes": [(random.uniform(2, 6), 2**0.5 * phasor(random))]},
+    ),
 }
 
 

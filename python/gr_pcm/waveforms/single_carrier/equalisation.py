@@ -33,8 +33,9 @@ class Taps(NamedTuple):
 
 
 SHORT_EQUALISER = Taps(past=9, future=4, significance=4.0)
-# Undoing a strong echo takes taps at many multiples of its delay.
-LONG_EQUALISER = Taps(past=72, future=12, significance=5.5)
+# Undoing a strong echo takes taps at many multiples of its delay. They lie ahead if the later path
+# is the stronger.
+LONG_EQUALISER = Taps(past=72, future=72, significance=6.0)
 
 
 def equalised_symbols(synchroniser: Synchroniser, known: KnownSymbols, taps: Taps) -> Symbols:
