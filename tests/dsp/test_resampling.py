@@ -43,12 +43,25 @@ def test_all_that_would_fold_onto_the_band_is_rejected(sps):
 def test_the_outputs_do_not_depend_on_the_cuts_and_nan_is_zero(sps):
     random = np.random.default_rng(0)
     stream = random.normal(size=2 * int(100 * sps)).view(complex)
+    stream[random.integers(len(stream), size=len(stream) // 20)] *= 30
     stream[[3, 77]] = 0
     whole = downconverter(sps, 0.0123).feed(stream)
     stream[[3, 77]] = complex(np.nan, np.inf)
     converter = downconverter(sps, 0.0123)
     pieces = np.split(stream, np.sort([0, 1, 2, *random.integers(len(stream), size=60)]))
     assert np.array_equal(np.concatenate([converter.feed(piece) for piece in pieces]), whole)
+
+
+@pytest.mark.parametrize("sps", [2.5, 20.48])
+def test_impulses_are_blanked_and_a_sudden_start_is_not(sps):
+    times = np.arange(3000)
+    clean = tone(0.1, times) * (times >= 500)
+    stream = clean.copy()
+    stream[[100, 900, 907, 1500, 1501, 1502, 2047]] += 10
+    outputs = downconverter(sps, 0.1).feed(stream)
+    assert abs(outputs - downconverter(sps, 0.1).feed(clean)).max() < 1e-5
+    half_way = np.argmax(outputs.real > 0.5) * sps / 4
+    assert half_way == pytest.approx(499.5 + sps / 8, abs=sps / 8)
 
 
 @pytest.mark.parametrize("sps", RATES)

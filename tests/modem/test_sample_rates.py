@@ -73,6 +73,15 @@ def test_a_neighbour_is_rejected_by_50_db(distance):
     assert (burst.data, burst.esn0_db > 50 - 30) == (DATA, True)
 
 
+@pytest.mark.parametrize("sps", [2.5, 20.48])
+def test_impulses_are_blanked_before_they_are_spread(sps):
+    random = np.random.default_rng(0)
+    samples = impairments.received(recording(sps, 0.2), 20, random, sps=sps)
+    samples[::300] += 100
+    (burst,) = heard(samples, sps, 0.2)
+    assert (burst.data, burst.esn0_db > 19) == (DATA, True)
+
+
 def test_the_cuts_of_a_stream_and_its_nans_change_nothing():
     random = np.random.default_rng(0)
     samples = impairments.received(np.tile(recording(2.5, 0.2), 2), 12, random, sps=2.5, dc=1)

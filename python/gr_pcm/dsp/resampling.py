@@ -10,6 +10,7 @@ from .arrays import Samples
 from .lowpass import lowpass
 from .oscillator import Oscillator
 from .sample_buffer import SampleBuffer
+from .stream_blanker import REACH, blank_isolated_impulses
 
 _REJECTION_DB = 80
 # Instants are rounded to this share of a cycle at the passband's edge, or less. The error is then
@@ -60,7 +61,7 @@ class Resampler:
 class Downconverter:
     """Moves one signal of a stream to 0 Hz and resamples it, however the stream is cut.
 
-    It keeps only the samples that its filter still needs.
+    It blanks impulses on the way, and keeps only the samples that it still needs.
 
     Args:
         resampler: Makes the new rate.
@@ -70,8 +71,13 @@ class Downconverter:
     def __init__(self, resampler: Resampler, frequency: float) -> None:
         self._resampler = resampler
         self._oscillator = Oscillator(-frequency) if frequency else None
-        self._buffer = SampleBuffer(start=resampler.first_needed(0))
+        self._buffer = SampleBuffer(start=resampler.first_needed(0) - 2 * REACH)
         self._next_output = 0
+
+    @staticmethod
+    def lookahead(resampler: Resampler) -> int:
+        """How many input samples must follow an output's instant, with this resampler."""
+        return resampler.lookahead + REACH
 
     def feed(self, samples: NDArray[np.complexfloating]) -> Samples:
         """Take the next samples, of which NaN counts as 0, and give the outputs that they allow."""
@@ -81,15 +87,17 @@ class Downconverter:
         buffer.extend(samples)
         if self._oscillator is not None:
             self._oscillator.mix(buffer.between(first_new, buffer.end), first_new)
+        blank_isolated_impulses(buffer.between(first_new - 2 * REACH, buffer.end))
 
         first = self._next_output
-        end = max(math.floor((buffer.end - resampler.lookahead) / resampler.step) + 1, first)
+        last_instant = buffer.end - self.lookahead(resampler)
+        end = max(math.floor(last_instant / resampler.step) + 1, first)
         origin = resampler.first_needed(first)
         outputs = resampler.outputs(buffer.between(origin, buffer.end), origin, first, end)
         self._next_output = end
-        buffer.forget_before(min(resampler.first_needed(end), buffer.end))
+        buffer.forget_before(min(resampler.first_needed(end), buffer.end - 2 * REACH))
         return outputs
 
     def flush(self) -> Samples:
         """The outputs up to the stream's end, as if silence followed it."""
-        return self.feed(np.zeros(self._resampler.lookahead, np.complex64))
+        return self.feed(np.zeros(self.lookahead(self._resampler), np.complex64))

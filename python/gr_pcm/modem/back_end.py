@@ -8,6 +8,7 @@ from ..dsp.arrays import Samples, Symbols
 from ..dsp.moments import mean_and_power
 from ..dsp.oscillator import Oscillator
 from ..dsp.peak_limiting import PeakLimiter, clip
+from ..dsp.resampling import Downconverter
 from .power import HeldPower
 from .sampling import Sampling
 
@@ -38,7 +39,7 @@ class BackEnd:
         self._spread = 0.0
         if not sampling.is_direct:
             self._spread = sampling.to_radio.lookahead * sampling.ratio
-            self._spread += sampling.from_radio.lookahead
+            self._spread += Downconverter.lookahead(sampling.from_radio)
 
     @property
     def symbol_energy(self) -> float:

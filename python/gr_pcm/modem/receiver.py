@@ -8,7 +8,7 @@ from .._support.integers import chunk_slices
 from ..codec.code import Code
 from ..codec.decoder import Decoder
 from ..codec.stored import preset, preset_name_of
-from ..dsp.oscillator import Oscillator
+from ..dsp.resampling import Downconverter, Resampler
 from ..packet.decoder_cache import DecoderCache
 from .burst import Burst
 from .burst_reader import BurstReader
@@ -124,7 +124,7 @@ def _checked_samples(samples: ArrayLike) -> NDArray[np.complexfloating]:
 
 def warm_up(code: Code, list_size: int, profile: str) -> None:
     """Compile all that a receiver of this code runs, so that it need not while samples wait."""
-    Oscillator(0).mix(np.zeros(1, np.complex64))
+    Downconverter(Resampler(step=16, passband=0.01), frequency=0.25).flush()
     codes = [code]
     if preset_name_of(code) is not None:
         codes.append(preset("k512-n512"))  # A receiver that follows presets may meet a shaped one.
