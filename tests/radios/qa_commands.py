@@ -189,3 +189,12 @@ def test_the_doctor_names_drivers_by_their_files(monkeypatch):
     monkeypatch.setenv("SOAPY_SDR_ROOT", str(Path.cwd()))
     soapy, uhd, _ = _check_radio_drivers()
     assert (soapy.state, soapy.cure, uhd.state) == ("hackrf, lime, plutosdr", None, "installed")
+
+
+def test_a_slow_link_is_not_given_up_between_two_bursts(monkeypatch):
+    monkeypatch.setattr("gr_pcm.flowgraphs.receive._DEFAULT_TIMEOUT_SECONDS", 0.05)
+    content, signal_flags = file_of(1988), "--rate 1M --symbol-rate 16k --offset -100k"
+    run(f"send FILE --to a.cf32 {signal_flags}")  # Two bursts of 0.3 s each.
+    Bench(RTLSDR, np.fromfile("a.cf32", np.complex64)).install(monkeypatch)
+    assert run(f"receive --from soapy:rtlsdr --freq 433.92M {signal_flags} -o got") == 0
+    assert Path("got").read_bytes() == content
