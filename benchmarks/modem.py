@@ -1,6 +1,6 @@
-"""The burst modem's figures in the manual. All four parts take about ten minutes.
+"""The burst modem's figures in the manual. All three parts take about seven minutes.
 
-scripts/run python benchmarks/modem.py [speed] [losses] [presets] [quiet]
+scripts/run python benchmarks/modem.py [speed] [losses] [quiet]
 """
 
 import itertools
@@ -87,28 +87,6 @@ def print_losses() -> None:
         esn0_db, counts = esn0_for_target("paper", faults, first_db)
         rows.append([name, counts, f"{esn0_db:.2f}", f"{esn0_db - perfect_db:.2f}"])
     print_table(["channel", "lost on either side of 1%", "Es/N0 for 1%", "loss, dB"], rows)
-
-
-def print_presets() -> None:
-    """Compare an unshaped and a shaped code, by Es/N0 and by peak-to-average power ratio (PAPR)."""
-    rows = []
-    for preset, first_db in ("paper", 7.05), ("k512-n512", 6.45):
-        esn0_db, counts = esn0_for_target(preset, impairments.any_gain, first_db)
-        burst = Transmitter(gr_pcm.preset(preset), peak=1).burst(bytes(65_535))
-        power = abs(burst[2000:-2000]) ** 2  # The payload alone.
-        mean = power.mean()
-        ratios = [power.max() / mean, np.quantile(power, 0.999) / mean, mean]
-        decibels = [f"{10 * np.log10(ratio):.1f}" for ratio in ratios]
-        rows.append([f"`{preset}`", counts, f"{esn0_db:.2f}", *decibels])
-    headers = [
-        "code",
-        "lost on either side of 1%",
-        "Es/N0 for 1%",
-        "peak to average, dB",
-        "passed by 1 sample in 1,000",
-        "mean power, dB of `peak`²",
-    ]
-    print_table(headers, rows)
 
 
 def stock_chain() -> list[gr.basic_block]:
@@ -202,7 +180,6 @@ PARTS = {
     "quiet": print_quiet,
     "speed": print_speed,
     "losses": print_losses,
-    "presets": print_presets,
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The tables of docs/sample-rates.md. All parts take about seven minutes on one core.
+"""The tables of docs/sample-rates.md. All parts take about five minutes on one core.
 
 scripts/run python benchmarks/sample_rates.py [losses] [neighbours] [speed]
 """
