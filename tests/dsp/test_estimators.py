@@ -72,6 +72,15 @@ def test_one_step_finds_a_small_error_of_the_clock(delay, stretch):
     assert found[1] == pytest.approx(stretch, abs=1.5e-5)
 
 
+@pytest.mark.parametrize("count", [1, 4, 15, 40])
+def test_the_tone_in_a_few_samples_is_that_of_their_periodogram(count):
+    samples = (tone(-0.13, count) + 0.1 * qpsk(count)).astype(complex)
+    powers = abs(np.fft.fft(samples, 2 ** (2 * count).bit_length())) ** 2
+    found = strongest_tone(samples, max_frequency=0.5)
+    assert found.power == pytest.approx(powers.max())
+    assert count == 1 or found.frequency == pytest.approx(-0.13, abs=0.05 / count)
+
+
 def test_the_equaliser_undoes_an_echo_between_the_known_symbols_too():
     sent, taps = qpsk(1000), 8
     received = np.convolve(sent, [2j, 0.6])[:1000]

@@ -61,6 +61,8 @@ def noise_var(value: Any) -> float:
 
 def noise_vars(value: Any, shape: tuple[int, ...]) -> float | NDArray[Any]:
     """Check one noise variance, or an array of them, which is broadcast to the symbols' shape."""
+    if type(value) is float and 0 <= value < math.inf:  # The usual case, and a receiver's.
+        return value
     if np.isscalar(value) or value is None or getattr(value, "ndim", 1) == 0:
         return noise_var(value)
     values = reals("noise_var", value)

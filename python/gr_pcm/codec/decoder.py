@@ -317,6 +317,15 @@ class Decoder:
             bit_count += self._shaping_bit_count
         bits = np.empty((math.prod(batch_shape), bit_count), np.uint8)
         ok = np.zeros(len(bits), bool)
+        result = DecodeResult(bits.reshape(*batch_shape, bit_count), ok.reshape(batch_shape))
+
+        if len(bits) == 1:  # For one short frame, sharing out the work would take longer than it.
+            planes = reorder_symbols(self._code, planes_of(slice(None)))
+            for list_decoder in self._list_decoders:
+                self._decode_planes(list_decoder, planes, gain, bits, ok)
+                if ok[0]:
+                    break
+            return result
 
         def decode_chunk(list_decoder: ListDecoder, chunk: FrameIndices) -> None:
             # Consecutive frames are taken as a slice, which copies nothing.
@@ -325,9 +334,7 @@ class Decoder:
             chunk_bits = bits[selection]
             chunk_ok = ok[selection]
             planes = reorder_symbols(self._code, planes_of(selection))
-            list_decoder.decode_into(planes, gain, chunk_bits, chunk_ok)
-            if self._shaping_check:
-                chunk_ok[chunk_ok] = self._shaping_check(chunk_bits[chunk_ok])
+            self._decode_planes(list_decoder, planes, gain, chunk_bits, chunk_ok)
             if not is_consecutive:
                 bits[selection] = chunk_bits
                 ok[selection] = chunk_ok
@@ -344,8 +351,20 @@ class Decoder:
             else:
                 for chunk in chunks:
                     decode_chunk(list_decoder, chunk)
+        return result
 
-        return DecodeResult(bits.reshape(*batch_shape, bit_count), ok.reshape(batch_shape))
+    def _decode_planes(
+        self,
+        list_decoder: ListDecoder,
+        planes: NDArray[np.float32],
+        gain: float,
+        bits: NDArray[np.uint8],
+        ok: NDArray[np.bool_],
+    ) -> None:
+        """Decode into `bits` and `ok` with one list size, and check any shaping bits."""
+        list_decoder.decode_into(planes, gain, bits, ok)
+        if self._shaping_check:
+            ok[ok] = self._shaping_check(bits[ok])
 
     def _split_into_chunks(
         self, frames: FrameIndices, list_decoder: ListDecoder, chunk_values: int

@@ -21,7 +21,8 @@ def as_planes(soft: NDArray[Any]) -> NDArray[np.float32]:
     """
     if soft.dtype.itemsize > 4:  # A huge value must not overflow, and so become an erasure.
         soft = np.where(np.isinf(soft), soft, np.clip(soft, -_MAX_SOFT_VALUE, _MAX_SOFT_VALUE))
-    return np.require(soft.swapaxes(1, 2), np.float32, ["C_CONTIGUOUS", "WRITEABLE", "ALIGNED"])
+    planes = np.ascontiguousarray(soft.swapaxes(1, 2), np.float32)
+    return planes if planes.flags.carray else planes.copy()  # It must be aligned and writable.
 
 
 def with_finite_certainties(planes: NDArray[np.float32]) -> NDArray[np.float32]:

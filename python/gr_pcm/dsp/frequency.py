@@ -15,6 +15,8 @@ from .arrays import Samples
 
 _RAMP_LENGTH = 128
 _VECTORS_PER_RAMP = 2 * _RAMP_LENGTH // LANES
+# Up to this many samples times bins, summing each bin is quicker than calling NumPy's FFT.
+_MAX_DIRECT_PRODUCTS = 256
 
 
 class Tone(NamedTuple):
@@ -33,13 +35,31 @@ def strongest_tone(samples: NDArray[np.complex128], max_frequency: float) -> Ton
     """Find the periodogram's highest peak within ±`max_frequency` cycles a sample."""
     # The first power of two above twice the length: bins that close can be interpolated.
     fft_size = 2 ** (2 * len(samples)).bit_length()
-    spectrum = np.fft.fft(samples, fft_size)
-    return Tone(*_interpolated_peak(spectrum, int(max_frequency * fft_size)))
+    max_bin = int(max_frequency * fft_size)
+    if len(samples) * max_bin > _MAX_DIRECT_PRODUCTS:
+        spectrum = np.fft.fft(samples, fft_size)
+    else:
+        spectrum = np.empty(fft_size, complex)
+        _transform_directly(samples, max_bin + 1, spectrum)
+    return Tone(*_interpolated_peak(spectrum, max_bin))
 
 
 def frequency_shift(samples: Samples, frequency: float) -> None:
     """Multiply sample i by exp(2πj `frequency` i), in place. The unit is cycles a sample."""
     _rotate(samples, 2 * np.pi * frequency, np.empty(2 * _RAMP_LENGTH, np.complex64))
+
+
+@kernel
+def _transform_directly(
+    samples: NDArray[np.complex128], max_bin: int, spectrum: NDArray[np.complex128]
+) -> None:
+    """Write the bins from -`max_bin` to `max_bin` of the samples' zero-padded DFT."""
+    for index in range(-max_bin, max_bin + 1):
+        step = cmath.exp(-2j * math.pi * index / len(spectrum))
+        total = 0j
+        for i in range(len(samples) - 1, -1, -1):  # This is Horner's rule.
+            total = total * step + samples[i]
+        spectrum[index] = total
 
 
 @kernel

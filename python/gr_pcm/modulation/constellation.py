@@ -123,7 +123,7 @@ def constellation_name(points: Points) -> str:
 
 def dimensions(points: Points) -> int:
     """The real dimensions of a symbol: 2 for complex points, and 1 for real ones."""
-    return 2 if np.iscomplexobj(points) else 1
+    return 2 if points.dtype.kind == "c" else 1
 
 
 def _is_path(text: str) -> bool:

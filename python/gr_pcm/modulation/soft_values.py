@@ -81,7 +81,7 @@ def antipodal_gain(
 
     It is None for any other points, and wherever `soft_planes` would work in double precision.
     """
-    if labelled_points.shape != (2,) or np.iscomplexobj(labelled_points):
+    if labelled_points.shape != (2,) or dimensions(labelled_points) == 2:
         return None
     is_float32 = isinstance(noise_var, float) and noise_var >= _MIN_FLOAT32_NOISE_VAR
     if is_float32 and labelled_points[0] == -labelled_points[1]:

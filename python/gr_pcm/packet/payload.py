@@ -102,7 +102,9 @@ class PayloadDecoder:
 
     def is_beyond_capacity(self, noise_var: NoiseVar) -> bool:
         """Whether symbols with this much noise hold fewer bits than the codewords do."""
-        capacity = np.log2(1 + 1 / noise_var).mean()
+        capacity = np.log2(1 + 1 / noise_var)
+        if isinstance(noise_var, np.ndarray):
+            capacity = capacity.mean()
         return bool(capacity * symbols_per_codeword(self._code) < self._code.k)
 
     def known_symbols(self) -> Symbols:

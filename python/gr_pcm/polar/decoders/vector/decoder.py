@@ -34,9 +34,10 @@ class VectorDecoder:
         self, soft: NDArray[np.float32], gain: float, bits: NDArray[np.uint8], ok: NDArray[np.bool_]
     ) -> None:
         """Decode a batch of frames into `bits` and `ok`, as `ListDecoder` specifies."""
-        padding = round_up(self._n, LANES) - self._n
-        if padding:
-            soft = np.pad(soft, ((0, 0), (0, 0), (0, padding)))
+        if self._n % LANES:
+            padded = np.zeros((*soft.shape[:2], round_up(self._n, LANES)), np.float32)
+            padded[..., : self._n] = soft
+            soft = padded
         _decode(
             soft,
             gain,
