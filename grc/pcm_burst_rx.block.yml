@@ -12,7 +12,7 @@ parameters:
   label: Profile
   dtype: enum
   default: standard
-  options: [standard]
+  options: [standard, short, weak]
 - id: samples_per_symbol
   label: Samples/Symbol
   dtype: real

@@ -6,6 +6,11 @@ import numpy as np
 from scipy import fft, ndimage
 
 
+def symbols_in(burst, sps=4):
+    """How many symbols a burst has, without its pulses' ends and its silence."""
+    return len(np.trim_zeros(burst)) // sps - 12
+
+
 def _delayed(signal, samples):
     return fft.ifft(fft.fft(signal) * np.exp(-2j * np.pi * fft.fftfreq(len(signal)) * samples))
 

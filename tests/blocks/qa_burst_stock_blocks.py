@@ -51,8 +51,21 @@ def test_the_longest_burst_passes_tagged_stream_blocks():
     post(sender, bytes(65_535))
     with running(flowgraph):
         wait_until(store.num_messages)
-    lengths = [Transmitter(gr_pcm.preset(n)).burst_length(65_535) for n in gr_pcm.preset_names()]
+    codes = map(gr_pcm.preset, gr_pcm.preset_names())
+    lengths = [Transmitter(code).burst_length(65_535) for code in codes if 2 * code.k >= code.n]
     assert cutter.nitems_read(0) == max(lengths)
+
+
+def test_a_burst_that_may_not_fit_the_buffers_is_warned_of(caplog):
+    flowgraph, sender = gr.top_block(), pcm.burst_tx(samples_per_symbol=2)
+    flowgraph.connect(sender, to_pdu())
+    sender.set_code(gr_pcm.preset("k512-n16384"))
+    with running(flowgraph):
+        post(sender, bytes(100))
+        wait_until(lambda: sender.packets)
+        assert "may stall" not in caplog.text
+        post(sender, bytes(4200))
+        wait_until(lambda: "may stall" in caplog.text)
 
 
 @pytest.mark.parametrize(

@@ -149,6 +149,19 @@ def test_pieces_of_one_size_fill_the_gaps_among_those_of_another():
     assert (status, Path("got").read_bytes()) == (0, content)
 
 
+@pytest.mark.parametrize(
+    ("profile", "esn0_db", "symbols"), [("short", 9, 918), ("weak", -8, 18_264)]
+)
+def test_a_profile_sends_with_its_own_code(capsys, profile, esn0_db, symbols):
+    content = file_of(100)
+    assert run(f"send sent --to x.cf32 --profile {profile} --esn0 {esn0_db}") == 0
+    assert Path("x.cf32").stat().st_size == 8 * 4 * symbols
+    assert run("receive --from x.cf32 -o got") == 1
+    assert "--profile" in capsys.readouterr().out
+    assert run(f"receive --from x.cf32 -o got --profile {profile}") == 0
+    assert Path("got").read_bytes() == content
+
+
 def test_another_code_is_named(capsys):
     file_of(99)
     gr_pcm.design(100, 128, "qpsk").save("other")

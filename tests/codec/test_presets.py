@@ -42,6 +42,11 @@ HIGH_BLER_COUNTS = {
     "k7168-n2048": (0.45, 249, 1_464),
     "k8192-n2048": (0.45, 267, 1_464),
     "k512-n512-list1024": (0.65, 600, 5_859),
+    "k160-n224": (1.5, 3114, 13_392),
+    "k512-n2048": (1.0, 341, 1_500),
+    "k512-n4096": (1.0, 361, 1_500),
+    "k832-n14976": (0.8, 286, 1_500),
+    "k512-n16384": (1.0, 369, 1_500),
     # These are held in Rayleigh fading, below the Eb/N0 that they record for 1e-2 there.
     "k256-n512-fading": (1.0, 471, 2_929),
     "k512-n512-fading": (0.85, 473, 2_929),
@@ -79,7 +84,7 @@ def test_a_preset_has_its_error_rate_and_a_small_loss_would_show(name):
             channel=need["channel"],
             list_size=origin["list_size"],
             errors=10**9,
-            max_frames=(150_000 if is_for_fading else 300_000) // code.n,
+            max_frames=max((150_000 if is_for_fading else 300_000) // code.n, 100),
             seed=77,
         ).points
         return is_plausible(point.frame_errors, point.frames, 0.9 * bler, 1.1 * bler)

@@ -174,6 +174,23 @@ class Flowgraph:
             to_pdu = self.add("pdu_tagged_stream_to_pdu", type=item, tag="packet_len")
             self.connections += [[tap, "0", to_pdu, "0"], [to_pdu, "pdus", block, "in"]]
 
+    def add_burst_links(self, profile):
+        """A packet through each burst transmitter and receiver, with the profile's own code."""
+        modem = {"code": None, "profile": profile, "samples_per_symbol": 2}
+        tags = {"type": "byte", "packet_len": 8, "len_tag_key": "packet_len"}
+        source = self.add("blocks_vector_source_x", type="byte", vector=[1] * 8, repeat=False)
+        tagger = self.add("blocks_stream_to_tagged_stream", **tags)
+        to_pdu = self.add("pdu_tagged_stream_to_pdu", type="byte", tag="packet_len")
+        sender = self.add("pcm_burst_tx", **modem)
+        stream_sender = self.add("pcm_burst_stream_tx", packet_size=8, **modem)
+        receiver = self.add("pcm_burst_rx", f"heard_{profile}", **modem)
+        stream_receiver = self.add("pcm_burst_stream_rx", f"heard_stream_{profile}", **modem)
+        sink = self.add("blocks_null_sink", type="byte")
+        chains = [source, tagger, to_pdu], [source, stream_sender, receiver]
+        for chain in *chains, [sender, stream_receiver, sink]:
+            self.connections += [[a, "0", b, "0"] for a, b in pairwise(chain)]
+        self.connections.append([to_pdu, "pdus", sender, "pdus"])
+
     def save(self):
         options = {"id": "made", "generate_options": "no_gui", "run_options": "run"}
         content = {
@@ -224,6 +241,8 @@ def test_every_option_of_every_block():
     binary = flowgraph.add("variable_pcm_code", "binary", source="preset", preset="k64-n128")
     for i, output in enumerate(["symbols", "bits", "packed_bits"]):
         flowgraph.add_packet_links(f"pair_{i}", binary, output, unpacked=i == 1)
+    for profile in "standard", "short", "weak":
+        flowgraph.add_burst_links(profile)
     assert flowgraph.untried_options() == set()
 
     compiled(flowgraph.save())
@@ -235,9 +254,12 @@ for i in range({len(codes)}):
     code, errors = getattr(flowgraph, f"code_{{i}}"), getattr(flowgraph, f"errors_{{i}}")
     print("link", code.k, code.m, code.crc, errors.frames, errors.bit_errors)
 print("packets", *(block.packets for name, block in vars(flowgraph).items() if "pair_" in name))
+receivers = [block for name, block in vars(flowgraph).items() if "heard_" in name]
+print("bursts", *(receiver.reception.packets for receiver in receivers))
 """
     lines = run_python("-c", script).stdout.splitlines()
     assert "packets" + " 1" * 9 in lines
+    assert "bursts" + " 1" * 6 in lines
     links = [line.split()[1:] for line in lines if line.startswith("link")]
     assert [link[3:] for link in links] == [["5", "0"]] * len(codes)
     assert [link[0] for link in links[:3]] == ["512", "9", "12"]

@@ -6,6 +6,7 @@ import pytest
 import gr_pcm
 from gr_pcm.dsp.root_raised_cosine import RootRaisedCosine
 from gr_pcm.modem import Receiver, ReceiverStats, Transmitter
+from gr_pcm.modem.profiles import PROFILES
 from gr_pcm.packet.header import Header, fingerprint, preset_number
 from gr_pcm.waveforms.single_carrier.waveform import SingleCarrier
 
@@ -77,3 +78,21 @@ def test_a_long_burst_amid_false_claims_is_received_even_without_its_tail(kept):
     bursts, _ = heard(bare_headers([7000] * 5), burst[: int(kept * len(burst))], noise=0.02)
     assert [burst.data for burst in bursts if burst.ok] == [data]
     assert len(bursts) == 7
+
+
+@pytest.mark.parametrize(
+    ("profile", "length", "noise"), [("short", 1000, 0.01), ("weak", 700, 0.01), ("weak", 700, 1.0)]
+)
+def test_false_claims_in_the_other_profiles_cost_little_and_hide_no_burst(
+    work, profile, length, noise
+):
+    sender = Transmitter(None, SPS, profile=profile)
+    burst = sender.burst(bytes(length))
+    claim = burst[: PROFILES[profile].waveform(SPS).burst_length(0)]
+    samples = np.concatenate([*[claim] * 10, burst]).astype(complex)
+    samples += np.random.default_rng(0).normal(0, noise, 2 * len(samples)).view(complex)
+    receiver = Receiver(None, SPS, profile=profile, list_size=4)
+    bursts = receiver.feed(samples) + receiver.flush()
+    assert [burst.problem for burst in bursts] == ["payload"] * 10 + [None]
+    # Each complex symbol is two real ones, and a payload that fails is decoded twice.
+    assert work["decoded"] < 7 * len(samples) / SPS

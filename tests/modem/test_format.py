@@ -26,12 +26,33 @@ def complex_symbols(code, bits):
     return (frames[:, ::2] + 1j * frames[:, 1::2]) / 2**0.5
 
 
-def burst_by_the_page(code, number, data, sequence):
-    page = (ROOT / "docs/burst-format.md").read_text()
-    mask = np.frombuffer(
-        bytes.fromhex("".join(re.findall(r"^[0-9a-f]{64}$", page, re.M))), np.uint8
-    )
-    header_code = gr_pcm.Code("2pam", [0, 1], np.unpackbits(mask), crc="crc24", n=384)
+PAGE = (ROOT / "docs/burst-format.md").read_text()
+PILOT = (1 + 1j) / 2**0.5
+
+
+def header_code_by_the_page(profile):
+    if profile == "weak":
+        positions = " ".join(re.findall(r"^\d{4} [\d ]+$", PAGE, re.M)).split()
+        frozen = ~np.isin(np.arange(4096), np.array(positions, int))
+        return gr_pcm.Code("2pam", [0, 1], frozen, crc="crc24", n=3072)
+    digits, crc, n = (64, "crc24", 384) if profile == "standard" else (32, "crc16", 104)
+    mask = bytes.fromhex("".join(re.findall(rf"^[0-9a-f]{{{digits}}}$", PAGE, re.M)))
+    return gr_pcm.Code("2pam", [0, 1], np.unpackbits(np.frombuffer(mask, np.uint8)), crc=crc, n=n)
+
+
+def preamble_by_the_page(profile):
+    if profile == "weak":
+        turns = np.array([((i - 256) ** 2 + 128) // 256 for i in range(512)])
+        return PILOT * np.exp(0.5j * np.pi * np.r_[turns, -turns])
+    bits = max_len_seq(7, taps=[1]) if profile == "standard" else max_len_seq(5, taps=[2])
+    return np.cumprod([PILOT, *np.where(bits[0], -1j, 1j)])
+
+
+def burst_by_the_page(code, number, data, sequence, profile):
+    row = re.search(rf"`{profile}` \| (\d+) \| (\d+) \| (\d+) \| (\d+) \+", PAGE)
+    preamble_length, header_length, spacing, silence = map(int, row.groups())
+    header_code = header_code_by_the_page(profile)
+    assert header_code.n == 2 * header_length
 
     described = struct.pack(">IIBBB", code.n, code.k, code.m, code.is_complex, code.bit_reversal)
     for point in code.points[code.labeling]:
@@ -39,13 +60,15 @@ def burst_by_the_page(code, number, data, sequence):
     described += bytes(np.packbits(code.frozen)) + bytes(np.packbits(code.frozen_values))
     if code.shaping.any() or code.dependent.any():
         described += b"".join(map(np.packbits, [code.shaping, code.dependent, code.parities]))
-    header = (
-        struct.pack(">BBHH", 1, number, len(data), sequence)
-        + hashlib.sha256(described).digest()[:3]
-    )
+    fingerprint = hashlib.sha256(described).digest()
+    if profile == "standard":
+        header = checked = struct.pack(">BBHH3s", 1, number, len(data), sequence, fingerprint)
+    else:
+        header = struct.pack(">BBHHBB", 2, number, len(data), sequence, fingerprint[0], 0)
+        checked = header[:4] + bytes(2) + header[6:]
 
     bits = np.unpackbits(
-        np.frombuffer(data + struct.pack(">I", zlib.crc32(header + data)), np.uint8)
+        np.frombuffer(data + struct.pack(">I", zlib.crc32(checked + data)), np.uint8)
     )
     bits = np.pad(bits, (0, -len(bits) % code.k))
     bits ^= np.unpackbits(shake("gr-pcm burst whitening", len(bits)))[: len(bits)]
@@ -53,30 +76,39 @@ def burst_by_the_page(code, number, data, sequence):
         *complex_symbols(header_code, np.unpackbits(np.frombuffer(header, np.uint8))[None])[0],
         *complex_symbols(code, bits.reshape(-1, code.k)).T.ravel(),
     ]
-    pilot = (1 + 1j) / 2**0.5
-    body = [s for at in range(0, len(carried), 16) for s in (*carried[at : at + 16], pilot)]
-    body *= 1j ** (shake("gr-pcm burst turns", 128 + len(body))[128:] % 4)
-    preamble = np.cumprod([pilot, *np.where(max_len_seq(7, taps=[1])[0], -1j, 1j)])
+    runs = [carried[at : at + spacing] for at in range(0, len(carried), spacing)]
+    body = [symbol for run in runs for symbol in (*run, PILOT)]
+    count = preamble_length + len(body)
+    body *= 1j ** (shake("gr-pcm burst turns", count)[preamble_length:] % 4)
 
     # The pulse, from its spectrum.
     frequencies = (np.arange(2000) + 0.5) / 2000 * 0.675
     spectrum = np.cos(np.pi / 2 * np.clip((frequencies - 0.325) / 0.35, 0, 1))
     pulse = np.cos(2 * np.pi * np.outer(np.arange(-24, 25) / 4, frequencies)) @ spectrum
-    return upfirdn(pulse, [*preamble, *body], 4)
+    samples = upfirdn(pulse, [*preamble_by_the_page(profile), *body], 4)
+    return np.pad(samples, (0, 4 * (count + 12 + silence + count // 2048) - len(samples)))
 
 
 @pytest.mark.parametrize(
-    ("design", "number"),
-    [((512, 512, "8pam"), 0), ((21, 33, "4pam"), 0), ((50, 31, "8psk"), 0), ("k512-n512", 10)],
+    ("profile", "design", "number"),
+    [
+        ("standard", (512, 512, "8pam"), 0),
+        ("standard", (21, 33, "4pam"), 0),
+        ("standard", (50, 31, "8psk"), 0),
+        ("standard", "k512-n512", 10),
+        ("short", "k160-n224", 42),
+        ("short", (50, 31, "8psk"), 0),
+        ("weak", "k832-n14976", 45),
+    ],
 )
-def test_the_page_is_enough_to_build_a_transmitter(design, number):
+def test_the_page_is_enough_to_build_a_transmitter(profile, design, number):
     code = gr_pcm.preset(design) if number else gr_pcm.design(*design)
     data = b"written from the page" * 5
-    transmitter = Transmitter(code)
+    transmitter = Transmitter(code, profile=profile)
     transmitter.sequence = 258
-    ours, expected = transmitter.burst(data), burst_by_the_page(code, number, data, 258)
+    ours, expected = transmitter.burst(data), burst_by_the_page(code, number, data, 258, profile)
     expected *= np.linalg.norm(ours) / np.linalg.norm(expected)
-    np.testing.assert_allclose(ours, np.pad(expected, (0, len(ours) - len(expected))), atol=1e-4)
+    np.testing.assert_allclose(ours, expected, atol=1e-4)
 
 
 def test_zeros_have_the_power_and_the_spectrum_of_any_data():

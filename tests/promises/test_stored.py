@@ -112,3 +112,11 @@ def test_a_recorded_burst(name, preset, data):
     with recording.reading(HERE / name) as pieces:
         (burst,) = Receiver().feed(np.concatenate(list(pieces)))
     assert (burst.ok, burst.preset, burst.data) == (True, preset, data)
+
+
+@pytest.mark.parametrize(("profile", "preset"), [("short", "k160-n224"), ("weak", "k832-n14976")])
+def test_a_recorded_burst_of_version_2(profile, preset):
+    with recording.reading(HERE / f"burst-2-{profile}.cs8") as pieces:
+        (burst,) = Receiver(None, 2, profile=profile).feed(np.concatenate(list(pieces)))
+    assert (burst.preset, burst.sequence, burst.data) == (preset, 258, b"Format version 2")
+    assert burst.ok

@@ -62,10 +62,10 @@ def test_known_symbols_improve_the_estimates_of_the_others():
     assert with_known < 0.85 * without
 
 
-def test_the_second_estimate_of_a_header_is_equalised():
+def test_the_last_estimate_of_a_header_is_equalised():
     _, demodulator = detect(25, echoes=[(2, 0.4)])
-    plain, equalised = (mean_squared_error(one, HEADER) for one in demodulator.header_estimates())
-    assert equalised < plain / 5
+    errors = [mean_squared_error(one, HEADER) for one in demodulator.header_estimates()]
+    assert errors[-1] < errors[0] / 5
 
 
 def test_under_fading_each_symbol_has_its_own_variance():

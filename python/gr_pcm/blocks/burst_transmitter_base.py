@@ -1,11 +1,13 @@
 """What `burst_tx` and `burst_stream_tx` share: they send a user's packets in a user's flowgraph."""
 
+import math
 import weakref
 from collections.abc import Sequence
 from copy import copy
 from typing import Any
 
 import pmt
+from gnuradio import gr
 from numpy.typing import DTypeLike
 
 from ..codec.code import Code
@@ -20,7 +22,8 @@ from .lifetime import current_connect_call
 from .timestamps import TX_TIME, Timestamp
 from .wiring import Wiring
 
-# No preset makes longer bursts. Any packet may name it, whatever the block's own code.
+# Any packet may name a preset, so buffers have room for this one's bursts. Only those below half a
+# bit a symbol are longer, and room for them would take hundreds of megabytes.
 SLOWEST_PRESET = "k1024-n2048"
 _TX_PRESET = pmt.intern("tx_preset")
 
@@ -53,6 +56,8 @@ class TransmitterBlock(BurstSource, DroppingBlock):
         # This one sends nothing. It holds the code for packets that name no preset.
         self._default_transmitter = copy(transmitter)
         self._wiring: weakref.ref[Wiring] | None = None
+        self._planned_burst = 0  # Buffers have been given room for two bursts of this length.
+        self._warns_beyond = math.inf
 
     def noise_var(self, esn0_db: float) -> float:
         """Find how much noise gives the bursts of the block's own code a certain Es/N0.
@@ -83,7 +88,8 @@ class TransmitterBlock(BurstSource, DroppingBlock):
             flowgraph: The top block or hierarchical block that this block is a part of.
         """
         wiring = Wiring.of(flowgraph)
-        wiring.add_transmitter(self, self._longest_burst())
+        self._planned_burst = self._longest_burst()
+        wiring.add_transmitter(self, self._planned_burst)
         self._wiring = weakref.ref(wiring)
 
     def to_basic_block(self) -> Any:
@@ -104,7 +110,10 @@ class TransmitterBlock(BurstSource, DroppingBlock):
     def _begin_run(self) -> None:
         """Flush the filters after the block if that is left to it, or else warn that they hold."""
         wiring = None if self._wiring is None else self._wiring()
-        delay = FilterDelay.along(() if wiring is None else wiring.paths_after(self))
+        paths = [] if wiring is None else list(wiring.paths_after(self))
+        needs_room = any(isinstance(path[-1], gr.tagged_stream_block) for path in paths)
+        self._warns_beyond = self._planned_burst if needs_room else math.inf
+        delay = FilterDelay.along(paths)
         self._filter_length = 2 * delay.samples
         needed = delay.zeros_after(self.transmitter.tail_length + self._pad_samples)
         if self._chooses_flush:
@@ -129,4 +138,16 @@ class TransmitterBlock(BurstSource, DroppingBlock):
                 tx_time = Timestamp.from_pmt(pmt.dict_ref(metadata, TX_TIME, pmt.PMT_NIL))
             except ValueError as error:
                 raise ValueError(f"its tx_time is wrong: {error}") from None
-        return OutgoingPacket(transmitter.checked(data), transmitter.code, tx_time, metadata)
+        data = transmitter.checked(data)
+        self._warn_if_too_long(self._padded_length(transmitter.burst_length(len(data))))
+        return OutgoingPacket(data, transmitter.code, tx_time, metadata)
+
+    def _warn_if_too_long(self, burst_samples: int) -> None:
+        if burst_samples > self._warns_beyond:
+            self._warns_beyond = burst_samples
+            log.warning(
+                "%s has a burst of %d samples, which may stall the tagged-stream block after it: "
+                "make the transmitter with its slowest code, so that the buffers have room",
+                self.alias(),
+                burst_samples,
+            )

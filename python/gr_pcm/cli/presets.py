@@ -56,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
         if esn0_db[options.channel] <= options.esn0:
             row = [
                 name,
-                f"{code.k / code.n:g}",
+                f"{code.k / code.n:.3g}",
                 str(len(code.points)),
                 str(code.crc),
                 str(origin["list_size"]),

@@ -21,6 +21,12 @@ PRESETS = (
     "k512-n512-list1024",
     *(f"k{k}-n512-fading" for k in (256, 512, 768, 1024, 1280, 1536, 1792, 2048)),
     *(f"k{k}-n2048-fading" for k in (1024, 2048, 3072, 4096, 5120, 6144, 7168, 8192)),
+    # The short profile's own, and codes of 1/4, 1/8, 1/18 and 1/32 bit a symbol for the weak one.
+    "k160-n224",
+    "k512-n2048",
+    "k512-n4096",
+    "k832-n14976",
+    "k512-n16384",
 )
 
 
@@ -86,6 +92,7 @@ def preset_names() -> list[str]:
     return list(PRESETS)
 
 
+@functools.lru_cache(64)  # A receiver asks for every burst.
 def preset_name_of(code: Code) -> str | None:
     """The name of the preset that equals `code`, or None if there is none."""
     for name in PRESETS:

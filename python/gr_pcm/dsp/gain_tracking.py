@@ -22,6 +22,8 @@ from .moments import mean_and_power
 # A fade is taken to be no deeper than this share of the mean power, and silence to have this power.
 _DEEPEST_FADE = 1e-6
 _MIN_POWER = 1e-30
+# Fewer blocks than this tell the noise only roughly, so a magnitude must move further to count.
+_FEW_BLOCKS = 16
 
 
 class BlockGains(NamedTuple):
@@ -154,6 +156,7 @@ def _follow(
 
     # By Mallows's Cp, a fitted magnitude must explain twice what fitting noise would.
     allowance = model.noise_var * (degrees_of_freedom + 1)
+    allowance *= max(_FEW_BLOCKS / len(times), 1.0) ** 3
     is_steady = _steady_magnitude(weights, derotated, allowance, smoothed)
     for i in range(len(times)):
         smoothed[i] *= carrier[i]

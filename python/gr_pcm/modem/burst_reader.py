@@ -29,8 +29,7 @@ from .front_end import FrontEnd, front_ends
 from .payload_passes import read_payload
 from .sampling import Sampling
 
-# A doubtful payload is looked for in this many symbols, and then in four times as many, and so on.
-_FIRST_PROBE_SYMBOLS = 2048
+# A doubtful payload is looked for in a few symbols, and then in this many times as many, and so on.
 _PROBE_GROWTH = 4
 
 
@@ -176,6 +175,8 @@ class BurstReader:
             header = self._header_format.decode(estimates.symbols, estimates.noise_var)
             if header is not None:
                 break
+        if not source.detection.is_certain and (header is None or header.why_unreadable()):
+            return None
         if header is None:
             return failure("header", "its header is damaged")
         self._echoes_until = pending.start + self._waveform.echo_window
@@ -222,18 +223,19 @@ class BurstReader:
             return True
 
         symbol_count = payload_symbols(payload.decoder.code, payload.header.length)
-        if symbol_count < _FIRST_PROBE_SYMBOLS:
+        first_probe = self._waveform.min_probe_symbols
+        if symbol_count < first_probe:
             return True
         header_symbols = payload.header.symbols()
         return all(
             self._demodulator(pending.source, count).lasts_for(header_symbols, count)
-            for count in _probe_lengths(needed)
+            for count in _probe_lengths(first_probe, needed)
         )
 
 
-def _probe_lengths(needed: int) -> Iterator[int]:
+def _probe_lengths(first: int, needed: int) -> Iterator[int]:
     """Ever longer beginnings of a payload, until they hold `needed` symbols."""
-    count = _FIRST_PROBE_SYMBOLS
+    count = first
     yield count
     while count < needed:
         count = min(count * _PROBE_GROWTH, needed)

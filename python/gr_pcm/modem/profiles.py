@@ -1,14 +1,29 @@
 """The kinds of burst that the modem can send. Each joins a waveform to a header and a code."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._support import arguments
 from ..codec.code import Code, checked_code
 from ..codec.stored import preset
-from ..packet.header import STANDARD_HEADER, HeaderFormat
+from ..packet.header import SHORT_HEADER, STANDARD_HEADER, WEAK_HEADER, HeaderFormat
 from ..waveforms.interface import Waveform
-from ..waveforms.single_carrier.layout import STANDARD, BurstFormat
+from ..waveforms.single_carrier.layout import SHORT, STANDARD, WEAK, BurstFormat
 from ..waveforms.single_carrier.waveform import SingleCarrier
+
+
+class Needs(NamedTuple):
+    """What a profile needs, as docs/profiles.md says it was measured.
+
+    Attributes:
+        packet_bytes: The length of a typical packet.
+        esn0_db: The Es/N0 at which 1% of those are lost, with the profile's own code.
+        floor_esn0_db: The Es/N0 at which 1% of its preambles or headers are.
+    """
+
+    packet_bytes: int
+    esn0_db: float
+    floor_esn0_db: float
 
 
 @dataclass(frozen=True)
@@ -21,6 +36,7 @@ class Profile:
         preset: The name of its own code, which serves where none is given.
         header_format: How its header is packed and coded.
         burst_format: Its preamble, pilots and tail.
+        needs: What `gr-pcm profiles` says of it.
     """
 
     name: str
@@ -28,6 +44,7 @@ class Profile:
     preset: str
     header_format: HeaderFormat
     burst_format: BurstFormat
+    needs: Needs
 
     def code_or_own(self, code: Code | None) -> Code:
         """The code that a user has given, or for None the profile's own."""
@@ -45,6 +62,23 @@ _PROFILES = (
         preset="paper",
         header_format=STANDARD_HEADER,
         burst_format=STANDARD,
+        needs=Needs(packet_bytes=1000, esn0_db=7.1, floor_esn0_db=-1.4),
+    ),
+    Profile(
+        name="short",
+        purpose="telemetry and acknowledgements",
+        preset="k160-n224",
+        header_format=SHORT_HEADER,
+        burst_format=SHORT,
+        needs=Needs(packet_bytes=16, esn0_db=5.7, floor_esn0_db=5.5),
+    ),
+    Profile(
+        name="weak",
+        purpose="signals far below the noise",
+        preset="k832-n14976",
+        header_format=WEAK_HEADER,
+        burst_format=WEAK,
+        needs=Needs(packet_bytes=100, esn0_db=-9.3, floor_esn0_db=-11.5),
     ),
 )
 PROFILES = {profile.name: profile for profile in _PROFILES}

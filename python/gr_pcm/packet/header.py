@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..codec.code import Code
 from ..codec.decoder import Decoder
 from ..codec.stored import PRESETS, load, preset_name_of
-from ..modulation.iq import pack_iq, unpack_iq
+from ..modulation.iq import pack_iq
 from .interleaving import NoiseVar, Symbols
 
 # Sequence numbers wrap around to 0 here.
@@ -21,6 +21,8 @@ SEQUENCE_MODULUS = 1 << 16
 _FINGERPRINT_BYTES = 3
 # A fingerprint covers the points in fixed point, so that no rounding error can change it.
 _POINT_SCALE = 4096
+# This takes the I and Q of a complex symbol of energy 1 to real symbols of energy 1.
+_SQRT_2 = np.float32(2**0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +66,14 @@ class HeaderFormat:
         """A header as one codeword, with two of its bits in each complex symbol."""
         bits = np.unpackbits(np.frombuffer(self.pack(header), np.uint8))
         zero_word, generator, points = self._encoding
-        codeword = zero_word ^ np.bitwise_xor.reduce(generator[bits.view(bool)])
+        codeword = zero_word ^ np.bitwise_xor.reduce(generator.compress(bits, axis=0))
         return points.take(codeword).view(np.complex64)
 
     def decode(self, symbols: Symbols, noise_var: NoiseVar) -> "Header | None":
         """Decode a header from its equalised symbols. The result is None if its CRC fails."""
         if isinstance(noise_var, np.ndarray):
             noise_var = noise_var.repeat(2)  # Each complex symbol holds two real ones.
-        bits, ok = self._decoder.decode(unpack_iq(symbols, 2 * len(symbols)), noise_var)
+        bits, ok = self._decoder.decode(symbols.view(np.float32) * _SQRT_2, noise_var)
         return self._unpack(np.packbits(bits).tobytes()) if ok else None
 
     def _unpack(self, content: bytes) -> "Header":
@@ -102,9 +104,23 @@ STANDARD_HEADER = HeaderFormat(
     version=1,
     field_bits={"version": 8, "preset": 8, "length": 16, "sequence": 16, "fingerprint": 24},
     unchecked_fields=(),
-    code_file="header_code.json",
+    code_file="standard_header.json",
     list_size=32,
 )
+_VERSION_2_FIELDS = {
+    "kind": 4,
+    "version": 4,
+    "preset": 8,
+    "length": 16,
+    "sequence": 16,
+    "fingerprint": 8,
+    "link": 8,
+}
+# A packet that is sent again must be the same codewords, so that a receiver can combine the two.
+_PER_ATTEMPT_FIELDS = ("kind", "sequence", "link")
+# Each path of the list is a chance for a wrong header to pass, so the shorter CRC gets fewer.
+SHORT_HEADER = HeaderFormat(2, _VERSION_2_FIELDS, _PER_ATTEMPT_FIELDS, "short_header.json", 8)
+WEAK_HEADER = HeaderFormat(2, _VERSION_2_FIELDS, _PER_ATTEMPT_FIELDS, "weak_header.json", 32)
 
 
 class Header(NamedTuple):

@@ -24,12 +24,15 @@ class Detection(NamedTuple):
         frequency: The carrier frequency offset (CFO), in cycles a symbol. If the spectrum is
             inverted, it is that of the samples' complex conjugate.
         is_inverted: Whether the spectrum is inverted, as it is when I and Q are swapped.
+        is_certain: Whether only a burst can have caused it. If noise or another signal may have,
+            it counts only with a good header.
     """
 
     start: int
     instant: float
     frequency: float
     is_inverted: bool = False
+    is_certain: bool = True
 
 
 class SymbolEstimates(NamedTuple):
@@ -76,8 +79,9 @@ class Demodulator(Protocol):
     def lasts_for(self, header: Symbols, symbol_count: int) -> bool:
         """Whether the burst is still on the air in the later part of this much of its payload.
 
-        The work is in proportion to `symbol_count`, which is 2,048 or more. Only the samples for
-        that much payload are needed, however long the header says that it is.
+        The work is in proportion to `symbol_count`, which is at least the waveform's
+        `min_probe_symbols`. Only the samples for that much payload are needed, however long the
+        header says that it is.
         """
 
     def payload_estimates(
@@ -114,6 +118,10 @@ class Waveform(Protocol):
     @property
     def echo_window(self) -> int:
         """A detection within this many samples after a burst's own is an echo of that burst."""
+
+    @property
+    def min_probe_symbols(self) -> int:
+        """The fewest symbols of a payload in which `Demodulator.lasts_for` can look for it."""
 
     def peak_amplitude(self, symbol_peak: float) -> float:
         """A bound on the samples' I and Q at a scale of 1, given one on those of the payload."""

@@ -21,9 +21,15 @@ from .layout import BurstFormat, KnownSymbols, Layout
 from .pulse import Pulse
 from .synchroniser import Synchroniser
 
-# The mean phase step between pilots has a length of 0.5 at an Es/N0 of 0 dB. For 96 pilots that are
-# only noise, it passes this once in 400 times.
+# A probe for a payload spans this many groups of pilots or more, and looks at three quarters.
+MIN_PROBE_GROUPS = 128
+# The mean phase step between groups has a length of 0.5 if each has an SNR of 0 dB. For 96 groups
+# that are only noise, it passes this once in 400 times.
 _MIN_PILOT_COHERENCE = 0.25
+# A header that fails is tried at frequencies this many standard deviations away, if that turns its
+# end by more than this many radians.
+_FREQUENCY_DEVIATIONS = 1.8
+_MIN_HEADER_TURN = 0.1
 # The long equaliser is tried only where the short one has gained this many dB.
 _STRONG_ECHO_DB = 1.0
 # The estimates of the Es/N0 stay within 60 dB either way.
@@ -45,10 +51,13 @@ class SingleCarrierDemodulator:
         self._esn0_db = -math.inf
 
     def header_estimates(self) -> Iterator[SymbolEstimates]:
-        """Estimate the header's symbols plainly, and if asked again, thoroughly."""
+        """Estimate the header's symbols plainly, then at other frequencies, and last thoroughly."""
         layout = self._format.layout(0)
-        known = KnownSymbols.of_burst(layout.training)
-        yield self._estimates(layout, known, first=0)
+        known = self._format.header_training
+        plain = self._estimates(layout, known, first=0)
+        yield plain
+
+        yield from _with_other_frequencies(plain, layout, known)
 
         self.try_harder()
         self._synchroniser.synchronise(known)
@@ -58,11 +67,12 @@ class SingleCarrierDemodulator:
         """Whether the pilots are there in the last three quarters of this much of the payload."""
         known = KnownSymbols.of_burst(self._format.layout(symbol_count).insert_data(header))
         self._synchroniser.synchronise(known)
-        pilot_count = 3 * symbol_count // (4 * self._format.pilot_spacing)
+        group = self._format.pilots_per_phase
+        pilot_count = 3 * symbol_count // (4 * self._format.pilot_spacing * group) * group
         received = self._synchroniser.matched_filter(known.positions[-pilot_count:])
         # Phase steps need no carrier, and phases alone let no strong interferer outweigh the rest.
-        phases = np.angle(received * known.sent[-pilot_count:].conj())
-        steps = np.exp(1j * np.diff(phases)) * (received[1:] != 0)
+        gains = (received * known.sent[-pilot_count:].conj()).reshape(-1, group).sum(axis=1)
+        steps = np.exp(1j * np.diff(np.angle(gains))) * (gains[1:] != 0)
         return bool(abs(steps.mean()) > _MIN_PILOT_COHERENCE)
 
     def payload_estimates(
@@ -126,3 +136,20 @@ class SingleCarrierDemodulator:
             return estimates
         noise_vars = noise_factors.take(layout.data_positions[first:])
         return estimates._replace(noise_var=noise_vars * np.float32(mean_noise_var * signal_power))
+
+
+def _with_other_frequencies(
+    header: SymbolEstimates, layout: Layout, known: KnownSymbols
+) -> Iterator[SymbolEstimates]:
+    """A header's estimates for a somewhat higher and lower CFO, if that makes a difference.
+
+    The preamble gives the CFO, and a header with few pilots can have turned far by its end.
+    """
+    middle = known.positions.mean()
+    # This is the Cramér-Rao bound on the deviation of the radians a symbol.
+    deviation = (2 * 10 ** (header.esn0_db / 10) * np.sum((known.positions - middle) ** 2)) ** -0.5
+    angles = _FREQUENCY_DEVIATIONS * deviation * (layout.data_positions - middle)
+    if angles[-1] > _MIN_HEADER_TURN:
+        phasors = np.exp(1j * angles).astype(np.complex64)
+        yield header._replace(symbols=header.symbols * phasors)
+        yield header._replace(symbols=header.symbols * phasors.conj())

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._support.hashed import hashed_bytes
 from ..._support.integers import ceil_div
@@ -63,22 +62,43 @@ class KnownSymbols(NamedTuple):
         return KnownSymbols(self.positions[:count], self.sent[:count])
 
 
+class Thresholds(NamedTuple):
+    """The shares of the received power that a preamble must explain.
+
+    Attributes:
+        candidate: In the detector's first, cheap test.
+        coherent: In the coherent test, for the header to be tried.
+        certain: In that test, for a burst to be reported even if its header fails.
+    """
+
+    candidate: float
+    coherent: float
+    certain: float
+
+
 @dataclass(frozen=True, eq=False)
 class BurstFormat:
     """What all bursts of one kind share.
 
     Attributes:
         preamble: The known symbols that begin a burst, each of magnitude 1.
-        header_symbols: The header's length.
+        header_symbols: The length of the header. It is a multiple of `pilot_spacing`, so that the
+            header ends in a pilot whatever follows it.
         pilot_spacing: After the preamble, a pilot follows each run of this many data symbols, and
             the last run.
         tail_symbols: The silence after the last pulse of a short burst, in symbols.
+        thresholds: What the detector asks of a preamble.
+        is_chirped: Whether the preamble is two chirps. If not, it moves in quarter turns.
+        pilots_per_phase: So many pilots together show the carrier's phase, at the lowest Es/N0.
     """
 
     preamble: Symbols
     header_symbols: int
     pilot_spacing: int
     tail_symbols: int
+    thresholds: Thresholds
+    is_chirped: bool = False
+    pilots_per_phase: int = 1
 
     def burst_symbols(self, payload_symbols: int) -> int:
         """The length of a burst in symbols, with its preamble, header and pilots."""
@@ -88,6 +108,11 @@ class BurstFormat:
     def layout(self, payload_symbols: int) -> Layout:
         """The layout of a burst with this long a payload. With none, it ends after the header."""
         return _layout(self, payload_symbols)
+
+    @functools.cached_property
+    def header_training(self) -> KnownSymbols:
+        """The preamble and the header's pilots."""
+        return KnownSymbols.of_burst(self.layout(0).training)
 
 
 @functools.lru_cache(4)
@@ -105,22 +130,48 @@ def _layout(burst_format: BurstFormat, payload_symbols: int) -> Layout:
     return Layout(training, data_positions, scrambling[data_positions])
 
 
-def _m_sequence() -> NDArray[np.int64]:
-    """The 127 bits of the maximum-length sequence of x^7 + x^6 + 1."""
-    bits = [1] * 7
-    while len(bits) < 127:
-        bits.append(bits[-7] ^ bits[-6])
-    return np.array(bits)
+def _stepped_preamble(taps: tuple[int, int]) -> Symbols:
+    """Symbols that move by a quarter turn, this way or that as a maximum-length sequence says.
+
+    Each bit of the sequence is the XOR of the two that are `taps` earlier, the farther tap first.
+    """
+    far, near = taps
+    bits = [1] * far
+    while len(bits) < 2**far - 1:
+        bits.append(bits[-far] ^ bits[-near])
+    quarter_turns = np.cumsum([0, *(1 - 2 * np.array(bits))])
+    return PILOT * _POWERS_OF_J[quarter_turns % 4]
 
 
-def _stepped_preamble(phase_steps: NDArray[np.int64]) -> Symbols:
-    """The symbols that start at the pilot, and move by these numbers of quarter turns."""
-    return PILOT * _POWERS_OF_J[np.cumsum([0, *phase_steps]) % 4]
+def _chirped_preamble(chirp_symbols: int) -> Symbols:
+    """A chirp that rises through one symbol rate and one that falls, rounded to quarter turns."""
+    middle = chirp_symbols // 2
+    quarter_turns = ((np.arange(chirp_symbols) - middle) ** 2 + middle // 2) // middle
+    return PILOT * _POWERS_OF_J[np.r_[quarter_turns, -quarter_turns] % 4]
 
 
+# In each format, noise passes for a certain preamble less than once in 10^10 symbols.
 STANDARD = BurstFormat(
-    preamble=_stepped_preamble(1 - 2 * _m_sequence()),
+    preamble=_stepped_preamble(taps=(7, 6)),
     header_symbols=192,
     pilot_spacing=16,
     tail_symbols=20,
+    thresholds=Thresholds(candidate=0.05, coherent=0.18, certain=0.18),
+)
+SHORT = BurstFormat(
+    preamble=_stepped_preamble(taps=(5, 3)),
+    header_symbols=52,
+    pilot_spacing=26,
+    tail_symbols=5,
+    thresholds=Thresholds(candidate=0.22, coherent=0.5, certain=0.75),
+)
+WEAK = BurstFormat(
+    preamble=_chirped_preamble(512),
+    header_symbols=1536,
+    pilot_spacing=24,
+    tail_symbols=20,
+    # A sweep, or the next channel's burst, may match half of the preamble, and explain 1/4.
+    thresholds=Thresholds(candidate=0.019, coherent=0.024, certain=0.35),
+    is_chirped=True,
+    pilots_per_phase=16,
 )

@@ -22,12 +22,16 @@ from .pulse import FILTER_HALF_SPAN, Pulse
 # The preamble has given the frequency to within this many cycles over its own length.
 _MAX_PREAMBLE_CYCLES = 0.256
 # The drift is looked for up to this many cycles a symbol squared, and in up to this many symbols.
+# One that changes the frequency by more cycles over a preamble than this would have hidden it.
 _MAX_DRIFT = 1e-4
+_MAX_PREAMBLE_DRIFT_CYCLES = 2.0
 _MAX_DRIFT_SPAN = 100_000
 # The clock is fitted to this many symbols, and then to four times as many, and so on. Each fit
 # keeps the next within a fraction of a symbol. The drift needs one shorter span first.
 _FIRST_TIMING_SPAN = 1200
 _SPAN_GROWTH = 4
+# Pilots far below the noise give a rougher fit, which holds less far.
+_WEAK_SPAN_GROWTH = 2
 _EARLY_AND_LATE = np.array([[-EARLY_LATE_OFFSET], [EARLY_LATE_OFFSET]])
 # A step of the clock by more than this many symbols is only roughly right, and is repeated.
 _MAX_EXACT_STEP = 0.15
@@ -77,10 +81,13 @@ class Synchroniser:
         self._instant = detection.instant
         self._period = float(self._sps)
         self._fitted_span = 0
+        self._span_growth = _WEAK_SPAN_GROWTH if burst_format.pilots_per_phase > 1 else _SPAN_GROWTH
         # The drift, in cycles a symbol squared, leaves the frequency as it is at its origin.
         self._follows_drift = is_thorough
         self._drift = 0.0
         self._drift_origin = preamble_length / 2
+        self._max_drift = min(_MAX_DRIFT, _MAX_PREAMBLE_DRIFT_CYCLES / preamble_length**2)
+        self._preamble_length = preamble_length
 
         # The matched filter's vectors reach past the end.
         padding = np.zeros(2 * FILTER_HALF_SPAN * self._sps, np.complex64)
@@ -131,9 +138,9 @@ class Synchroniser:
         """The lengths of the beginnings that have not been fitted yet, and that of the burst."""
         span = _FIRST_TIMING_SPAN // _SPAN_GROWTH if self._follows_drift else _FIRST_TIMING_SPAN
         while span < burst_length:
-            if span > self._fitted_span:
+            if span > max(self._fitted_span, self._preamble_length):
                 yield span
-            span *= _SPAN_GROWTH
+            span *= self._span_growth
         yield burst_length
 
     def _remove_dc(self, samples: Samples) -> None:
@@ -153,7 +160,7 @@ class Synchroniser:
 
     def _fit_drift(self, known: KnownSymbols) -> None:
         """Take out of the samples any drift that the shorter spans could not resolve."""
-        max_drift = _MAX_DRIFT
+        max_drift = self._max_drift
         if self._fitted_span:
             max_drift = 1.5 * drift_resolution(self._fitted_span)
         received = self.matched_filter(known.positions)

@@ -3,11 +3,13 @@
 import numpy as np
 
 from ...dsp.arrays import Samples, Symbols
-from ..interface import Detection
-from .demodulator import SingleCarrierDemodulator
-from .detection import LEAD_SYMBOLS, PreambleDetector
+from ..interface import Detection, Detector
+from .chirp_detection import ChirpDetector
+from .demodulator import MIN_PROBE_GROUPS, SingleCarrierDemodulator
+from .detection import PreambleDetector
 from .equalisation import SHORT_EQUALISER
 from .layout import STANDARD, BurstFormat
+from .places import LEAD_SYMBOLS
 from .pulse import FILTER_HALF_SPAN, ROLL_OFF, Pulse
 
 # The magnitude of I and of Q in the preamble, the pilots and the header.
@@ -52,6 +54,11 @@ class SingleCarrier:
         """A preamble within this many samples after another is an echo of it."""
         return 2 * SHORT_EQUALISER.past * self._sps
 
+    @property
+    def min_probe_symbols(self) -> int:
+        """The fewest symbols of a payload whose pilots tell whether it is on the air."""
+        return MIN_PROBE_GROUPS * self._format.pilots_per_phase * self._format.pilot_spacing
+
     def peak_amplitude(self, symbol_peak: float) -> float:
         """A bound on the samples' I and Q at a scale of 1, given one on those of the payload."""
         return max(symbol_peak, _TRAINING_PEAK) * self._pulse.peak_gain
@@ -72,9 +79,10 @@ class SingleCarrier:
         """Every burst ends in at least this many samples of silence."""
         return self._format.tail_symbols * self._sps
 
-    def detector(self) -> PreambleDetector:
+    def detector(self) -> Detector:
         """Make a detector for a new stream."""
-        return PreambleDetector(self._format, self._pulse)
+        make_detector = ChirpDetector if self._format.is_chirped else PreambleDetector
+        return make_detector(self._format, self._pulse)
 
     def samples_needed(self, payload_symbols: int) -> int:
         """How many samples there are from a detection's `start` to the end of the last pulse."""
