@@ -207,6 +207,20 @@ def test_a_short_burst_is_found_right_behind_one_50_db_stronger(random):
     assert sum(burst.ok for burst in receiver.feed(samples)) >= 77
 
 
+@pytest.mark.parametrize(("profile", "share"), [("standard", 0.41), ("short", 0.75)])
+def test_a_faint_preamble_with_no_header_is_not_reported(profile, share, random):
+    """Noise makes such a match now and then. Here a part of a true preamble stands in for it."""
+    sender, receiver = ends(profile)
+    start = sender.burst(b"x")[: receiver.preamble_length + 6 * SPS]
+    reports = []
+    for kept in 1, share:
+        samples = 1e-3 * noise(5000, random)
+        length = 6 * SPS + round(kept * receiver.preamble_length)
+        samples[1000:][:length] += start[:length]
+        reports.append(outcomes(receiver.feed(samples) + receiver.flush()))
+    assert reports == [["header"], []]
+
+
 def test_the_manual_has_the_commands_table(capsys):
     assert main(["profiles"]) == 0
     page = (ROOT / "docs/profiles.md").read_text().replace("`", "").replace(" | ", " ")

@@ -150,13 +150,13 @@ def _chirped_preamble(chirp_symbols: int) -> Symbols:
     return PILOT * _POWERS_OF_J[np.r_[quarter_turns, -quarter_turns] % 4]
 
 
-# In each format, noise passes for a certain preamble less than once in 10^10 symbols.
+# By its distribution, noise passes for a certain preamble under once in 10^10 symbols.
 STANDARD = BurstFormat(
     preamble=_stepped_preamble(taps=(7, 6)),
     header_symbols=192,
     pilot_spacing=16,
     tail_symbols=20,
-    thresholds=Thresholds(candidate=0.05, coherent=0.18, certain=0.18),
+    thresholds=Thresholds(candidate=0.05, coherent=0.18, certain=0.24),
 )
 SHORT = BurstFormat(
     preamble=_stepped_preamble(taps=(5, 3)),
