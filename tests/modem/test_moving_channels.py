@@ -1,5 +1,9 @@
 """Bursts through fading, drift, interference and strong echoes."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -78,3 +82,38 @@ def test_the_esn0_under_fading_is_the_bursts_mean():
     random = np.random.default_rng(0)
     burst = heard("paper", 30, random, fading=lambda times: np.cos(times / 300) + 0.1j)
     assert burst.esn0_db == pytest.approx(30 + 10 * np.log10(0.51), abs=0.7)
+
+
+@pytest.mark.parametrize("faults", [{"echoes": [(2.3, 0.2)]}, {"tones": [(0.2, 0.2)]}], ids=str)
+def test_a_burst_with_margin_to_spare_is_still_cleaned(faults):
+    burst = heard("paper", 20, np.random.default_rng(0), **faults)
+    assert burst.esn0_db == pytest.approx(20, abs=0.7)  # It would be 13 without.
+
+
+WARMED_UP = """
+import gc, numba, numpy as np, gr_pcm, impairments
+from gr_pcm.modem import Receiver, Transmitter, receiver
+
+def compiled():
+    kernels = [one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher)]
+    return {(one.__name__, str(s)) for one in kernels for s in one.signatures}
+
+random = np.random.default_rng(0)
+faults = {"tones": [(0.2, 3)], "impulse_db": 30, "drift": 2e-5, "echoes": [(6, 0.7)]}
+faults["fading"] = impairments.jakes(random, 1e-3, 4)
+streams = [
+    impairments.impaired(Transmitter().burst(bytes(1000)), 4684, esn0_db, random, **drawn)
+    for esn0_db in (5, 50) for drawn in ({}, faults)
+]
+receiver.warm_up(gr_pcm.preset("paper"), 32, "standard")
+before = compiled()
+print(len(before) > 20, len(Receiver().feed(np.concatenate(streams))), compiled() - before)
+"""
+
+
+def test_warming_up_compiles_all_that_a_disturbed_burst_needs():
+    tests = Path(impairments.__file__).parent
+    run = subprocess.run(
+        [sys.executable, "-c", WARMED_UP], cwd=tests, capture_output=True, text=True
+    )
+    assert run.stdout.strip() == "True 4 set()", run.stderr

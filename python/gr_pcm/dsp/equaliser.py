@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from .._support.integers import round_up
 from .._support.jit import inlined, kernel
-from ..simd.lowering import LANES
-from ..simd.primitives import complex_total, splat, swap, total
+from ..simd.complex_lanes import COMPLEX_LANES, inner_product
 from ..simd.rows import rows_of
 from .arrays import Positions, Symbols
 
@@ -71,7 +70,7 @@ def _gram_matrix(
 ) -> Matrix:
     """The inner products, over the known symbols, among the terms and (last) the target."""
     row_count = len(term_starts) + 1
-    rows = np.zeros((row_count, round_up(len(positions), LANES // 2)), np.complex64)
+    rows = np.zeros((row_count, round_up(len(positions), COMPLEX_LANES)), np.complex64)
     _gather_terms(signals, term_starts, positions, rows)
     rows[-1, : len(positions)] = target
     gram = np.empty((row_count, row_count), complex)
@@ -93,14 +92,7 @@ def _inner_products(rows: NDArray[np.float32], gram: Matrix) -> None:
     """Write the product of each row's conjugate with each row. The rows have I and Q in turn."""
     for a in range(len(rows)):
         for b in range(a + 1):
-            first, second = rows_of(rows[a]), rows_of(rows[b])
-            straight = splat(0.0)  # I I and Q Q, which make the real part.
-            crossed = splat(0.0)  # I Q and Q I, whose difference is the imaginary part.
-            for vector in range(rows.shape[1] // LANES):
-                straight = straight + first[vector] * second[vector]
-                crossed = crossed + first[vector] * swap(second[vector], 1)
-            crossed_sums = complex_total(crossed)
-            gram[a, b] = complex(total(straight), crossed_sums.real - crossed_sums.imag)
+            gram[a, b] = inner_product(rows_of(rows[a]), 0, rows_of(rows[b]), 0, rows.shape[1] // 2)
             gram[b, a] = gram[a, b].conjugate()
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.jit import kernel
+from ..simd.complex_lanes import COMPLEX_LANES, inner_product
 from ..simd.lowering import LANES
-from ..simd.primitives import complex_total, splat, square_root, swap, total
-from ..simd.rows import rows_of, window
+from ..simd.primitives import square_root, swap
+from ..simd.rows import rows_of
 from .arrays import Samples
 from .moments import moments
 from .tones import cancel_tones
@@ -74,23 +75,13 @@ def _remove_means(blocks: Samples) -> None:
 @kernel
 def _mark_correlated(blocks: Floats, is_suspect: NDArray[np.bool_]) -> None:
     """Mark the rows, of I and Q in turn, that resemble themselves a few symbols later."""
-    length = blocks.shape[1] - LANES  # The last vector is left for the lags.
+    count = blocks.shape[1] // 2 - COMPLEX_LANES  # The last vector is left for the lags.
     for row in range(len(blocks)):
         block = rows_of(blocks[row])
-        squares = splat(0.0)
-        for vector in range(length // LANES):
-            squares = squares + block[vector] * block[vector]
-        energy = total(squares)
+        energy = inner_product(block, 0, block, 0, count).real
         for lag in _LAGS:
-            straight = splat(0.0)  # I I and Q Q, which make the real part.
-            crossed = splat(0.0)  # I Q and Q I, whose difference is the imaginary part.
-            for vector in range(length // LANES):
-                later = window(block, vector * LANES + 2 * lag)
-                straight = straight + block[vector] * later
-                crossed = crossed + block[vector] * swap(later, 1)
-            crossed_sums = complex_total(crossed)
-            correlation = complex(total(straight), crossed_sums.real - crossed_sums.imag)
-            squared = np.float64(correlation.real) ** 2 + np.float64(correlation.imag) ** 2
+            correlation = inner_product(block, 0, block, lag, count)
+            squared = correlation.real**2 + correlation.imag**2
             is_suspect[row] |= squared > (_SUSPECT_CORRELATION * energy) ** 2
 
 

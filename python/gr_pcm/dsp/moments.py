@@ -3,12 +3,10 @@
 import numpy as np
 
 from .._support.jit import inlined, kernel
-from ..simd.lowering import LANES
+from ..simd.complex_lanes import COMPLEX_LANES
 from ..simd.primitives import complex_total, splat, total
 from ..simd.rows import rows_of
 from .arrays import Samples
-
-_SAMPLES_PER_VECTOR = LANES // 2
 
 
 @inlined
@@ -16,13 +14,13 @@ def moments(samples: Samples) -> tuple[complex, float]:
     """For kernels: the mean and the mean squared magnitude of a contiguous array, or zeros."""
     vectors = rows_of(samples.view(np.float32))
     sums = squares = splat(0.0)
-    vector_count = len(samples) // _SAMPLES_PER_VECTOR
+    vector_count = len(samples) // COMPLEX_LANES
     for vector in range(vector_count):
         sums = sums + vectors[vector]
         squares = squares + vectors[vector] * vectors[vector]
     sample_sum = np.complex128(complex_total(sums))
     energy = np.float64(total(squares))
-    for sample in samples[vector_count * _SAMPLES_PER_VECTOR :]:
+    for sample in samples[vector_count * COMPLEX_LANES :]:
         sample_sum += sample
         energy += sample.real * sample.real + sample.imag * sample.imag
     share = 1 / max(len(samples), 1)

@@ -8,6 +8,7 @@ from .._support.integers import chunk_slices
 from ..codec.code import Code
 from ..codec.decoder import Decoder
 from ..codec.stored import preset, preset_name_of
+from ..dsp.arrays import Samples
 from ..dsp.resampling import Downconverter, Resampler
 from ..packet.decoder_cache import DecoderCache
 from .burst import Burst
@@ -130,7 +131,17 @@ def warm_up(code: Code, list_size: int, profile: str) -> None:
         codes.append(preset("k512-n512"))  # A receiver that follows presets may meet a shaped one.
     for payload_code in codes:
         burst = Transmitter(payload_code, profile=profile).burst(b"\0")
-        Receiver(payload_code, profile=profile, list_size=1).feed(burst)
+        receiver = Receiver(payload_code, profile=profile, list_size=1)
+        receiver.feed(np.concatenate([burst, _disturbed(burst)]))
         # A silent frame fails, and so passes through every list size.
         silence = np.zeros(payload_code.n, payload_code.points.dtype)
-        Decoder(payload_code, list_size).decode(silence, 1.0)
+        decoder = Decoder(payload_code, list_size)
+        for noise_var in 1e-6, 1.0, np.ones(payload_code.n, np.float32):  # Each has its own kernel.
+            decoder.decode(silence, noise_var)
+
+
+def _disturbed(burst: Samples) -> Samples:
+    """A burst with a fade, a drift and a tone, which call for the receiver's costlier methods."""
+    time = np.linspace(0, 1, len(burst))
+    tone = 0.2 * np.exp(0.3j * np.arange(len(burst)))
+    return np.asarray(burst * (1 - 0.5 * time) * np.exp(12j * time**2) + tone, np.complex64)

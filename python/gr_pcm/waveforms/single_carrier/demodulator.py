@@ -4,16 +4,19 @@ The code works where half of the raw decisions are wrong, so no loop here runs o
 Everything is fed forward from known symbols: the preamble, the pilots, and whatever has been
 decoded.
 
-Most bursts need only a clock and a gain. The costlier methods are kept for those that fail.
+Most bursts need only a clock and a gain. The costlier methods are kept for those that fail, or
+whose errors show echoes or a tone.
 """
 
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...dsp.arrays import Samples, Symbols
+from ...dsp.error_structure import error_structure
 from ...dsp.gain_tracking import divide_by_gains, mean_power
 from ..interface import Detection, SymbolEstimates
 from .equalisation import LONG_EQUALISER, SHORT_EQUALISER, Taps, equalised_symbols
@@ -30,11 +33,23 @@ _MIN_PILOT_COHERENCE = 0.25
 # end by more than this many radians.
 _FREQUENCY_DEVIATIONS = 1.8
 _MIN_HEADER_TURN = 0.1
-# The long equaliser is tried only where the short one has gained this many dB.
-_STRONG_ECHO_DB = 1.0
+# Echoes or a tone are removed even from a burst that would decode, if they make this share of its
+# errors, and those are above the faults of the pulse itself. Its Es/N0 is then that of the channel.
+_NOTABLE_SHARE = 0.15
+_NOTABLE_ERROR_POWER = 3e-4
+# The long equaliser is for echoes with this share of the signal's power, or more.
+_STRONG_ECHO = 0.06
 # The estimates of the Es/N0 stay within 60 dB either way.
 _MIN_NOISE_VAR = 1e-6
 _MAX_NOISE_VAR = 1e6
+
+
+class _Fit(NamedTuple):
+    """Estimates, and their known symbols: as received, and as the gain would have them."""
+
+    estimates: SymbolEstimates
+    received: Symbols
+    expected: Symbols
 
 
 class SingleCarrierDemodulator:
@@ -47,21 +62,20 @@ class SingleCarrierDemodulator:
         self._make_synchroniser = partial(Synchroniser, burst_format, pulse, samples, detection)
         self._synchroniser = self._make_synchroniser(is_thorough=False)
         self._taps: Taps | None = None
-        self._known: KnownSymbols | None = None
-        self._esn0_db = -math.inf
+        self._has_strong_echo = False
 
     def header_estimates(self) -> Iterator[SymbolEstimates]:
         """Estimate the header's symbols plainly, then at other frequencies, and last thoroughly."""
         layout = self._format.layout(0)
         known = self._format.header_training
-        plain = self._estimates(layout, known, first=0)
+        plain = self._estimates(layout, known, first=0).estimates
         yield plain
 
         yield from _with_other_frequencies(plain, layout, known)
 
         self.try_harder()
         self._synchroniser.synchronise(known)
-        yield self._estimates(layout, known, first=0)
+        yield self._estimates(layout, known, first=0).estimates
 
     def lasts_for(self, header: Symbols, symbol_count: int) -> bool:
         """Whether the pilots are there in the last three quarters of this much of the payload."""
@@ -83,7 +97,17 @@ class SingleCarrierDemodulator:
         known_data = header if known_payload is None else np.concatenate([header, known_payload])
         known = KnownSymbols.of_burst(layout.insert_data(known_data))
         self._synchroniser.synchronise(known)
-        return self._estimates(layout, known, first=len(header))
+        estimates, received, expected = self._estimates(layout, known, first=len(header))
+        if self._taps is None and known_payload is None:
+            # Up to the header's end, every symbol is known.
+            run = slice(self._format.burst_symbols(0))
+            errors = error_structure(received[run], expected[run])
+            self._has_strong_echo = errors.echo_share * errors.error_power > _STRONG_ECHO
+            is_notable = max(errors.echo_share, errors.tone_share) > _NOTABLE_SHARE
+            if is_notable and errors.error_power > _NOTABLE_ERROR_POWER:
+                self.try_harder()
+                return self.payload_estimates(header, symbol_count, None)
+        return estimates
 
     def try_harder(self) -> bool:
         """Go on to remove interference, drift and echoes, and then if need be strong echoes."""
@@ -91,22 +115,12 @@ class SingleCarrierDemodulator:
             self._synchroniser = self._make_synchroniser(is_thorough=True)
             self._taps = SHORT_EQUALISER
             return True
-        if self._taps == SHORT_EQUALISER and self._has_strong_echo():
+        if self._taps == SHORT_EQUALISER and self._has_strong_echo:
             self._taps = LONG_EQUALISER
             return True
         return False
 
-    def _has_strong_echo(self) -> bool:
-        """Whether the equaliser has done much for the last estimates."""
-        if self._known is None:
-            return False
-        positions, sent = self._known
-        received = self._synchroniser.matched_filter(positions)
-        gains = self._synchroniser.tracker.track(positions, received, sent).values
-        noise_var = mean_power(received - gains[positions] * sent) / mean_power(gains)
-        return self._esn0_db + 10 * math.log10(noise_var) > _STRONG_ECHO_DB
-
-    def _estimates(self, layout: Layout, known: KnownSymbols, first: int) -> SymbolEstimates:
+    def _estimates(self, layout: Layout, known: KnownSymbols, first: int) -> _Fit:
         """Estimate the data symbols from number `first` on, with the present clock and method."""
         if self._taps is None:
             symbols = self._synchroniser.matched_filter(np.arange(known.burst_length))
@@ -116,26 +130,26 @@ class SingleCarrierDemodulator:
         positions, sent = known
         received = symbols[positions]
         gains = self._synchroniser.tracker.track(positions, received, sent)
+        expected = gains.values[positions] * sent
         # The fit has taken some of the noise with it.
         unfitted_share = max(1 - gains.degrees_of_freedom / len(sent), 0.1)
-        noise_power = mean_power(received - gains.values[positions] * sent) / unfitted_share
+        noise_power = mean_power(received - expected) / unfitted_share
         signal_power = mean_power(gains.values)
         mean_noise_var = min(max(noise_power / signal_power, _MIN_NOISE_VAR), _MAX_NOISE_VAR)
-        self._known = known
-        self._esn0_db = -10 * math.log10(mean_noise_var)
 
         noise_factors = divide_by_gains(symbols, gains.values)
         estimates = SymbolEstimates(
             symbols=layout.extract_data(symbols)[first:],
             noise_var=mean_noise_var,
-            esn0_db=self._esn0_db,
+            esn0_db=-10 * math.log10(mean_noise_var),
             position=self._synchroniser.position,
             frequency_offset=self._synchroniser.frequency_offset(gains.frequency),
         )
-        if gains.is_steady:
-            return estimates
-        noise_vars = noise_factors.take(layout.data_positions[first:])
-        return estimates._replace(noise_var=noise_vars * np.float32(mean_noise_var * signal_power))
+        if not gains.is_steady:
+            noise_vars = noise_factors.take(layout.data_positions[first:])
+            noise_vars *= np.float32(mean_noise_var * signal_power)
+            estimates = estimates._replace(noise_var=noise_vars)
+        return _Fit(estimates, received, expected)
 
 
 def _with_other_frequencies(
