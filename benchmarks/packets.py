@@ -24,7 +24,9 @@ from workload import fastest
 BATCH_PACKETS = 500
 # A stock block that reads PDUs drops them once 8,192 are waiting.
 TIMED_PACKETS = 8000
-MAX_RUN_SECONDS = 30
+MAX_RUN_SECONDS = 15
+# The stock adder holds back the end of a stream unless it is a multiple of its vectors.
+WARMING_PDUS = 16
 # The usual convolutional code of rate 1/2 and constraint length 7, which ends in 6 tail bits.
 CONVOLUTIONAL = (7, 2, [109, 79])
 TAIL_BITS = 6
@@ -102,19 +104,27 @@ def run_pdus(
     flowgraph.msg_connect(last, "out", sink, "store")
     if isinstance(last, gr_pcm.blocks.packet_decoder):
         flowgraph.msg_connect(last, "failed", sink, "store")
-    for message in pdus:
-        first.to_basic_block()._post(pmt.intern("in"), message)  # noqa: SLF001 (GNU Radio's name)
-    started = time.perf_counter()
+    post = partial(first.to_basic_block()._post, pmt.intern("in"))  # noqa: SLF001 (GNU Radio's name)
+
+    def send(messages: Sequence[Any]) -> float:
+        expected = sink.num_messages() + len(messages)
+        started = time.perf_counter()
+        for message in messages:
+            post(message)
+        while sink.num_messages() < expected:
+            if time.perf_counter() > started + MAX_RUN_SECONDS:
+                raise RuntimeError(f"{sink.num_messages()} of {expected} PDUs left {last.name()}")
+            time.sleep(0.002)
+        return time.perf_counter() - started
+
     flowgraph.start()
-    seconds = 0.0
-    while sink.num_messages() < len(pdus) and seconds < MAX_RUN_SECONDS:
-        time.sleep(0.002)
-        seconds = time.perf_counter() - started
-    flowgraph.stop()
-    flowgraph.wait()
-    if sink.num_messages() < len(pdus):
-        raise RuntimeError(f"only {sink.num_messages()} of {len(pdus)} PDUs left {last.name()}")
-    return [pdu_bytes(sink.get_message(i)) for i in range(len(pdus))], seconds
+    try:
+        send(pdus[:WARMING_PDUS])  # When these have come through, all blocks have started.
+        seconds = send(pdus)
+    finally:
+        flowgraph.stop()
+        flowgraph.wait()
+    return [pdu_bytes(sink.get_message(WARMING_PDUS + i)) for i in range(len(pdus))], seconds
 
 
 def through_block(block: Any, rows: Sequence[Any]) -> tuple[list[bytes], float]:

@@ -81,10 +81,10 @@ class packet_encoder(PduBlock):
         data = self._encoding.checked(pdu_items(message, np.uint8))
         return data, len(data)
 
-    def _process(self, contents: list[bytes], metadata: list[Any]) -> None:
-        for items, packet_metadata in zip(self._encoding.encode(contents), metadata):
-            self.packets += 1
-            self.message_port_pub(OUT_PORT, make_pdu(packet_metadata, items))
+    def _process(self, contents: list[bytes], metadata: list[Any]) -> list[tuple[Any, Any]]:
+        encoded = self._encoding.encode(contents)
+        self.packets += len(encoded)
+        return [(OUT_PORT, pdu) for pdu in map(make_pdu, metadata, encoded)]
 
 
 class packet_decoder(PduBlock):
@@ -163,13 +163,15 @@ class packet_decoder(PduBlock):
         items = pdu_items(message, self._decoding.input_type)
         return self._decoding.checked(items, _noise_var_in(metadata_of(message))), len(items)
 
-    def _process(self, contents: list[Reception], metadata: list[Any]) -> None:
+    def _process(self, contents: list[Reception], metadata: list[Any]) -> list[tuple[Any, Any]]:
+        messages = []
         for packet, packet_metadata in zip(self._decoding.decode(contents), metadata):
             with_esn0 = pmt.dict_add(packet_metadata, ESN0_KEY, pmt.from_double(packet.esn0_db))
             self.packets += packet.ok
             self.failed_packets += not packet.ok
             port = OUT_PORT if packet.ok else FAILED_PORT
-            self.message_port_pub(port, make_pdu(with_esn0, self._decoding.items_of(packet)))
+            messages.append((port, make_pdu(with_esn0, self._decoding.items_of(packet))))
+        return messages
 
 
 def _noise_var_in(metadata: Any) -> Any:

@@ -1,6 +1,8 @@
 """Reading and making PDUs: GNU Radio's pairs of a metadata dictionary and a vector."""
 
+import array
 import struct
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -17,17 +19,18 @@ _PADDING_BYTES = 1
 
 
 class _VectorKind(NamedTuple):
-    """A kind of uniform vector: its name in words, pmt's test for it, and its items' tag."""
+    """A kind of uniform vector: its name, pmt's test for it, its items' tag, and their typecode."""
 
     words: str
     is_such: Callable[[Any], bool]
     item_tag: int
+    typecode: str
 
 
 _VECTOR_KINDS: dict[Any, _VectorKind] = {
-    np.uint8: _VectorKind("bytes", pmt.is_u8vector, 0x00),
-    np.float32: _VectorKind("floats", pmt.is_f32vector, 0x08),
-    np.complex64: _VectorKind("complex numbers", pmt.is_c32vector, 0x0A),
+    np.uint8: _VectorKind("bytes", pmt.is_u8vector, 0x00, "B"),
+    np.float32: _VectorKind("floats", pmt.is_f32vector, 0x08, "f"),
+    np.complex64: _VectorKind("complex numbers", pmt.is_c32vector, 0x0A, "f"),
 }
 _TO_PMT = {int: pmt.from_long, float: pmt.from_double, str: pmt.intern}
 
@@ -48,9 +51,19 @@ def pdu_items(message: Any, item_type: type) -> NDArray[Any]:
 
 def vector_items(vector: Any, item_type: type) -> NDArray[Any]:
     """The items of a pmt vector that is known to be of this type."""
-    serial_type = np.dtype(item_type).newbyteorder(">")
-    items = np.frombuffer(pmt.serialize_str(vector), serial_type, offset=_VECTOR_HEADER.size)
-    return items.astype(item_type)
+    serial_items = pmt.serialize_str(vector)[_VECTOR_HEADER.size :]
+    return np.frombuffer(_byte_swapped(serial_items, _VECTOR_KINDS[item_type]), item_type)
+
+
+def _byte_swapped(content: bytes, kind: _VectorKind) -> "array.array[Any]":
+    """Turn big-endian items into this machine's, or back.
+
+    NumPy would do it as well, but hands the GIL to another block's thread for each small packet.
+    """
+    items = array.array(kind.typecode, content)
+    if sys.byteorder == "little":
+        items.byteswap()
+    return items
 
 
 def metadata_of(pdu: Any) -> Any:
@@ -71,7 +84,7 @@ def make_metadata(fields: dict[str, int | float | str | None]) -> Any:
 def make_pdu(metadata: Any, content: bytes | NDArray[Any]) -> Any:
     """A PDU of bytes, or of an array of uint8, float32 or complex64, with this pmt dictionary."""
     items = np.frombuffer(content, np.uint8) if isinstance(content, bytes) else content
-    item_tag = _VECTOR_KINDS[items.dtype.type].item_tag
-    header = _VECTOR_HEADER.pack(_UNIFORM_VECTOR_TAG, item_tag, len(items), _PADDING_BYTES)
-    serial_items = items.astype(items.dtype.newbyteorder(">")).tobytes()
+    kind = _VECTOR_KINDS[items.dtype.type]
+    header = _VECTOR_HEADER.pack(_UNIFORM_VECTOR_TAG, kind.item_tag, len(items), _PADDING_BYTES)
+    serial_items = _byte_swapped(items.tobytes(), kind).tobytes()
     return pmt.cons(metadata, pmt.deserialize_str(header + serial_items))

@@ -42,26 +42,33 @@ class PduBlock(DroppingBlock):
         """Check a message, and return what `_process` needs of it and its number of items."""
         raise NotImplementedError
 
-    def _process(self, contents: list[Any], metadata: list[Any]) -> None:
-        """Publish the PDUs that a batch gives."""
+    def _process(self, contents: list[Any], metadata: list[Any]) -> list[tuple[Any, Any]]:
+        """Give the PDUs that a batch makes, each after its port."""
         raise NotImplementedError
+
+    def _publish(self, messages: list[tuple[Any, Any]]) -> None:
+        """Send each message on its port. Sent all at once, they wake the next block only once."""
+        publish = self.message_port_pub
+        for port, message in messages:
+            publish(port, message)
 
     def _on_message(self, message: Any) -> None:
         try:
             contents, metadata = self._gather(message)
-            self._process(contents, metadata)
+            self._publish(self._process(contents, metadata))
         except Exception as error:  # An exception here would kill the block.
             self._fail(error)
 
     def _gather(self, message: Any) -> tuple[list[Any], list[Any]]:
         """The contents and the metadata of this message and of some that follow it."""
+        next_message = self.delete_head_nowait  # GNU Radio is slow to look a method up.
         waiting = self.nmsgs(IN_PORT)
         if self._max_wait and waiting < _ENOUGH_MESSAGES:
             time.sleep(self._max_wait)
             waiting = self.nmsgs(IN_PORT)
         for _ in range(waiting - self._max_queue):
             self._drop("packets come faster than they can be handled")
-            message = self.delete_head_nowait(IN_PORT)
+            message = next_message(IN_PORT)
             waiting -= 1
 
         contents = []
@@ -69,7 +76,7 @@ class PduBlock(DroppingBlock):
         item_count = 0
         for index in range(min(1 + waiting, _MAX_BATCH_MESSAGES)):
             if index > 0:
-                message = self.delete_head_nowait(IN_PORT)
+                message = next_message(IN_PORT)
             try:
                 content, length = self._read(message)
             except ValueError as error:

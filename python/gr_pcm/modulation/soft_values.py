@@ -52,7 +52,7 @@ def soft_planes(
     with np.errstate(over="ignore", invalid="ignore"):  # Such values become erasures.
         if isinstance(noise_var, np.ndarray):
             inverse_variances = 1 / np.maximum(noise_var, _MIN_NOISE_VAR, dtype=precision)
-            weights = _pad_to_vectors(np.nan_to_num(inverse_variances), precision)
+            weights = _pad_to_vectors(np.fmax(inverse_variances, 0), precision)  # NaN gives 0.
             scale = float(dimension_count)
         else:
             weights = None

@@ -5,6 +5,7 @@ disturbance is shared among the codewords, and one that has been decoded gives p
 burst. A real code's symbols go two to a complex symbol.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,11 @@ NoiseVar = float | NDArray[np.float32]
 def symbols_per_codeword(code: Code) -> int:
     """How many complex symbols one codeword takes."""
     return code.n if code.is_complex else ceil_div(code.n, 2)
+
+
+def joined(rows: Iterable[Symbols]) -> Symbols:
+    """Join contiguous rows. Unlike NumPy, this does not hand the GIL over at each of them."""
+    return np.frombuffer(bytearray().join(row.data for row in rows), np.complex64)
 
 
 def interleave(code: Code, codewords: NDArray[Any]) -> Symbols:

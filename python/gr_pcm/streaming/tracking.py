@@ -119,8 +119,7 @@ class LevelTracker:
     ) -> TrackedFrames:
         scaled = without_gain(received, gains)
         result, sent = self._decoder.decode_with_symbols(scaled, noise_var)
-        is_finite = np.isfinite(scaled)
-        fit = fit_levels(np.where(is_finite, scaled, 0), sent, is_finite)
+        fit = fit_levels(scaled, sent)
         noise_vars = np.full(len(received), noise_var)
         return TrackedFrames(*result, gains, noise_vars, gains * fit.gain, fit.noise_var)
 

@@ -1,6 +1,7 @@
 """The packet codec that users call: checks, and the sorting of packets into batches."""
 
 import functools
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -13,19 +14,19 @@ from ..._support.integers import chunk_slices
 from ...codec.code import Code, checked_code
 from ...codec.decoder import MAX_LIST_SIZE, MAX_THREADS, Decoder
 from ..framing import MAX_PACKET_BYTES, packet_bytes
-from ..interleaving import Symbols
+from ..interleaving import Symbols, joined
 from .binary import require_binary, soft_bits_to_symbols, symbols_to_bits
 from .decoded import NO_PACKET, DecodedPacket
 from .decoding import ERASED, BatchDecoder
 from .encoding import encode_batch
 from .layout import LayoutTable
-from .pilots import find_layout
+from .pilots import find_layouts
 from .placement import Placement
 
 # The list sizes that a codeword gets before the full one.
 _SHORTER_LISTS = (1, 4)
 # A batch has about this many symbols: enough to hide Python's overhead, and few enough to cache.
-_BATCH_SYMBOLS = 1 << 16
+_BATCH_SYMBOLS = 1 << 17
 
 
 class Reception(NamedTuple):
@@ -179,9 +180,13 @@ class PacketCodec:
 
         # The packets of a batch share their layout, and the form of their variances.
         indices_by_form = defaultdict(list)
-        for index, (symbols, noise_var) in enumerate(receptions):
-            number = find_layout(symbols, self._layouts.symbol_counts, self._layouts.pilot_count)
-            if number is not None:
+        numbers = find_layouts(
+            [reception.symbols for reception in receptions],
+            self._layouts.symbol_counts,
+            self._layouts.pilot_count,
+        )
+        for index, (number, (_, noise_var)) in enumerate(zip(numbers, receptions)):
+            if number >= 0:
                 indices_by_form[number, None if noise_var is None else noise_var.ndim].append(index)
 
         decoded = [NO_PACKET] * len(receptions)
@@ -270,9 +275,9 @@ def _listed(noise_vars: Any, count: int) -> list[Any]:
 
 def _stack(receptions: list[Reception], count: int) -> tuple[Symbols, NDArray[np.float64] | None]:
     """Make rows of `count` symbols and of their variances. Symbols that are missing are erased."""
-    symbols = np.full((len(receptions), count), ERASED)
-    for row, reception in zip(symbols, receptions):
-        row[: len(reception.symbols)] = reception.symbols[:count]
+    erasures = np.full(count, ERASED)
+    pieces = [(symbols[:count], erasures[len(symbols) :]) for symbols, _ in receptions]
+    symbols = joined(itertools.chain.from_iterable(pieces)).reshape(-1, count)
 
     given = [reception.noise_var for reception in receptions if reception.noise_var is not None]
     if not given:

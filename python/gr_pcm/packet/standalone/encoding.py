@@ -1,14 +1,11 @@
 """Packets of one layout as complex symbols."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..interleaving import Symbols
 from .content import content_bits
-from .layout import Part
 from .placement import Placement
 
 
@@ -21,10 +18,6 @@ def encode_batch(placement: Placement, packets: Sequence[bytes]) -> Symbols:
     for part, part_slice in zip(parts, placement.part_slices):
         part_bits, bits = np.hsplit(bits, [part.bit_count])
         codewords = part.code.modulate(part_bits.reshape(len(packets), part.codeword_count, -1))
-        cells[:, part_slice] = as_sent(part, codewords)
+        scaled = part.amplitude * codewords.reshape(len(packets), -1)
+        cells[:, part_slice] = np.tile(scaled, part.copies)
     return placement.interleave(cells)
-
-
-def as_sent(part: Part, codewords: NDArray[Any]) -> NDArray[Any]:
-    """Turn codewords of shape (packets, count, n) into the part's cells, with their copies."""
-    return np.tile(part.amplitude * codewords.reshape(len(codewords), -1), part.copies)

@@ -7,6 +7,7 @@ short disturbance could destroy them.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from ..._support.hashed import hashed_bytes
 from ..._support.integers import ceil_div
 from ..._support.jit import inlined, kernel
 from ...codec.code import Code
-from ..interleaving import Symbols, symbols_per_codeword
+from ..interleaving import Symbols, joined, symbols_per_codeword
 
 # Wherever a code of one bit a complex symbol works, this many put the right layout's correlation
 # five standard deviations above that of a wrong one.
@@ -39,20 +40,24 @@ def pilots_of(number: int, symbol_count: int, count: int) -> tuple[NDArray[np.in
     return positions, values
 
 
-def find_layout(symbols: Symbols, symbol_counts: NDArray[np.int64], count: int) -> int | None:
-    """The number of the layout whose pilots these symbols match best.
+def find_layouts(
+    rows: Sequence[Symbols], symbol_counts: NDArray[np.int64], count: int
+) -> list[int]:
+    """For each row, the number of the layout whose pilots it matches best.
 
     Args:
-        symbols: A contiguous array that begins with a packet.
+        rows: Symbols, each of which begins with a packet.
         symbol_counts: The rising lengths of the code's layouts.
         count: The number of pilots in each.
 
     Returns:
-        The number, or None if there are too few symbols for any layout.
+        The numbers, with -1 for a row that has too few symbols for any layout.
     """
-    longest = int(len(symbols) / _MIN_SHARE_RECEIVED)
-    candidates = symbol_counts[: symbol_counts.searchsorted(longest, side="right")]
-    return _best_layout(_PATTERN, symbols, candidates, count) if len(candidates) else None
+    # One call serves all rows, since each call hands the GIL to any thread that waits for it.
+    bounds = np.cumsum([0, *map(len, rows)])
+    numbers = np.empty(len(rows), np.int64)
+    _best_layouts(_PATTERN, joined(rows), bounds, symbol_counts, count, numbers)
+    return list(numbers.tolist())
 
 
 @inlined
@@ -82,13 +87,29 @@ def _list_pilots(
 
 
 @kernel
+def _best_layouts(
+    pattern: NDArray[np.uint8],
+    symbols: Symbols,
+    bounds: NDArray[np.int64],
+    symbol_counts: NDArray[np.int64],
+    count: int,
+    numbers: NDArray[np.int64],
+) -> None:
+    for row in range(len(numbers)):
+        packet = symbols[bounds[row] : bounds[row + 1]]
+        numbers[row] = _best_layout(pattern, packet, symbol_counts, count)
+
+
+@inlined
 def _best_layout(
     pattern: NDArray[np.uint8], symbols: Symbols, symbol_counts: NDArray[np.int64], count: int
 ) -> int:
     """Correlate the symbols' phases alone, which neither the gain nor an impulse can sway."""
-    best_number = 0
-    best_score = 0.0
+    best_number = -1
+    best_score = -1.0
     for number in range(len(symbol_counts)):
+        if len(symbols) < _MIN_SHARE_RECEIVED * symbol_counts[number]:
+            break
         correlation = 0.0
         for index in range(count):
             position, value = _pilot(pattern, number, symbol_counts[number], count, index)
