@@ -7,13 +7,15 @@ magnitude of the steps' correlation with the expected ones does not depend on it
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support.jit import kernel
+from .._support.jit import inlined, kernel
+from ..simd.complex_lanes import COMPLEX_LANES, complex_product, conjugate
 from ..simd.lowering import LANES
-from ..simd.primitives import splat
+from ..simd.primitives import Vector, int_to_float32, round_to_int16, splat, swap
 from ..simd.rows import peek, rows_of, window
 from .arrays import Samples
 
 Floats = NDArray[np.float32]
+Integers = NDArray[np.int16]
 
 _SAMPLES_PER_SYMBOL = 2
 
@@ -27,7 +29,9 @@ class DifferentialCorrelator:
     """
 
     def __init__(self, phase_steps: NDArray[np.int64]) -> None:
-        self._weights = phase_steps.astype(np.float32) / len(phase_steps)
+        self._weights = phase_steps.astype(np.int16)
+        # The sums are made in 16 bits, which is twice as fast, and this scale fills those.
+        self._scale = np.iinfo(np.int16).max // len(phase_steps) - 1
 
     def scores(self, samples: Samples) -> Floats:
         """The squared correlation, from 0 to 1, with a sequence that starts at each sample.
@@ -35,36 +39,41 @@ class DifferentialCorrelator:
         The samples have magnitude 1. There is a score wherever the whole sequence fits in them.
         """
         count = len(samples) - _SAMPLES_PER_SYMBOL * len(self._weights)
-        planes = np.zeros((2, len(samples) + 3 * LANES), np.float32)  # With room for whole vectors.
-        planes[0, : len(samples)] = samples.real
-        planes[1, : len(samples)] = samples.imag
-        scores = np.empty(count + LANES, np.float32)
-        _take_phase_steps(planes)
-        _correlate(planes, self._weights, scores)
-        return scores[:count]
+        # The arrays have I and Q in turn, and room for whole vectors.
+        padded = np.concatenate([samples, np.zeros(4 * COMPLEX_LANES, np.complex64)])
+        steps = np.zeros(2 * len(padded), np.int16)
+        _take_phase_steps(padded.view(np.float32), np.float32(self._scale), steps)
+        scores = np.empty(2 * (count + 2 * COMPLEX_LANES), np.float32)
+        _correlate(steps, self._weights, np.float32(1 / self._scale / len(self._weights)), scores)
+        return scores[: 2 * count : 2]
 
 
 @kernel
-def _take_phase_steps(planes: Floats) -> None:
-    """Replace each sample by its conjugate times the sample one symbol later."""
-    i, q = rows_of(planes[0]), rows_of(planes[1])
-    for vector in range((planes.shape[1] - _SAMPLES_PER_SYMBOL) // LANES):
-        later = vector * LANES + _SAMPLES_PER_SYMBOL
-        this_i, this_q = i[vector], q[vector]
-        next_i, next_q = window(i, later), window(q, later)
-        i[vector] = next_i * this_i + next_q * this_q
-        q[vector] = next_q * this_i - next_i * this_q
+def _take_phase_steps(components: Floats, scale: np.float32, steps: Integers) -> None:
+    """Write each sample's conjugate times the sample one symbol later, times `scale`."""
+    samples = rows_of(components)
+    for vector in range(len(components) // LANES - 1):
+        later = window(samples, vector * LANES + 2 * _SAMPLES_PER_SYMBOL)
+        step = complex_product(conjugate(samples[vector]), later)
+        rows_of(steps)[vector] = round_to_int16(step * scale)
 
 
 @kernel
-def _correlate(planes: Floats, weights: Floats, scores: Floats) -> None:
-    """Write the squared magnitude of the correlation with `weights`, which are a symbol apart."""
-    i, q = rows_of(planes[0]), rows_of(planes[1])
-    for vector in range(len(scores) // LANES):
-        sum_i = sum_q = splat(0.0)
+def _correlate(steps: Integers, weights: Integers, scale: np.float32, scores: Floats) -> None:
+    """Write each squared magnitude of the correlation with `weights` twice, for I and for Q."""
+    for vector in range(0, len(scores) // LANES - 1, 2):
+        # Two sums at a time keep the CPU's adders busy.
+        first = second = splat(0)
         for step in range(len(weights)):
-            index = vector * LANES + _SAMPLES_PER_SYMBOL * step
             weight = peek(rows_of(weights), step)
-            sum_i = sum_i + window(i, index) * weight
-            sum_q = sum_q + window(q, index) * weight
-        rows_of(scores)[vector] = sum_i * sum_i + sum_q * sum_q
+            start = vector * LANES + 2 * _SAMPLES_PER_SYMBOL * step
+            first = first + window(rows_of(steps), start) * weight
+            second = second + window(rows_of(steps), start + LANES) * weight
+        rows_of(scores)[vector] = _squared_magnitudes(int_to_float32(first) * scale)
+        rows_of(scores)[vector + 1] = _squared_magnitudes(int_to_float32(second) * scale)
+
+
+@inlined
+def _squared_magnitudes(numbers: Vector) -> Vector:
+    squares = numbers * numbers
+    return squares + swap(squares, 1)

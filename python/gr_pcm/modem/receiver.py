@@ -1,5 +1,7 @@
 """A stream of samples to packets."""
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -123,6 +125,7 @@ def _checked_samples(samples: ArrayLike) -> NDArray[np.complexfloating]:
     return stream
 
 
+@functools.lru_cache(16)  # What has been compiled stays so.
 def warm_up(code: Code, list_size: int, profile: str) -> None:
     """Compile all that a receiver of this code runs, so that it need not while samples wait."""
     Downconverter(Resampler(step=16, passband=0.01), frequency=0.25).flush()

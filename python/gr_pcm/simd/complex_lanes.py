@@ -14,6 +14,12 @@ _IMAGINARY_LANES = 1 - _REAL_LANES
 
 
 @inlined
+def conjugate(a: Vector) -> Vector:
+    """The complex conjugate of each number."""
+    return a * (rows_of(_REAL_LANES)[0] - rows_of(_IMAGINARY_LANES)[0])
+
+
+@inlined
 def complex_product(a: Vector, b: Vector) -> Vector:
     """The product of each pair of complex numbers, which must be finite."""
     straight = a * b
