@@ -1,8 +1,5 @@
 """The decoder that users call: checks, batches, the adaptive list and threads."""
 
-# Nested functions would otherwise evaluate their annotations at every call.
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -48,6 +45,8 @@ _MAX_CHUNK_VALUES = 1 << 25
 
 FrameIndices = NDArray[np.intp]
 FrameSelection = FrameIndices | slice
+# Soft values of shape (frames, 2^m - 1, n).
+Planes = NDArray[np.float32]
 
 
 class DecodeResult(NamedTuple):
@@ -263,7 +262,7 @@ class Decoder:
         batch_shape = arguments.batch_shape("soft", values, frame_shape)
         frames = values.reshape(-1, *frame_shape)
 
-        def planes_of(selection: FrameSelection) -> NDArray[np.float32]:
+        def planes_of(selection: FrameSelection) -> Planes:
             return with_finite_certainties(as_planes(frames[selection]))
 
         return self._without_shaping_bits(self._decode_batch(batch_shape, planes_of))
@@ -283,10 +282,10 @@ class Decoder:
         frames, variances, batch_shape = received
         points = self._labelled_points
 
-        def samples_as_planes(selection: FrameSelection) -> NDArray[np.float32]:
+        def samples_as_planes(selection: FrameSelection) -> Planes:
             return as_planes(frames[selection, :, None])
 
-        def demap_planes(selection: FrameSelection) -> NDArray[np.float32]:
+        def demap_planes(selection: FrameSelection) -> Planes:
             variance = variances if isinstance(variances, float) else variances[selection]
             return soft_planes(points, frames[selection], variance, self._priors)
 
@@ -301,7 +300,7 @@ class Decoder:
     def _decode_batch(
         self,
         batch_shape: tuple[int, ...],
-        planes_of: Callable[[FrameSelection], NDArray[np.float32]],
+        planes_of: Callable[[FrameSelection], Planes],
         *,
         gain: float = 1.0,
         chunk_values: int = _CHUNK_VALUES,
