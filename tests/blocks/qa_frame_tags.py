@@ -170,7 +170,7 @@ def test_a_busy_link_recovers_from_each_unlock():
             flowgraph.lock()
             flowgraph.unlock()
             goal = errors.frames + 200
-            wait_until(lambda goal=goal: errors.frames > goal and rates.data()[-1] == 0)
+            wait_until(lambda goal=goal: errors.frames > goal and rates.data()[-1:] == [0])
     finally:
         flowgraph.stop()
         flowgraph.wait()

@@ -99,7 +99,7 @@ def install(user, way, prefix):
         user.run("cmake", "--build", "build")
         listed = user.run("ctest", "--test-dir", "build", "-N")
         assert all(path.stem in listed for path in ROOT.glob("tests/*/qa_*.py"))
-        assert "100% tests passed" in user.run("ctest", "--test-dir", "build", "-R", "qa_stock")
+        assert "100% tests passed" in user.run("ctest", "--test-dir", "build", "-R", "constellat")
         user.run("cmake", "--install", "build")
         return "cmake", "--build", "build", "--target", "uninstall"
     user.pip_install(user.wheel() if way == "wheel" else f"git+{user.clone.as_uri()}")
