@@ -107,7 +107,9 @@ def test_a_link_loses_the_frames_that_the_simulator_does(iq):
 
 
 def test_one_source_feeds_the_encoder_and_the_counter_at_the_longest_frame():
-    code = gr_pcm.design(200_000, 65_536, "64pam", "set-partition", ebn0_db=15)
+    # With no noise any frozen set will do, and a design of this size takes long.
+    frozen = np.arange(6 * 65_536).reshape(6, -1) < 193_216
+    code = gr_pcm.Code("64pam", range(64), frozen)
     source, errors = source_of(transmit(code, 0, 7)[0]), pcm.error_rate(code)
     flowgraph = gr.top_block()
     chain = pcm.encoder(code), pcm.mapper(code), *receiver(code, 1e-4, False, list_size=1)
