@@ -128,3 +128,13 @@ def test_zeros_have_the_power_and_the_spectrum_of_any_data():
 def test_what_is_no_packet_is_refused(packet):
     with pytest.raises(ValueError, match="packet"):
         Transmitter().burst(packet)
+
+
+def test_a_sequence_number_may_be_any_integer_that_its_field_holds():
+    plain, other = Transmitter(), Transmitter()
+    plain.sequence, other.sequence = 65_535, np.uint16(65_535)
+    assert np.array_equal(plain.burst(b"x"), other.burst(b"x"))
+    assert other.sequence == 0
+    for plain.sequence in -1, 65_536:
+        with pytest.raises(ValueError, match="sequence"):
+            plain.burst(b"x")

@@ -122,11 +122,12 @@ class Transmitter:
             A flat array of complex64 samples. It ends in silence, to flush a radio's filters.
 
         Raises:
-            ValueError: If a burst cannot carry the packet.
+            ValueError: If a burst cannot carry the packet, or `sequence` is not from 0 to 65,535.
         """
         data = self.checked(packet)
-        header = self._blank_header._replace(length=len(data), sequence=self.sequence)
-        self.sequence = (self.sequence + 1) % SEQUENCE_MODULUS
+        sequence = arguments.integer("sequence", self.sequence, 0, SEQUENCE_MODULUS - 1)
+        header = self._blank_header._replace(length=len(data), sequence=sequence)
+        self.sequence = (sequence + 1) % SEQUENCE_MODULUS
         payload = encode_payload(self.code, header, data)
         return self._back_end.modulate(header.symbols(), payload, self._scale)
 
