@@ -197,3 +197,19 @@ def test_silence_reaches_a_block_that_takes_much_at_a_time(monkeypatch):
     flowgraph.connect(pcm.burst_tx(fill_gaps=True), blocks.stream_to_vector(SAMPLE, 50_000), sink)
     with running(flowgraph):
         wait_until(lambda: sink.nitems_read(0) > 3)
+
+
+@pytest.mark.parametrize("is_burst", [True, False])
+def test_long_packets_pass_in_a_second_run_too(is_burst):
+    flowgraph, cutter = gr.top_block(), to_pdu()
+    source = source_of(np.ones(40_000, np.uint8), [tag(0, KEY, 40_000)])
+    if is_burst:
+        chain = [pcm.burst_stream_tx(packet_tag=KEY), blocks.multiply_const_cc(0.5)]
+    else:
+        chain = [pcm.tagged_encoder(gr_pcm.preset("paper"))]
+    flowgraph.connect(source, *chain, cutter)
+    (store,) = stores(flowgraph, cutter, "pdus")
+    for count in 1, 2:
+        with running(flowgraph):
+            wait_until(lambda count=count: store.num_messages() == count)
+        source.rewind()

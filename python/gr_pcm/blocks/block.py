@@ -9,6 +9,7 @@ from gnuradio.gr.gateway import py_io_signature
 from numpy.typing import DTypeLike, NDArray
 
 from .lifetime import keep_alive
+from .wiring import keep_room_at_restart
 
 # What a block's work returns to end its stream.
 WORK_DONE = -1
@@ -37,8 +38,8 @@ class Block(gr.basic_block):
 
     def __init__(self, inputs: Sequence[DTypeLike], outputs: Sequence[DTypeLike]) -> None:
         input_signature = py_io_signature(len(inputs) - self._optional_inputs, len(inputs), inputs)
-        min_outputs = len(outputs) - self._optional_outputs
-        output_signature = py_io_signature(min_outputs, len(outputs), outputs)
+        self._required_outputs = len(outputs) - self._optional_outputs
+        output_signature = py_io_signature(self._required_outputs, len(outputs), outputs)
         super().__init__(f"pcm_{type(self).__name__}", input_signature, output_signature)
         self.error: Exception | None = None
         self._unsent: Streams = ()
@@ -51,6 +52,7 @@ class Block(gr.basic_block):
     def start(self) -> bool:
         """Compile what the block needs. GNU Radio calls this before the stream flows."""
         self.error = None
+        keep_room_at_restart(self, self._required_outputs)
         try:
             self._warm_up()
         except Exception as error:

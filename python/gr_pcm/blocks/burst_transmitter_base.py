@@ -110,7 +110,10 @@ class TransmitterBlock(BurstSource, DroppingBlock):
     def _begin_run(self) -> None:
         """Flush the filters after the block if that is left to it, or else warn that they hold."""
         wiring = None if self._wiring is None else self._wiring()
-        paths = [] if wiring is None else list(wiring.paths_after(self))
+        paths = []
+        if wiring is not None:
+            wiring.keep_room_after(self)
+            paths = list(wiring.paths_after(self))
         needs_room = any(isinstance(path[-1], gr.tagged_stream_block) for path in paths)
         self._warns_beyond = self._planned_burst if needs_room else math.inf
         delay = FilterDelay.along(paths)

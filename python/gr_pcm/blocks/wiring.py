@@ -70,6 +70,12 @@ class Wiring:
                 if carries_samples(target):
                     yield from self.paths_after(target, (*passed, target))
 
+    def keep_room_after(self, block: Any) -> None:
+        """Have the stock blocks after a running block get their room in the next run too."""
+        for *_, last in self.paths_after(block):
+            if isinstance(last, gr.block) and carries_samples(last):
+                keep_room_at_restart(last, _output_count(last))
+
     def _chain(self, endpoints: Sequence[Any]) -> set[_Connection]:
         """The connections between blocks in a row, each of which may come with a port's number."""
         ports = [(one, 0) if hasattr(one, "to_basic_block") else one for one in endpoints]
@@ -117,9 +123,25 @@ def _make_room_after(block: Any, burst_samples: float) -> None:
     if not burst_samples or not carries_samples(block):
         return
     size = min(2 * (math.ceil(burst_samples) + _SPARE_SAMPLES), MAX_BUFFER_SAMPLES)
-    for port in range(max(block.output_signature().min_streams(), 1)):
+    for port in range(_output_count(block)):
         if block.min_output_buffer(port) < size:
             block.set_min_output_buffer(port, size)
+
+
+def keep_room_at_restart(block: Any, output_count: int) -> None:
+    """Let a block that has started get its Min Output Buffer again when it is next started.
+
+    GNU Radio notes a new buffer's size as the block's maximum, and ignores the minimum of a block
+    that has a maximum. So a second run would get the usual small buffers.
+    """
+    for port in range(output_count):
+        if 0 < block.min_output_buffer(port) <= block.max_output_buffer(port):
+            block.set_max_output_buffer(port, -1)
+
+
+def _output_count(block: Any) -> int:
+    """How many output ports a block that has any is sure to have."""
+    return max(int(block.output_signature().min_streams()), 1)
 
 
 def carries_samples(block: Any) -> bool:
