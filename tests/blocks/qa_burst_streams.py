@@ -210,3 +210,12 @@ def test_a_packet_too_long_for_its_rate_is_dropped_and_the_next_is_sent():
     flowgraph.connect(sender, blocks.head(8, 100), blocks.null_sink(8))
     flowgraph.run()
     assert (sender.dropped, sender.packets) == (1, 1)
+
+
+def test_a_code_too_slow_for_the_packet_size_is_refused_and_the_stream_goes_on():
+    sender = pcm.burst_stream_tx(packet_size=40_000)
+    with pytest.raises(ValueError, match="40,000 bytes"):
+        sender.set_code(gr_pcm.preset("k512-n16384"))
+    flowgraph, _, sink = link(source_of(DATA[:40_000]), sender)
+    flowgraph.run()
+    assert np.array_equal(sink.data(), DATA[:40_000])

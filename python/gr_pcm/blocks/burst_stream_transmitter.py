@@ -3,6 +3,7 @@
 import math
 import time
 from collections import deque
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -126,6 +127,22 @@ class burst_stream_tx(TransmitterBlock):
         self._end_check_due_at = -math.inf
         self._stopped_with_unread_input = False
         self.lost_at_unlock = False
+
+    def set_code(self, code: Code | None) -> None:
+        """Change the code, from the next packet on.
+
+        Args:
+            code: The code for later packets, unless they name a preset. None is the profile's own.
+
+        Raises:
+            ValueError: If a burst of that code cannot hold a plain stream's `packet_size`. The
+                stream then goes on with the code that it has.
+        """
+        if self._cutter is None:
+            trial = copy(self._default_transmitter)
+            trial.code = code
+            trial.checked(bytes(self._packet_size))
+        super().set_code(code)
 
     def start(self) -> bool:
         """Prepare for the stream. GNU Radio calls this at each start and each `unlock`."""
