@@ -189,6 +189,15 @@ def test_a_run_of_lost_symbols_is_shared_among_the_codewords(start, how):
     assert packet.esn0_db == pytest.approx(13, abs=0.3)
 
 
+@pytest.mark.parametrize("impulse", [10, 3e38j])
+@pytest.mark.parametrize("noise_var", [None, 0.02])
+def test_an_impulse_anywhere_costs_no_packet(impulse, noise_var):
+    packets, symbols = sent(SHAPED, 58, 96)
+    received = symbols + noise(symbols.shape, 17)
+    received[np.arange(96), 3 * np.arange(96)] = impulse
+    assert lost(packets, SHAPED.decode_many(received, [noise_var] * 96)) == 0
+
+
 def test_the_crc_32_gives_a_code_with_no_crc_its_list():
     code = gr_pcm.design(200, 256, "4pam", crc=None)
     packets, symbols = sent(PacketCodec(code), 19, 600)

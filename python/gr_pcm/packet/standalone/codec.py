@@ -17,7 +17,7 @@ from ..framing import MAX_PACKET_BYTES, packet_bytes
 from ..interleaving import Symbols, joined
 from .binary import require_binary, soft_bits_to_symbols, symbols_to_bits
 from .decoded import NO_PACKET, DecodedPacket
-from .decoding import ERASED, BatchDecoder
+from .decoding import ERASED, decode_batch
 from .encoding import encode_batch
 from .layout import LayoutTable
 from .pilots import find_layouts
@@ -193,8 +193,8 @@ class PacketCodec:
         for (number, _), indices in indices_by_form.items():
             for placement, batch in self._batches(number, indices):
                 stacked = _stack([receptions[i] for i in batch], placement.layout.symbol_count)
-                decoder = BatchDecoder(placement, self._decoders, *stacked, gain)
-                for index, packet in zip(batch, decoder.decode()):
+                results = decode_batch(placement, self._decoders, *stacked, gain)
+                for index, packet in zip(batch, results):
                     decoded[index] = packet
         return decoded
 

@@ -4,6 +4,9 @@ The pilots give a first gain and noise variance. Every codeword then gets SC, an
 get longer lists. Between passes the estimates are made again, with the decoded codewords as further
 pilots. A codeword's own CRC is too short to be trusted after SC, but the packet's CRC-32 catches
 what it lets through, and such a packet gets the full list throughout.
+
+The decoder trusts a large symbol most, so one impulse can cost a packet that has no other fault. A
+packet that fails is therefore decoded again with its impulses erased, if it has any.
 """
 
 from collections.abc import Mapping, Sequence
@@ -25,11 +28,43 @@ from .placement import Placement
 ERASED = np.complex64(complex(np.nan, np.nan))
 # A variance of zero counts as this, so that its weight is finite.
 _MIN_VARIANCE = 1e-100
+# An impulse has this many times a packet's median power. A Gaussian has that once in 10^6 symbols.
+_IMPULSE_RATIO = 20
 
 # One flag for each packet of the batch.
 PacketMask = NDArray[np.bool_]
 # Some codewords of one part: the packet of each, and its number there.
 Indices = tuple[NDArray[np.intp], ...]
+
+
+def decode_batch(
+    placement: Placement,
+    decoders: Mapping[Code, Sequence[Decoder]],
+    symbols: Symbols,
+    noise_var: NDArray[np.float64] | None,
+    gain: float | None,
+) -> list[DecodedPacket]:
+    """Decode one batch, and return its packets in order. `BatchDecoder` has the arguments."""
+    packets = BatchDecoder(placement, decoders, symbols, noise_var, gain).decode()
+    failed = np.flatnonzero([not packet.ok for packet in packets])
+    if len(failed) == 0:
+        return packets
+
+    powers = np.nan_to_num(abs(symbols[failed].astype(complex)) ** 2)
+    medians = np.median(powers, axis=1, keepdims=True)
+    is_impulse = (powers > _IMPULSE_RATIO * medians) & (medians > 0)
+    has_impulse = is_impulse.any(axis=1)
+    if not has_impulse.any():
+        return packets
+
+    struck = failed[has_impulse]
+    blanked = np.where(is_impulse[has_impulse], ERASED, symbols[struck])
+    noise_var = None if noise_var is None else noise_var[struck]
+    retried = BatchDecoder(placement, decoders, blanked, noise_var, gain).decode()
+    for index, packet in zip(struck, retried):
+        if packet.ok:
+            packets[index] = packet
+    return packets
 
 
 class _Codewords:
