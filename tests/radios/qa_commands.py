@@ -12,9 +12,11 @@ from gnuradio import gr
 
 import radio_stand_ins as stand_ins
 from gr_pcm.cli import main
-from gr_pcm.flowgraphs import air_time, send
+from gr_pcm.flowgraphs import air_time, receive, send
 from gr_pcm.installation.diagnosis import _check_radio_drivers
 from gr_pcm.installation.radio_drivers import soapy_drivers
+from gr_pcm.modem import Burst, ReceiverStats
+from gr_pcm.packet.inbox import Inbox
 from radio_stand_ins import HACKRF, LIME, PLUTO, RECEIVERS, RTLSDR, USRP, Bench
 from references import ROOT, wait_until
 
@@ -198,3 +200,18 @@ def test_a_slow_link_is_not_given_up_between_two_bursts(monkeypatch):
     Bench(RTLSDR, np.fromfile("a.cf32", np.complex64)).install(monkeypatch)
     assert run(f"receive --from soapy:rtlsdr --freq 433.92M {signal_flags} -o got") == 0
     assert Path("got").read_bytes() == content
+
+
+def test_a_long_burst_that_fails_earns_the_next_its_time():
+    failed = Burst(
+        position=0,
+        esn0_db=0.0,
+        frequency_offset=0.0,
+        sequence=0,
+        problem="payload",
+        symbols=np.ones(80_000, np.complex64),
+    )
+    with Inbox(Path("got")) as inbox:
+        receiver = receive._file_receiver(inbox, ReceiverStats())
+        receiver._deliver([failed])
+    assert receiver.longest_payload == 80_000

@@ -29,7 +29,7 @@ class _file_receiver(burst_rx):
     """A `burst_rx` that adds its packets to an inbox, in place of publishing them.
 
     Attributes:
-        longest_payload: The most symbols that a good payload has had, or a usual one would.
+        longest_payload: The most symbols that any payload has had, or that a usual one would.
     """
 
     def __init__(self, inbox: Inbox, stats: ReceiverStats, **options: Any) -> None:
@@ -48,9 +48,9 @@ class _file_receiver(burst_rx):
             if self._inbox.is_done:
                 return
             self.reception.add(burst)
+            self.longest_payload = max(self.longest_payload, len(burst.symbols))
             if burst.ok:
                 self._inbox.add(burst.data)
-                self.longest_payload = max(self.longest_payload, len(burst.symbols))
 
 
 def receive_file(
