@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 _INTRODUCTION = """\
 In dB, with two symbols to a complex sample. Eb/N0 and Es/N0 are for a BLER of 1e-3 in Gaussian
 noise. Rayleigh is the mean Es/N0 for a BLER of 1e-2 when each symbol has its own Rayleigh gain.
-If the signal's strength changes within a packet, take a preset that ends in -fading.
+If the signal's strength changes within a packet, take a preset that ends in -fading. They gain
+from 1 bit a symbol up.
 """
 _HEADER = ["preset", "bits a symbol", "points", "CRC", "list", "Eb/N0", "Es/N0", "Rayleigh"]
 
