@@ -15,7 +15,7 @@ from gr_pcm.cli import main
 from gr_pcm.flowgraphs import air_time, receive, send
 from gr_pcm.installation.diagnosis import _check_radio_drivers
 from gr_pcm.installation.radio_drivers import soapy_drivers
-from gr_pcm.modem import Burst, ReceiverStats
+from gr_pcm.modem import Burst, ReceiverStats, Transmitter
 from gr_pcm.packet.inbox import Inbox
 from radio_stand_ins import HACKRF, LIME, PLUTO, RECEIVERS, RTLSDR, USRP, Bench
 from references import ROOT, wait_until
@@ -198,6 +198,17 @@ def test_a_slow_link_is_not_given_up_between_two_bursts(monkeypatch):
     content, signal_flags = file_of(1988), "--rate 1M --symbol-rate 16k --offset -100k"
     run(f"send FILE --to a.cf32 {signal_flags}")  # Two bursts of 0.3 s each.
     Bench(RTLSDR, np.fromfile("a.cf32", np.complex64)).install(monkeypatch)
+    assert run(f"receive --from soapy:rtlsdr --freq 433.92M {signal_flags} -o got") == 0
+    assert Path("got").read_bytes() == content
+
+
+def test_a_receiver_that_joins_at_a_short_last_packet_waits_for_a_long_one(monkeypatch):
+    monkeypatch.setattr("gr_pcm.flowgraphs.receive._DEFAULT_TIMEOUT_SECONDS", 0.05)
+    content, signal_flags = file_of(20_001), "--rate 1M --symbol-rate 62.5k"
+    run(f"send FILE --to a.cf32 {signal_flags} --packet-size 20026")  # 1.4 s, and then 0.01 s.
+    first_length = Transmitter(None, 16).burst_length(20_026)
+    samples = np.roll(np.fromfile("a.cf32", np.complex64), -first_length)
+    Bench(RTLSDR, samples).install(monkeypatch)
     assert run(f"receive --from soapy:rtlsdr --freq 433.92M {signal_flags} -o got") == 0
     assert Path("got").read_bytes() == content
 

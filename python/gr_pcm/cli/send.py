@@ -24,6 +24,8 @@ _PEAK = 0.7
 # This leaves room for added noise, which a recording of integers would otherwise clip.
 _PEAK_WITH_NOISE = 0.15
 _MAX_SPS_AT_FULL_PEAK = 16
+_MIN_MEAN_POWER_DB = -150
+_MAX_ESN0_DB = 200
 
 
 def add_to(commands: Any) -> None:
@@ -119,6 +121,7 @@ def run(options: argparse.Namespace) -> int:
 def _make_transmitter(options: argparse.Namespace, sample_rate: float | None) -> "Transmitter":
     from ..modem import Transmitter
 
+    _check_levels(options)
     samples_per_symbol, frequency_offset = make_tuning(options).at(sample_rate, options.profile)
     return Transmitter(
         chosen_code(options),
@@ -129,6 +132,21 @@ def _make_transmitter(options: argparse.Namespace, sample_rate: float | None) ->
         mean_power_db=options.mean_power,
         papr_db=options.papr,
     )
+
+
+def _check_levels(options: argparse.Namespace) -> None:
+    """Refuse a level in dB by its flag's name, where the modem would give its argument's."""
+    from .._support import arguments
+    from ..modem.power import MAX_PAPR_DB, MIN_PAPR_DB
+
+    if options.papr is not None:
+        arguments.real("--papr", options.papr, MIN_PAPR_DB, MAX_PAPR_DB)
+    if options.esn0 is not None:
+        arguments.real("--esn0", options.esn0, -_MAX_ESN0_DB, _MAX_ESN0_DB)
+    if options.mean_power is not None:
+        highest_db = 20 * math.log10(_PEAK) - MIN_PAPR_DB
+        highest_db = math.floor(1e4 * highest_db) / 1e4  # As the message shows it.
+        arguments.real("--mean-power", options.mean_power, _MIN_MEAN_POWER_DB, highest_db)
 
 
 def _peak(options: argparse.Namespace, samples_per_symbol: float) -> float:

@@ -10,11 +10,13 @@ from gnuradio import gr
 
 from ..blocks import burst_rx
 from ..codec.code import Code
+from ..codec.stored import preset
 from ..formats.recording import Recording
 from ..modem import Burst, ReceiverStats
-from ..packet.file_packets import PACKET_BYTES
+from ..packet.file_packets import HEADER_BYTES, PACKET_BYTES, parse_piece
+from ..packet.framing import MAX_PACKET_BYTES
 from ..packet.inbox import Inbox
-from ..packet.payload import payload_symbols
+from ..packet.payload import MAX_PAYLOAD_SYMBOLS, payload_symbols
 from .endpoints import Endpoint
 from .recording_blocks import recording_source
 from .running import run_flowgraph
@@ -30,6 +32,8 @@ class _file_receiver(burst_rx):
 
     Attributes:
         longest_payload: The most symbols that any payload has had, or that a usual one would.
+        unheard_payload: The most symbols that a payload may have, if the latest packet was the
+            last of its file and no other has shown the packets' size. Otherwise it is 0.
     """
 
     def __init__(self, inbox: Inbox, stats: ReceiverStats, **options: Any) -> None:
@@ -37,6 +41,8 @@ class _file_receiver(burst_rx):
         self._inbox = inbox
         self.reception = stats
         self.longest_payload = payload_symbols(self._receiver.code, PACKET_BYTES)
+        self.unheard_payload = 0
+        self._is_packet_size_known = False
         # Compile at once, before a radio or a socket is opened and its samples pile up.
         super()._warm_up()
 
@@ -50,7 +56,22 @@ class _file_receiver(burst_rx):
             self.reception.add(burst)
             self.longest_payload = max(self.longest_payload, len(burst.symbols))
             if burst.ok:
+                self._note_packet_size(burst)
                 self._inbox.add(burst.data)
+
+    def _note_packet_size(self, burst: Burst) -> None:
+        """A file's last packet may be short, and the others as long as all that lies before it."""
+        piece = parse_piece(burst.data)
+        if piece is None:
+            return
+        if piece.offset + len(piece.content) < piece.file_id.size:
+            self._is_packet_size_known = True
+        if self._is_packet_size_known:
+            self.unheard_payload = 0
+            return
+        code = preset(burst.preset) if burst.preset else self._receiver.code
+        longest_packet = min(HEADER_BYTES + piece.offset, MAX_PACKET_BYTES)
+        self.unheard_payload = min(payload_symbols(code, longest_packet), MAX_PAYLOAD_SYMBOLS)
 
 
 def receive_file(
@@ -116,7 +137,8 @@ def receive_file(
             if timeout is None and (recording is not None or stats.heard_at is None):
                 return False
             silent_seconds = time.monotonic() - (stats.heard_at or started)
-            payloads_seconds = _DEFAULT_TIMEOUT_PAYLOADS * receiver.longest_payload * symbol_seconds
+            payload = max(receiver.longest_payload, receiver.unheard_payload)
+            payloads_seconds = _DEFAULT_TIMEOUT_PAYLOADS * payload * symbol_seconds
             return silent_seconds > (timeout or max(_DEFAULT_TIMEOUT_SECONDS, payloads_seconds))
 
         def on_tick() -> bool:

@@ -35,7 +35,7 @@ class Tuning:
 
         if self.symbol_rate is None:
             limits = MIN_SAMPLES_PER_SYMBOL, MAX_SAMPLES_PER_SYMBOL
-            sps = arguments.real("samples_per_symbol", self.samples_per_symbol, *limits)
+            sps = arguments.real("--sps", self.samples_per_symbol, *limits)
         else:
             slowest = rate / MAX_SAMPLES_PER_SYMBOL
             fastest = rate / MIN_SAMPLES_PER_SYMBOL

@@ -13,7 +13,8 @@ _DIGEST_BYTES = 16
 MAX_FILE_BYTES = (1 << 32) - 1
 # With its CRC-32, such a packet fills whole codewords of any k that divides 8,192.
 PACKET_BYTES = 1020
-MIN_PACKET_BYTES = _PIECE_HEADER.size + 1
+HEADER_BYTES = _PIECE_HEADER.size
+MIN_PACKET_BYTES = HEADER_BYTES + 1
 _READ_BYTES = 1 << 20
 
 
