@@ -92,3 +92,15 @@ def test_they_lower_a_lists_error_rate():
 def test_a_wrong_dependence_is_refused(fields, cause):
     with pytest.raises(ValueError, match=cause):
         gr_pcm.Code("2pam", [0, 1], [1, 0, 1, 0], **fields)
+
+
+def test_dependent_bits_before_all_data_cost_a_list_nothing():
+    plain = gr_pcm.preset("k512-n2048")
+    first_data = plain.data.argmax()
+    dependent = np.zeros_like(plain.frozen)
+    dependent[0, :first_data:2][-256:] = True
+    code = gr_pcm.Code("2pam", [0, 1], plain.frozen, crc="crc16", dependent=dependent)
+    random = np.random.default_rng(0)
+    bits = random.integers(0, 2, (100, code.k))
+    received = code.modulate(bits) + random.normal(0, 1.5**0.5, (100, code.n))
+    assert np.array_equal(gr_pcm.Decoder(code, adaptive=False).decode(received, 1.5).bits, bits)

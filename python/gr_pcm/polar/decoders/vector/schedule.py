@@ -44,8 +44,9 @@ def make_schedule(
         check_metric: Whether to add the steps of the metric check, which is for SC alone.
     """
     length = frozen.shape[1]
-    # Until the first data bit there is one path, however long the list.
-    first_fork = int(np.argmin(frozen)) if has_list else frozen.size
+    # Until the first data bit there is one path, however long the list. A dependent bit before it
+    # counts as one, since its node is charged for, and the metric must then be kept in range.
+    first_fork = int(np.argmin(frozen & ~dependent)) if has_list else frozen.size
     tree = _Tree(frozen, dependent, first_fork, check_metric)
     levels: list[NDArray[np.int32]] = []
     for level_start in range(0, frozen.size, length):
