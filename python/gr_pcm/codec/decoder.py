@@ -1,9 +1,9 @@
 """The decoder that users call: checks, batches, the adaptive list and threads."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +15,13 @@ from ..modulation.constellation import Points
 from ..modulation.soft_values import antipodal_gain, soft_planes
 from ..polar import shaper
 from ..polar.decoders.interface import ListDecoder
+from ..polar.decoders.known_bits import KnownBitsDecoder
 from ..polar.decoders.methods import METHODS
 from ..polar.encoder import Encoder
 from ..simd.lowering import LANES
 from .code import Code, binary_part, checked_code, label_priors, reorder_symbols
 from .demap import ReceivedFrames, received_frames
+from .known_bits import KnownBits, checked_known_bits
 from .soft_planes import as_planes, with_finite_certainties
 
 MAX_LIST_SIZE = 1024
@@ -42,6 +44,8 @@ _CHUNK_VALUES = 1 << 18
 _UNCOPIED_CHUNK_VALUES = 1 << 22
 # The most soft values that a chunk may grow to in order to fill the lanes.
 _MAX_CHUNK_VALUES = 1 << 25
+# A decoder keeps its plans for this many masks of known bits.
+_CACHED_MASKS = 16
 
 FrameIndices = NDArray[np.intp]
 FrameSelection = FrameIndices | slice
@@ -144,11 +148,13 @@ class Decoder:
         if arguments.flag("adaptive", adaptive) and multilevel.crc.width >= min_crc_width:
             shorter_lists = [size for size in _ADAPTIVE_LIST_SIZES if size < self._list_size]
         self._checks_metric = arguments.flag("check_metric", check_metric) and bool(shorter_lists)
-        make_decoder = METHODS[self._method]
-        self._list_decoders = [
-            make_decoder(multilevel, size, check_metric=self._checks_metric and size == 1)
+        method_of = METHODS[self._method]
+        self._multilevel = multilevel
+        self._makers = [
+            partial(method_of, list_size=size, check_metric=self._checks_metric and size == 1)
             for size in [*shorter_lists, self._list_size]
         ]
+        self._list_decoders = [make(multilevel) for make in self._makers]
 
     @property
     def code(self) -> Code:
@@ -197,7 +203,14 @@ class Decoder:
         )
         return rebuild, (self._code, self._list_size, self.adaptive)
 
-    def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
+    def decode(
+        self,
+        received: ArrayLike,
+        noise_var: ArrayLike,
+        *,
+        known_mask: ArrayLike | None = None,
+        known_bits: ArrayLike | None = None,
+    ) -> DecodeResult:
         """Demap and decode frames of received symbols.
 
         Args:
@@ -206,18 +219,46 @@ class Decoder:
             noise_var: The variance of a noise sample, of I and Q together if it is complex. It is
                 a number, or after an equaliser an array that broadcasts to one for each symbol.
                 One for each frame has the shape (..., 1).
+            known_mask: Shape (k,). It is True for the payload bits whose values are known, in all
+                of these frames. They are frozen, so the rest decode as a code of a lower rate.
+                The first use of a mask takes about as long as making a decoder does.
+            known_bits: Payloads that broadcast to shape (..., k), and hold those values. Their
+                other bits are ignored.
 
         Returns:
             The bits of shape (..., k), and for each frame whether it is ok.
 
         Raises:
             ValueError: If an array has the wrong shape or kind, or a variance is negative.
+
+        Examples:
+            This frame is too noisy for the code, until its first 300 bits are known.
+
+            >>> import numpy as np
+            >>> import gr_pcm
+            >>> code = gr_pcm.preset("paper")
+            >>> random = np.random.default_rng(0)
+            >>> bits = random.integers(0, 2, code.k)
+            >>> received = code.modulate(bits) + random.normal(0, 0.6, code.n)
+            >>> decoder = gr_pcm.Decoder(code)
+            >>> bool(decoder.decode(received, 0.36).ok)
+            False
+            >>> mask = np.arange(code.k) < 300
+            >>> result = decoder.decode(received, 0.36, known_mask=mask, known_bits=bits * mask)
+            >>> bool(result.ok), np.array_equal(result.bits, bits)
+            (True, True)
         """
         frames = received_frames(self._code, received, noise_var)
-        return self._without_shaping_bits(self._decode_symbols(frames))
+        known = checked_known_bits(known_mask, known_bits, (*frames.batch_shape, self._code.k))
+        return self._without_shaping_bits(self._decode_symbols(frames, known))
 
     def decode_with_symbols(
-        self, received: ArrayLike, noise_var: ArrayLike
+        self,
+        received: ArrayLike,
+        noise_var: ArrayLike,
+        *,
+        known_mask: ArrayLike | None = None,
+        known_bits: ArrayLike | None = None,
     ) -> tuple[DecodeResult, Points]:
         """Decode as `decode` does, and also give the symbols of each decoded codeword.
 
@@ -227,6 +268,8 @@ class Decoder:
         Args:
             received: Shape (..., n), as for `decode`.
             noise_var: The variance of a noise sample, as for `decode`.
+            known_mask: Which payload bits are known, as for `decode`.
+            known_bits: Their values, as for `decode`.
 
         Returns:
             What `decode` returns, and symbols in the shape of `received`.
@@ -235,7 +278,8 @@ class Decoder:
             ValueError: If an array has the wrong shape or kind, or a variance is negative.
         """
         frames = received_frames(self._code, received, noise_var)
-        decoded = self._decode_symbols(frames, needs_shaping_bits=True)
+        known = checked_known_bits(known_mask, known_bits, (*frames.batch_shape, self._code.k))
+        decoded = self._decode_symbols(frames, known, needs_shaping_bits=True)
         result = self._without_shaping_bits(decoded)
         k = self._code.k
         payloads = result.bits.reshape(-1, k)
@@ -244,12 +288,20 @@ class Decoder:
         symbols = self._labelled_points.take(labels)
         return result, symbols.reshape(*result.ok.shape, self._code.n)
 
-    def decode_soft(self, soft: ArrayLike) -> DecodeResult:
+    def decode_soft(
+        self,
+        soft: ArrayLike,
+        *,
+        known_mask: ArrayLike | None = None,
+        known_bits: ArrayLike | None = None,
+    ) -> DecodeResult:
         """Decode frames of soft values, such as `demap` gives.
 
         Args:
             soft: LLRs of shape (..., n, 2^m - 1). Positive means 1. An infinite value means
                 certainty, and NaN is an erasure.
+            known_mask: Which payload bits are known, as for `decode`.
+            known_bits: Their values, as for `decode`.
 
         Returns:
             The bits of shape (..., k), and for each frame whether it is ok.
@@ -261,22 +313,37 @@ class Decoder:
         values = arguments.reals("soft", soft)
         batch_shape = arguments.batch_shape("soft", values, frame_shape)
         frames = values.reshape(-1, *frame_shape)
+        known = checked_known_bits(known_mask, known_bits, (*batch_shape, self._code.k))
 
         def planes_of(selection: FrameSelection) -> Planes:
             return with_finite_certainties(as_planes(frames[selection]))
 
-        return self._without_shaping_bits(self._decode_batch(batch_shape, planes_of))
+        return self._without_shaping_bits(self._decode_batch(batch_shape, planes_of, known))
 
     @cached_property
     def _encoder(self) -> Encoder:
-        return Encoder(binary_part(self._code))
+        return Encoder(self._multilevel)
+
+    @cached_property
+    def _decoders_for_mask(self) -> Callable[[bytes], Sequence[ListDecoder]]:
+        """Gives the list decoders for the bytes of a mask of known bits."""
+        code = self._multilevel
+        encoder = self._encoder
+        makers = self._makers
+
+        @lru_cache(_CACHED_MASKS)
+        def decoders_for(mask: bytes) -> Sequence[ListDecoder]:
+            is_known = np.frombuffer(mask, bool)
+            return [KnownBitsDecoder(code, encoder, is_known, make) for make in makers]
+
+        return decoders_for
 
     def _without_shaping_bits(self, decoded: DecodeResult) -> DecodeResult:
         payloads = np.ascontiguousarray(decoded.bits[..., : self._code.k])
         return DecodeResult(payloads, decoded.ok)
 
     def _decode_symbols(
-        self, received: ReceivedFrames, *, needs_shaping_bits: bool = False
+        self, received: ReceivedFrames, known: KnownBits | None, *, needs_shaping_bits: bool = False
     ) -> DecodeResult:
         """Demap and decode, with a result like that of `_decode_batch`."""
         frames, variances, batch_shape = received
@@ -293,14 +360,15 @@ class Decoder:
         if gain:
             # The decoder multiplies as it reads, which saves SC a quarter of its time.
             return self._decode_batch(
-                batch_shape, samples_as_planes, gain=gain, chunk_values=_UNCOPIED_CHUNK_VALUES
+                batch_shape, samples_as_planes, known, gain=gain, chunk_values=_UNCOPIED_CHUNK_VALUES
             )
-        return self._decode_batch(batch_shape, demap_planes, needs_shaping_bits=needs_shaping_bits)
+        return self._decode_batch(batch_shape, demap_planes, known, needs_shaping_bits=needs_shaping_bits)
 
     def _decode_batch(
         self,
         batch_shape: tuple[int, ...],
         planes_of: Callable[[FrameSelection], Planes],
+        known: KnownBits | None,
         *,
         gain: float = 1.0,
         chunk_values: int = _CHUNK_VALUES,
@@ -317,10 +385,14 @@ class Decoder:
         bits = np.empty((math.prod(batch_shape), bit_count), np.uint8)
         ok = np.zeros(len(bits), bool)
         result = DecodeResult(bits.reshape(*batch_shape, bit_count), ok.reshape(batch_shape))
+        list_decoders: Sequence[ListDecoder] = self._list_decoders
+        if known is not None:
+            result.bits[..., : self._code.k] = known.bits
+            list_decoders = self._decoders_for_mask(known.mask.tobytes())
 
         if len(bits) == 1:  # For one short frame, sharing out the work would take longer than it.
             planes = reorder_symbols(self._code, planes_of(slice(None)))
-            for list_decoder in self._list_decoders:
+            for list_decoder in list_decoders:
                 self._decode_planes(list_decoder, planes, gain, bits, ok)
                 if ok[0]:
                     break
@@ -338,7 +410,7 @@ class Decoder:
                 bits[selection] = chunk_bits
                 ok[selection] = chunk_ok
 
-        for list_decoder in self._list_decoders:
+        for list_decoder in list_decoders:
             # The frames that have failed so far are regrouped, so that they fill whole vectors.
             (failed,) = (~ok).nonzero()
             if len(failed) == 0:

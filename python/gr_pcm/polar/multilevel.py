@@ -31,6 +31,7 @@ class MultilevelCode:
         data: True where u holds a payload or CRC bit. Any other unfrozen bit is a shaping bit.
         dependent: True where a frozen bit depends on earlier data.
         parities: For each dependent bit, the data bits that are added to its frozen value.
+        crc_form: The CRC as a function of the payload, if that is only part of the CRC's message.
     """
 
     n: int
@@ -40,6 +41,7 @@ class MultilevelCode:
     data: Mask
     dependent: Mask
     parities: Parities
+    crc_form: AffineForm | None = None
 
     @property
     def m(self) -> int:
@@ -76,7 +78,7 @@ class MultilevelCode:
     @cached_property
     def payload_crc(self) -> AffineForm:
         """The CRC as a function of the k payload bits."""
-        return self.crc.affine_form(self.k)
+        return self.crc_form or self.crc.affine_form(self.k)
 
     @cached_property
     def output_positions(self) -> NDArray[np.intp]:

@@ -14,15 +14,15 @@ class ListDecoder(Protocol):
 
     It is built from the code and the list size. For a list of 1, the keyword `check_metric` asks
     for the check of plausibility.py as well as the CRC's.
-
-    Attributes:
-        list_size: The number of paths that it keeps.
-        parallel_frames: The frames that it decodes at once. A batch of any size is decoded, but
-            a multiple of this wastes no work.
     """
 
-    list_size: int
-    parallel_frames: int
+    @property
+    def list_size(self) -> int:
+        """The number of paths that it keeps."""
+
+    @property
+    def parallel_frames(self) -> int:
+        """The frames that it decodes at once. A batch of a multiple of this wastes no work."""
 
     def decode_into(
         self, soft: NDArray[np.float32], gain: float, bits: NDArray[np.uint8], ok: NDArray[np.bool_]
