@@ -75,7 +75,7 @@ def multilevel_channel(
         _integrate(grid, log_priors, state.probability, scratch, sums)
 
     total = sums.moments[0]
-    entropies = np.ones(m) if priors is None else _level_entropies(priors)
+    entropies = np.ones(m) if priors is None else level_entropies(priors)
     capacities = np.clip(entropies - sums.equivocations / (total * math.log(2)), 0, 1)
     levels = [
         Level(capacity, counts / total)
@@ -100,7 +100,7 @@ def bicm_levels(
     ]
 
 
-def _level_entropies(priors: Floats) -> Floats:
+def level_entropies(priors: Floats) -> Floats:
     """The entropy of each bit of the label given the earlier ones, in bits."""
     prefix_entropies = []
     for prefix_bits in range(log2(len(priors)) + 1):

@@ -360,9 +360,15 @@ class Decoder:
         if gain:
             # The decoder multiplies as it reads, which saves SC a quarter of its time.
             return self._decode_batch(
-                batch_shape, samples_as_planes, known, gain=gain, chunk_values=_UNCOPIED_CHUNK_VALUES
+                batch_shape,
+                samples_as_planes,
+                known,
+                gain=gain,
+                chunk_values=_UNCOPIED_CHUNK_VALUES,
             )
-        return self._decode_batch(batch_shape, demap_planes, known, needs_shaping_bits=needs_shaping_bits)
+        return self._decode_batch(
+            batch_shape, demap_planes, known, needs_shaping_bits=needs_shaping_bits
+        )
 
     def _decode_batch(
         self,
