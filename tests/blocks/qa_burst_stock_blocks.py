@@ -11,7 +11,7 @@ import gr_pcm
 from burst_flowgraphs import Valve, post, running, stored, stores
 from flowgraphs import source_of, tag, tags_of
 from gr_pcm import blocks as pcm
-from gr_pcm.blocks import burst_source
+from gr_pcm.blocks import burst_output
 from gr_pcm.blocks.burst_transmitter_base import SLOWEST_PRESET
 from gr_pcm.modem import Receiver, Transmitter
 from references import wait_until
@@ -192,7 +192,7 @@ def test_silence_fills_the_gaps_and_a_packet_waits_behind_little_of_it():
 
 
 def test_silence_reaches_a_block_that_takes_much_at_a_time(monkeypatch):
-    monkeypatch.setattr(burst_source, "_STARVED_SECONDS", 0.01)
+    monkeypatch.setattr(burst_output, "_STARVED_SECONDS", 0.01)
     flowgraph, sink = gr.top_block(), blocks.null_sink(SAMPLE * 50_000)
     flowgraph.connect(pcm.burst_tx(fill_gaps=True), blocks.stream_to_vector(SAMPLE, 50_000), sink)
     with running(flowgraph):

@@ -5,40 +5,19 @@ from collections.abc import Sequence
 from copy import copy
 from typing import Any, NamedTuple
 
-import numpy as np
 import pmt
-from gnuradio import gr
 from numpy.typing import DTypeLike
 
-from .._support import arguments
-from .._support.integers import round_up
 from ..codec.code import Code
-from ..dsp.arrays import Samples
 from ..modem import Transmitter
-from .block import WORK_DONE, Block, Streams
-from .buffer_levels import OutputLevel
+from .block import Streams
+from .burst_output import UNTAKEN_SAMPLES, BurstOutput
 from .pdu import make_metadata, make_pdu
 from .timestamps import TX_TIME, Timestamp
 
 _SENT_PORT = pmt.intern("sent")
-_MAX_FLUSH_SAMPLES = 1 << 30
-_MAX_PAD_SAMPLES = 1 << 20
-_MAX_LENGTH_MULTIPLE = 1 << 16
-# Zeros go out in pieces of these sizes, so that a new packet need not wait for them all.
-_FLUSH_PIECE = 1 << 14
-_FILL_PIECE = 1 << 12
-# A gap is filled only while fewer samples than this wait. It is a buffer's usual size.
-_FILL_LEVEL = 1 << 13
-# A next block that takes nothing for this long may need more than that at a time.
-_STARVED_SECONDS = 1.0
-# And after this long, the stream may end although its last bursts have not been taken.
+# After this long, the stream may end although its last bursts have not been taken.
 _STALLED_SECONDS = 5.0
-# A resampler may leave a few samples untaken. So few are all in a burst's silent end.
-_UNTAKEN_SAMPLES = 32
-# GNU Radio does not say when samples are taken, so a block that waits for it looks this often.
-POLL_MILLISECONDS = 1
-# Otherwise an idle block is called this often, which is GNU Radio's default.
-_IDLE_MILLISECONDS = 250
 
 
 class OutgoingPacket(NamedTuple):
@@ -57,174 +36,72 @@ class OutgoingPacket(NamedTuple):
     metadata: Any = pmt.PMT_NIL
 
 
-class BurstSource(Block):
+class BurstSource(BurstOutput):
     """Puts out a tagged burst for each packet that a subclass's `_next_packet` gives.
 
-    When there is none, `flush_samples` zeros follow the last burst, and with `fill_gaps` more and
-    more. `burst_tx` describes the arguments.
+    Args:
+        transmitter: Makes the bursts. It is also an attribute.
+        inputs: The item type of each input port.
+        **options: The other arguments of `BurstOutput`.
 
     Attributes:
-        transmitter: The `Transmitter` that makes the bursts.
         packets: How many bursts it has made.
     """
 
     def __init__(
-        self,
-        transmitter: Transmitter,
-        inputs: Sequence[DTypeLike] = (),
-        *,
-        length_tag: str,
-        flush_samples: int = 0,
-        fill_gaps: bool = False,
-        pad_samples: int = 0,
-        length_multiple: int = 1,
+        self, transmitter: Transmitter, inputs: Sequence[DTypeLike] = (), **options: Any
     ) -> None:
-        super().__init__(inputs, [np.complex64])
-        if not isinstance(length_tag, str):
-            raise arguments.refusal("length_tag", "text", length_tag)
-        self._length_tag = length_tag
-        self._flush_samples = arguments.integer(
-            "flush_samples", flush_samples, 0, _MAX_FLUSH_SAMPLES
-        )
-        self._fills_gaps = arguments.flag("fill_gaps", fill_gaps)
-        self._pad_samples = arguments.integer("pad_samples", pad_samples, 0, _MAX_PAD_SAMPLES)
-        self._length_multiple = arguments.integer(
-            "length_multiple", length_multiple, 1, _MAX_LENGTH_MULTIPLE
-        )
-        self._zeros_first = 0  # These come before the next burst, and those due after the last.
-        self._zeros_due = 0
+        super().__init__(inputs, **options)
         self._filter_length = 0  # So many samples may never be taken by the filters that follow.
-        self._fill_level = _FILL_LEVEL
-        self._is_in_burst = False
-        self._output: Any = None  # An `OutputLevel`, from the first start on.
         # The message for each burst that the next block has yet to take, with the burst's end.
         self._unannounced: deque[tuple[int, Any]] = deque()
         self.transmitter = transmitter
         self.packets = 0
-        self.set_tag_propagation_policy(gr.TPP_DONT)
         self.message_port_register_out(_SENT_PORT)
 
-    def start(self) -> bool:
-        """Prepare for the stream. GNU Radio calls this at each start and each `unlock`."""
-        if self._output is None or self._output.detail is not self.detail():
-            # Unless it has been set, the most items for one call are the buffer's size.
-            self._output = OutputLevel(self.detail(), self.max_noutput_items())
-            self._unannounced.clear()
-            self._fill_level = _FILL_LEVEL
-            self._begin_run()
-        self._set_next_call()
-        return super().start()
-
     def _begin_run(self) -> None:
-        """Prepare for a new run, as against an `unlock`."""
+        self._unannounced.clear()
 
     def _next_packet(self, inputs: Streams) -> OutgoingPacket | None:
         """Return a packet, or None if there is none yet."""
         raise NotImplementedError
-
-    def _has_input_ended(self) -> bool:
-        """Whether `_next_packet`, which has just returned None, will never return a packet."""
-        return False
 
     def _warm_up(self) -> None:
         copy(self.transmitter).burst(b"\0")
 
     def _work(self, inputs: Streams, outputs: Streams) -> int:
         self._announce_sent()
-        if self._zeros_first and not self._unsent:
-            self._is_in_burst = False
-            self._begin_silence(self._zeros_first)
-            self._zeros_first = 0
-        if not self._unsent:
-            packet = self._next_packet(inputs)
-            self._is_in_burst = packet is not None
-            if packet is not None:
-                self._begin_burst(packet)
-            elif self._zeros_due:
-                length = self._begin_silence(min(self._zeros_due, _FLUSH_PIECE))
-                self._zeros_due = max(self._zeros_due - length, 0)
-            elif self._has_input_ended():
-                if not self._has_output_left():
-                    return WORK_DONE
-            elif self._fills_gaps and self._is_running_low():
-                self._begin_silence(_FILL_PIECE)
-
-        count = self._send(outputs)
-        self._output.written += count
-        if self._is_in_burst and not self._unsent:
-            self._tag(count - 1, pmt.intern("tx_eob"), pmt.PMT_T)
-        self._set_next_call()
-        return count
-
-    def _has_output_left(self) -> bool:
-        """Whether samples or messages would be lost if the stream ended now."""
-        return bool(self._unsent or self._zeros_due or self._awaits_next_block())
+        return super()._work(inputs, outputs)
 
     def _awaits_next_block(self) -> bool:
         """Whether a burst is yet to be announced, and the next block may be expected to take it."""
         return bool(self._unannounced) and self._output.seconds_stalled() < _STALLED_SECONDS
 
-    def _set_next_call(self) -> None:
-        """Say how soon GNU Radio is to call again, if the block is idle and nothing wakes it."""
-        is_watching = self._fills_gaps or self._awaits_next_block()
-        self.set_blkd_input_timer_value(POLL_MILLISECONDS if is_watching else _IDLE_MILLISECONDS)
-
-    def _is_running_low(self) -> bool:
-        """Whether the next block needs more silence. A new packet has to wait behind all of it."""
-        waiting = self._output.waiting()
-        if waiting >= self._fill_level and self._output.seconds_stalled() > _STARVED_SECONDS:
-            self._fill_level *= 2
-        return waiting < self._fill_level
-
-    def _padded_length(self, burst_samples: int) -> int:
-        return round_up(burst_samples + 2 * self._pad_samples, self._length_multiple)
-
-    def _begin_burst(self, packet: OutgoingPacket) -> None:
-        """Make a packet's burst, and tag its first sample."""
+    def _begin_next_burst(self, inputs: Streams) -> bool:
+        packet = self._next_packet(inputs)
+        if packet is None:
+            return False
         if packet.code is not self.transmitter.code:
             self.transmitter.code = packet.code
         sequence = self.transmitter.sequence
-        samples = self.transmitter.burst(packet.data)
-        padding = self._padded_length(len(samples)) - len(samples)
-        if padding:
-            samples = np.pad(samples, (self._pad_samples, padding - self._pad_samples))
+        length = self._begin_burst(self.transmitter.burst(packet.data))
         self.packets += 1
-        self._zeros_due = self._flush_samples
-
-        self._tag(0, pmt.intern("tx_sob"), pmt.PMT_T)
         if packet.tx_time is not None:
             self._tag(0, TX_TIME, packet.tx_time.to_pmt())
-        self._begin(samples)
 
         if not pmt.is_null(self.message_subscribers(_SENT_PORT)):
             start = self._output.written
-            facts = {"sequence": sequence, "position": start, "samples": len(samples)}
+            facts = {"sequence": sequence, "position": start, "samples": length}
             message = make_pdu(pmt.dict_update(packet.metadata, make_metadata(facts)), packet.data)
-            self._unannounced.append((start + len(samples), message))
-
-    def _begin_silence(self, min_length: int) -> int:
-        """Make a piece of silence, and return its length."""
-        length = round_up(min_length, self._length_multiple)
-        self._begin(np.zeros(length, np.complex64))
-        return length
-
-    def _begin(self, samples: Samples) -> None:
-        """Queue samples with their length tag. A sink that goes by it drops any that have none."""
-        self._unsent = [samples]
-        self._output.expect_progress()
-        if self._length_tag:
-            self._tag(0, pmt.intern(self._length_tag), pmt.from_long(len(samples)))
-
-    def _tag(self, index: int, key: Any, value: Any) -> None:
-        """Tag one of the samples that this call puts out."""
-        self.add_item_tag(0, self.nitems_written(0) + index, key, value)
+            self._unannounced.append((start + length, message))
+        return True
 
     def _announce_sent(self) -> None:
         """Publish the message of each burst that the next block has taken."""
         if not self._unannounced:
             return
         taken = self._output.written - self._output.waiting()
-        reached = min(taken + _UNTAKEN_SAMPLES + self._filter_length, self._output.written)
+        reached = min(taken + UNTAKEN_SAMPLES + self._filter_length, self._output.written)
         while self._unannounced and self._unannounced[0][0] <= reached:
             _, message = self._unannounced.popleft()
             self.message_port_pub(_SENT_PORT, message)

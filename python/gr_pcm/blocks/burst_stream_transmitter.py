@@ -15,7 +15,8 @@ from ..modem import Transmitter
 from ..packet.framing import MAX_PACKET_BYTES
 from .block import Streams, log
 from .buffer_levels import has_unread_input
-from .burst_source import POLL_MILLISECONDS, OutgoingPacket
+from .burst_output import POLL_MILLISECONDS
+from .burst_source import OutgoingPacket
 from .burst_transmitter_base import TransmitterBlock
 from .tagged_packets import PacketCutter, TaggedPacket
 

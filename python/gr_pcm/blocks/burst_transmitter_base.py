@@ -109,6 +109,7 @@ class TransmitterBlock(BurstSource, DroppingBlock):
 
     def _begin_run(self) -> None:
         """Flush the filters after the block if that is left to it, or else warn that they hold."""
+        super()._begin_run()
         wiring = None if self._wiring is None else self._wiring()
         paths = []
         if wiring is not None:
