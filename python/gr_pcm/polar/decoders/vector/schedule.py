@@ -6,7 +6,9 @@ all frozen, a rate-1 node is all data, and a repetition node has one data bit, i
 node is split into its two children.
 """
 
+from array import array
 from bisect import bisect_left
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +31,6 @@ CHECK_FROZEN = 10
 CHECK_REPETITION = 11
 CHECK_DATA = 12
 
-Step = tuple[int, int, int, int]
-
 
 def make_schedule(
     frozen: NDArray[np.bool_], dependent: NDArray[np.bool_], *, has_list: bool, check_metric: bool
@@ -50,7 +50,7 @@ def make_schedule(
     tree = _Tree(frozen, dependent, first_fork, check_metric)
     levels: list[NDArray[np.int32]] = []
     for level_start in range(0, frozen.size, length):
-        steps = np.array(tree.node_steps(log2(length), level_start), np.int32).reshape(-1, 4)
+        steps = tree.level_steps(log2(length), level_start)
         steps[:, 2] %= length  # The kernel counts positions from the start of their level.
         levels.append(steps)
     return levels
@@ -75,65 +75,72 @@ class _Tree:
         self._first_fork = first_fork
         self._check_metric = check_metric
         self._word_bits = min(WORD_BITS, frozen.shape[1])
+        # The steps so far, end to end. Single steps and whole arrays are both quick to add to it.
+        self._steps = array("i")
 
-    def node_steps(self, stage: int, position: int, *, inside_rate_1: bool = False) -> list[Step]:
-        """The steps that decode a node whose LLRs have just been computed.
+    def level_steps(self, stage: int, position: int) -> NDArray[np.int32]:
+        """The steps that decode the level that begins at `position`, with a row for each."""
+        self._steps = array("i")
+        self._add_node(stage, position)
+        return np.array(self._steps, np.int32).reshape(-1, 4)
 
-        A rate-1 node is checked and added to the parities as a whole, so its children are not.
-        """
+    def _add(self, operation: int, stage: int, position: int, operand: int = 0) -> None:
+        self._steps.fromlist([operation, stage, position, operand])
+
+    def _add_node(self, stage: int, position: int) -> None:
+        """Add the steps that decode a node whose LLRs have just been computed."""
         size = 1 << stage
-        if self._is_skipped(position, size):
-            return []
         data_bits = self._count_data(position, size)
-        dependent_bits = self._dependent_bits(position, size)
-        feeds_parities = not inside_rate_1 and position < self._last_dependent
-        is_checked = self._check_metric and not inside_rate_1
-        last_position = position + size - 1
-        has_data_before_last = self._count_data(position, size - 1) > 0
+        if data_bits == size:
+            self._add_rate_1(stage, position)
+            return
+        if self._is_skipped(position, size):
+            return
 
-        steps: list[Step] = []
-        if size <= WORD_BITS and not has_data_before_last:
-            for index in dependent_bits:
-                steps.append((APPLY_DEPENDENT, stage, self._dependent_positions[index], index))
-            if data_bits == 0:
-                # SC has no use for a path metric, apart from the check.
-                steps.append((CHECK_FROZEN if is_checked else PENALISE, stage, 0, size))
-            else:
-                if is_checked:
-                    steps.append((CHECK_REPETITION if size > 1 else CHECK_DATA, stage, position, 0))
-                steps.append((FORK, stage, position, self._word_mask(position, size)))
-                if feeds_parities:  # The last bit of a codeword is the last bit of u.
-                    steps.append((UPDATE_PARITIES, 0, last_position, self._data_before[position]))
-        elif data_bits == 0 and not dependent_bits:
+        if size <= WORD_BITS and self._count_data(position, size - 1) == 0:
+            self._add_short_node(stage, position, is_repetition=data_bits == 1)
+        elif data_bits == 0 and not self._dependent_bits(position, size):
             for start in range(0, size, WORD_BITS):
-                steps.append((PENALISE, stage, start, WORD_BITS))
-                steps.append((NORMALISE, stage, position, 0))
-        elif data_bits == size:
-            bit_by_bit = self._child_steps(stage, position, inside_rate_1=True)
-            if is_checked:
-                steps.append((CHECK_DATA, stage, position, 0))
-            steps += [(SHORTCUT, stage, position, len(bit_by_bit)), *bit_by_bit]
-            if feeds_parities:
-                steps.append((UPDATE_PARITIES, stage, position, self._data_before[position]))
+                self._add(PENALISE, stage, start, WORD_BITS)
+                self._add(NORMALISE, stage, position)
         else:
-            steps = self._child_steps(stage, position, inside_rate_1=False)
+            self._add_children(stage, position)
 
         # Only frozen bits raise the best metric, and one word's worth cannot overflow it.
-        if size == WORD_BITS and data_bits < size and last_position >= self._first_fork:
-            steps.append((NORMALISE, stage, position, 0))
-        return steps
+        if size == WORD_BITS and position + size > self._first_fork:
+            self._add(NORMALISE, stage, position)
 
-    def _child_steps(self, stage: int, position: int, *, inside_rate_1: bool) -> list[Step]:
-        """The steps that decode a node by decoding its two children."""
+    def _add_children(self, stage: int, position: int) -> None:
+        """Add the steps that decode a node by decoding its two children."""
         half = 1 << (stage - 1)
-        go_left = DESCEND if self._is_skipped(position, half) else LEFT
-        return [
-            (go_left, stage, position, 0),
-            *self.node_steps(stage - 1, position, inside_rate_1=inside_rate_1),
-            (RIGHT, stage, position, 0),
-            *self.node_steps(stage - 1, position + half, inside_rate_1=inside_rate_1),
-            (COMBINE, stage, position, self._word_mask(position, min(half, WORD_BITS))),
-        ]
+        self._add(DESCEND if self._is_skipped(position, half) else LEFT, stage, position)
+        self._add_node(stage - 1, position)
+        self._add(RIGHT, stage, position)
+        self._add_node(stage - 1, position + half)
+        self._add(COMBINE, stage, position, _word_mask(position % self._word_bits, half))
+
+    def _add_short_node(self, stage: int, position: int, *, is_repetition: bool) -> None:
+        """Add a rate-0 or repetition node that fits in a word, and may have dependent bits."""
+        size = 1 << stage
+        for index in self._dependent_bits(position, size):
+            self._add(APPLY_DEPENDENT, stage, self._dependent_positions[index], index)
+        if not is_repetition:
+            # SC has no use for a path metric, apart from the check.
+            self._add(CHECK_FROZEN if self._check_metric else PENALISE, stage, 0, size)
+            return
+        if self._check_metric:
+            self._add(CHECK_REPETITION, stage, position)
+        self._add(FORK, stage, position, _word_mask(position % self._word_bits, size))
+        if position < self._last_dependent:  # The last bit of a codeword is the last bit of u.
+            self._add(UPDATE_PARITIES, 0, position + size - 1, self._data_before[position])
+
+    def _add_rate_1(self, stage: int, position: int) -> None:
+        """Add a rate-1 node, which is checked and added to the parities as a whole."""
+        if self._check_metric:
+            self._add(CHECK_DATA, stage, position)
+        self._steps.frombytes(_rate_1_steps(stage, position, self._word_bits).tobytes())
+        if position < self._last_dependent:
+            self._add(UPDATE_PARITIES, stage, position, self._data_before[position])
 
     def _count_data(self, position: int, size: int) -> int:
         """The number of data bits among `size` positions."""
@@ -153,6 +160,38 @@ class _Tree:
             and not self._dependent_bits(position, size)
         )
 
-    def _word_mask(self, position: int, count: int) -> int:
-        """The bits that `count` positions take in their word."""
-        return ((1 << count) - 1) << (position % self._word_bits)
+
+def _rate_1_steps(stage: int, position: int, word_bits: int) -> NDArray[np.int32]:
+    """The steps that decide a rate-1 node, at once or else bit by bit.
+
+    Most of a schedule is these. Nodes of one size that begin at the same place in a word differ
+    only in their positions, so their steps are worked out once, and then moved.
+    """
+    place = position % word_bits
+    steps = _first_rate_1_steps(stage, place).copy()
+    steps[:, 2] += position - place
+    return steps
+
+
+@cache
+def _first_rate_1_steps(stage: int, place: int) -> NDArray[np.int32]:
+    """The steps of a rate-1 node that begins in the first word. They must not be changed."""
+    if stage == 0:
+        return np.array([(FORK, 0, place, _word_mask(place, 1))], np.int32)
+    half = 1 << (stage - 1)
+    bit_by_bit = np.vstack(
+        [
+            (LEFT, stage, place, 0),
+            _rate_1_steps(stage - 1, place, WORD_BITS),
+            (RIGHT, stage, place, 0),
+            _rate_1_steps(stage - 1, place + half, WORD_BITS),
+            (COMBINE, stage, place, _word_mask(place, half)),
+        ]
+    )
+    shortcut = (SHORTCUT, stage, place, len(bit_by_bit))
+    return np.vstack([shortcut, bit_by_bit]).astype(np.int32)
+
+
+def _word_mask(place: int, count: int) -> int:
+    """The bits that `count` positions take in their first word, from this place in it on."""
+    return ((1 << min(count, WORD_BITS)) - 1) << place
