@@ -39,7 +39,7 @@ def test_each_symbol_may_have_its_own_variance(code):
 def test_decoded_codewords_are_kept_and_become_known_symbols(code):
     sent = encode_payload(code, header_for(code), DATA)
     payload = PayloadDecoder(gr_pcm.Decoder(code), header_for(code))
-    assert not payload.known_symbols().any()
+    assert payload.known_symbols() is None
 
     is_early = np.arange(len(sent)) % 5 < 2  # The first two of the five codewords.
     assert payload.decode(sent * is_early, 0.01) == 2

@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 
+from .._support import arguments
+from ..codec.code import Code
 from ..dsp.arrays import Samples, Symbols
 from ..dsp.moments import mean_and_power
 from ..dsp.oscillator import Oscillator
 from ..dsp.peak_limiting import PeakLimiter, clip
 from ..dsp.resampling import Downconverter
-from .power import HeldPower
+from .power import HeldPower, held_power
+from .profiles import Profile
 from .sampling import Sampling
 
 # This keeps rounding errors from lifting a sample above the peak.
@@ -25,11 +28,12 @@ class BackEnd:
         power: The power to hold, or None for as much as `peak` allows with no limiting.
 
     Attributes:
+        sampling: As it was given.
         tail_length: Every burst ends in at least this many samples of silence.
     """
 
     def __init__(self, sampling: Sampling, peak: float, power: HeldPower | None) -> None:
-        self._sampling = sampling
+        self.sampling = sampling
         self._waveform = sampling.waveform
         self._peak = peak
         self._power = power
@@ -41,10 +45,14 @@ class BackEnd:
             self._spread = sampling.to_radio.lookahead * sampling.ratio
             self._spread += Downconverter.lookahead(sampling.from_radio)
 
-    @property
-    def symbol_energy(self) -> float:
-        """The sum of the samples' squared magnitudes for a symbol of energy 1, at a scale of 1."""
-        return self._waveform.symbol_energy * self._sampling.ratio
+    def with_few_pilots(self) -> "BackEnd":
+        """The same back end for the waveform's `with_few_pilots`."""
+        return BackEnd(self.sampling.with_few_pilots(), self._peak, self._power)
+
+    def noise_var(self, esn0_db: float, scale: float) -> float:
+        """The variance of the noise in each sample that gives bursts of this scale an Es/N0."""
+        esn0 = 10 ** (arguments.real("esn0_db", esn0_db, -200, 200) / 10)
+        return scale**2 * (self._waveform.symbol_energy * self.sampling.ratio) / esn0
 
     def scale_for(self, symbol_peak: float) -> float:
         """The root of the mean power, for payloads whose I and Q are within `symbol_peak`."""
@@ -52,7 +60,7 @@ class BackEnd:
             scale = math.sqrt(self._power.mean)
         else:
             sample_peak = self._waveform.peak_amplitude(symbol_peak)
-            if self._sampling.frequency_offset:
+            if self.sampling.frequency_offset:
                 sample_peak *= 2**0.5  # The offset turns a corner of the square onto an axis.
             scale = self._peak / sample_peak * _HEADROOM
         # Samples are in single precision, and a noise variance must see the scale that they get.
@@ -61,7 +69,7 @@ class BackEnd:
     def burst_length(self, payload_symbols: int) -> int:
         """How many samples `modulate` makes for a payload of this many symbols."""
         length = self._waveform.burst_length(payload_symbols)
-        return math.ceil(length * self._sampling.ratio + self._spread)
+        return math.ceil(length * self.sampling.ratio + self._spread)
 
     def modulate(self, header: Symbols, payload: Symbols, scale: float) -> Samples:
         """Make the samples of one burst, with their amplitude multiplied by `scale`."""
@@ -75,12 +83,12 @@ class BackEnd:
             self._limiter.limit(
                 samples[:end], pilots[:end], max_magnitude, _energy(samples) - surplus
             )
-        if self._sampling.is_direct:
+        if self.sampling.is_direct:
             return samples
 
-        samples = self._sampling.to_radio.resample(samples, self.burst_length(len(payload)))
-        if self._sampling.frequency_offset:
-            Oscillator(self._sampling.frequency_offset).mix(samples)
+        samples = self.sampling.to_radio.resample(samples, self.burst_length(len(payload)))
+        if self.sampling.frequency_offset:
+            Oscillator(self.sampling.frequency_offset).mix(samples)
         # A few of the new samples may lie a little higher than any of the old.
         if self._limiter is not None:
             clip(samples, max_magnitude)
@@ -88,6 +96,31 @@ class BackEnd:
             components = samples.view(np.float32)
             components.clip(-self._peak * _HEADROOM, self._peak * _HEADROOM, out=components)
         return samples
+
+
+def checked_back_end(
+    profile: Profile,
+    samples_per_symbol: float,
+    *,
+    frequency_offset: float,
+    peak: float,
+    mean_power_db: float | None,
+    papr_db: float | None,
+) -> BackEnd:
+    """Make a back end from the arguments that a user has given to a `Transmitter`."""
+    peak = arguments.real("peak", peak, 1e-6, 1e6)
+    power = held_power(peak, mean_power_db, papr_db)
+    sampling = Sampling(
+        profile, samples_per_symbol, frequency_offset, must_show_peaks=power is not None
+    )
+    return BackEnd(sampling, peak, power)
+
+
+def symbol_peak_of(code: Code) -> float:
+    """The greatest I or Q of the complex symbols of a payload in this code."""
+    peak = float(np.abs(code.points.view(float)).max())
+    # Two real symbols share the energy of a complex one.
+    return peak if code.is_complex else peak / 2**0.5
 
 
 def _energy(values: Samples) -> float:

@@ -1,4 +1,4 @@
-"""Following the bursts of one stream, from their detection to their packets.
+"""Following the bursts of one stream, from their detection to their payloads.
 
 Each burst that the waveform detects waits twice: until its header's samples have arrived, and then,
 once the header has told its length, until the payload's have.
@@ -18,15 +18,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codec.decoder import Decoder
-from ..codec.stored import preset_name_of
-from ..packet.decoder_cache import DecoderCache
-from ..packet.header import Header, HeaderFormat
-from ..packet.payload import MAX_PAYLOAD_SYMBOLS, min_decodable_symbols, payload_symbols
-from ..waveforms.interface import Demodulator, Detection, SymbolEstimates
+from ..packet.header import Header
+from ..waveforms.interface import Demodulator, Detection, SymbolEstimates, Waveform
+from .announcement import Announcement, PayloadReader, Refusal
 from .burst import Burst
 from .front_end import FrontEnd, front_ends
-from .payload_passes import read_payload
 from .sampling import Sampling
 
 # A doubtful payload is looked for in a few symbols, and then in this many times as many, and so on.
@@ -38,13 +34,15 @@ class _AnnouncedPayload(NamedTuple):
 
     Attributes:
         header: That header.
-        decoder: The decoder that it names.
+        announcement: What it announces.
+        waveform: The waveform that it is in.
         header_estimates: What was measured of the burst when the header was read.
         wasted_before: The receiver's count of wasted samples when the header was read.
     """
 
     header: Header
-    decoder: Decoder
+    announcement: Announcement
+    waveform: Waveform
     header_estimates: SymbolEstimates
     wasted_before: int
 
@@ -54,6 +52,12 @@ class _Source(NamedTuple):
 
     front_end: FrontEnd
     detection: Detection
+
+    def demodulator(self, waveform: Waveform, symbol_count: int) -> Demodulator:
+        """A demodulator for the burst's header and this many symbols of its payload."""
+        start = self.detection.start
+        samples = self.front_end.between(start, start + waveform.samples_needed(symbol_count))
+        return waveform.demodulator(samples, self.detection)
 
 
 class _PendingBurst(NamedTuple):
@@ -84,12 +88,9 @@ class _PendingBurst(NamedTuple):
 class BurstReader:
     """Reads the bursts of one stream. It counts samples at the waveform's rate."""
 
-    def __init__(
-        self, sampling: Sampling, header_format: HeaderFormat, decoders: DecoderCache
-    ) -> None:
+    def __init__(self, sampling: Sampling, payload_reader: PayloadReader) -> None:
         self._waveform = sampling.waveform
-        self._header_format = header_format
-        self._decoders = decoders
+        self._payload_reader = payload_reader
         self._front_ends = front_ends(sampling)
         # A header waits long enough for that of its twin too.
         self._twin_window = self._waveform.echo_window if len(self._front_ends) > 1 else 0
@@ -98,6 +99,11 @@ class BurstReader:
         self._ends: list[tuple[int, int]] = []
         self._wasted_samples = 0  # The total length of the bursts whose decoding has failed.
         self._echoes_until = -math.inf  # A detection that starts before this sample is an echo.
+
+    @property
+    def is_receiving(self) -> bool:
+        """Whether a burst has begun that has not yet ended."""
+        return bool(self._pending)
 
     def feed(self, samples: NDArray[np.complexfloating]) -> list[Burst]:
         """Take the radio's next samples, and return the bursts that end in them."""
@@ -152,14 +158,8 @@ class BurstReader:
                 del self._pending[start]
         return bursts
 
-    def _demodulator(self, source: _Source, symbol_count: int) -> Demodulator:
-        """A demodulator for a burst's header and this many symbols of its payload."""
-        front_end, detection = source
-        end = detection.start + self._waveform.samples_needed(symbol_count)
-        return self._waveform.demodulator(front_end.between(detection.start, end), detection)
-
     def _preamble_esn0_db(self, source: _Source) -> float:
-        return next(self._demodulator(source, 0).header_estimates()).esn0_db
+        return next(source.demodulator(self._waveform, 0).header_estimates()).esn0_db
 
     def _read_header(self, pending: _PendingBurst) -> Burst | None:
         """Let a burst wait for its payload, or return a failure if its header rules that out."""
@@ -171,43 +171,39 @@ class BurstReader:
             burst = _unread_burst(estimates, problem, reason, sequence)
             return source.front_end.in_radio_units(burst, estimates.position)
 
-        for estimates in self._demodulator(source, 0).header_estimates():
-            header = self._header_format.decode(estimates.symbols, estimates.noise_var)
+        reader = self._payload_reader
+        for estimates in source.demodulator(self._waveform, 0).header_estimates():
+            header = reader.header_format.decode(estimates.symbols, estimates.noise_var)
             if header is not None:
                 break
-        if not source.detection.is_certain and (header is None or header.why_unreadable()):
+        if not source.detection.is_certain and (header is None or reader.why_unreadable(header)):
             return None
         if header is None:
             return failure("header", "its header is damaged")
         self._echoes_until = pending.start + self._waveform.echo_window
 
-        reason = header.why_unreadable()
+        reason = reader.why_unreadable(header)
         if reason is not None:
             return failure("format", reason)
-        decoder = self._decoders.decoder_for(header)
-        if decoder is None:
-            reason = self._decoders.explain_mismatch(header)
-            return failure("code", reason, header.sequence)
-        symbol_count = payload_symbols(decoder.code, header.length)
-        if header.length == 0 or symbol_count > MAX_PAYLOAD_SYMBOLS:
-            reason = f"no burst of this code holds {header.length} bytes"
-            return failure("format", reason, header.sequence)
+        announcement = reader.announced_by(header)
+        if isinstance(announcement, Refusal):
+            return failure(announcement.problem, announcement.reason, header.sequence)
 
-        payload = _AnnouncedPayload(header, decoder, estimates, self._wasted_samples)
-        payload_end = source.detection.start + self._waveform.samples_needed(symbol_count)
-        self._wait_for(_PendingBurst(pending.start, payload_end, source, payload=payload))
+        waveform = self._waveform.with_few_pilots if announcement.has_few_pilots else self._waveform
+        payload = _AnnouncedPayload(header, announcement, waveform, estimates, self._wasted_samples)
+        end = source.detection.start + waveform.samples_needed(announcement.symbol_count)
+        self._wait_for(_PendingBurst(pending.start, end, source, payload=payload))
         return None
 
     def _read_payload(self, pending: _PendingBurst, payload: _AnnouncedPayload) -> Burst:
         """Decode a payload whose samples have arrived, or never will."""
-        code = payload.decoder.code
+        announcement = payload.announcement
         if not self._is_worth_decoding(pending, payload):
             sequence = payload.header.sequence
             burst = _unread_burst(payload.header_estimates, "payload", "it was cut short", sequence)
-            return replace(burst, preset=preset_name_of(code))
-        symbol_count = payload_symbols(code, payload.header.length)
-        demodulator = self._demodulator(pending.source, symbol_count)
-        burst = read_payload(demodulator, payload.header, payload.decoder, self._decoders)
+            return replace(burst, preset=announcement.preset)
+        demodulator = pending.source.demodulator(payload.waveform, announcement.symbol_count)
+        burst = announcement.read(demodulator)
         if not burst.ok:
             self._wasted_samples += pending.end - pending.start
         return burst
@@ -215,20 +211,20 @@ class BurstReader:
     def _is_worth_decoding(self, pending: _PendingBurst, payload: _AnnouncedPayload) -> bool:
         """Whether enough of a payload may be there. The work is in proportion to what is."""
         start = pending.start
-        needed = min_decodable_symbols(payload.decoder.code, payload.header.length)
-        if start + self._waveform.samples_needed(needed) > pending.source.front_end.end:
+        needed = payload.announcement.min_symbols
+        if start + payload.waveform.samples_needed(needed) > pending.source.front_end.end:
             return False
         wasted_meanwhile = self._wasted_samples - payload.wasted_before
         if 2 * wasted_meanwhile < pending.end - start:
             return True
 
-        symbol_count = payload_symbols(payload.decoder.code, payload.header.length)
-        first_probe = self._waveform.min_probe_symbols
+        symbol_count = payload.announcement.symbol_count
+        first_probe = payload.waveform.min_probe_symbols
         if symbol_count < first_probe:
             return True
         header_symbols = payload.header.symbols()
         return all(
-            self._demodulator(pending.source, count).lasts_for(header_symbols, count)
+            pending.source.demodulator(payload.waveform, count).lasts_for(header_symbols, count)
             for count in _probe_lengths(first_probe, needed)
         )
 

@@ -6,7 +6,13 @@ from typing import NamedTuple
 from .._support import arguments
 from ..codec.code import Code, checked_code
 from ..codec.stored import preset
-from ..packet.header import SHORT_HEADER, STANDARD_HEADER, WEAK_HEADER, HeaderFormat
+from ..packet.header import (
+    SHORT_HEADER,
+    STANDARD_HEADER,
+    STANDARD_LINK_HEADER,
+    WEAK_HEADER,
+    HeaderFormat,
+)
 from ..waveforms.interface import Waveform
 from ..waveforms.single_carrier.layout import SHORT, STANDARD, WEAK, BurstFormat
 from ..waveforms.single_carrier.waveform import SingleCarrier
@@ -26,6 +32,18 @@ class Needs(NamedTuple):
     floor_esn0_db: float
 
 
+class LinkSettings(NamedTuple):
+    """How the stations of a two-way link use a profile.
+
+    Attributes:
+        header_format: Their header, which is of version 2 and has the profile's header code.
+        burst_symbols: The default for the longest transmission.
+    """
+
+    header_format: HeaderFormat
+    burst_symbols: int
+
+
 @dataclass(frozen=True)
 class Profile:
     """All that the two ends of a link must agree on, besides their rates.
@@ -37,6 +55,7 @@ class Profile:
         header_format: How its header is packed and coded.
         burst_format: Its preamble, pilots and tail.
         needs: What `gr-pcm profiles` says of it.
+        link: How a station uses it.
     """
 
     name: str
@@ -45,6 +64,7 @@ class Profile:
     header_format: HeaderFormat
     burst_format: BurstFormat
     needs: Needs
+    link: LinkSettings
 
     def code_or_own(self, code: Code | None) -> Code:
         """The code that a user has given, or for None the profile's own."""
@@ -63,6 +83,7 @@ _PROFILES = (
         header_format=STANDARD_HEADER,
         burst_format=STANDARD,
         needs=Needs(packet_bytes=1000, esn0_db=7.1, floor_esn0_db=-1.4),
+        link=LinkSettings(STANDARD_LINK_HEADER, burst_symbols=32_768),
     ),
     Profile(
         name="short",
@@ -71,6 +92,7 @@ _PROFILES = (
         header_format=SHORT_HEADER,
         burst_format=SHORT,
         needs=Needs(packet_bytes=16, esn0_db=5.7, floor_esn0_db=5.5),
+        link=LinkSettings(SHORT_HEADER, burst_symbols=8192),
     ),
     Profile(
         name="weak",
@@ -79,6 +101,7 @@ _PROFILES = (
         header_format=WEAK_HEADER,
         burst_format=WEAK,
         needs=Needs(packet_bytes=100, esn0_db=-9.3, floor_esn0_db=-11.5),
+        link=LinkSettings(WEAK_HEADER, burst_symbols=131_072),
     ),
 )
 PROFILES = {profile.name: profile for profile in _PROFILES}

@@ -12,15 +12,15 @@ from ..codec.decoder import Decoder
 from ..codec.stored import preset, preset_name_of
 from ..dsp.arrays import Samples
 from ..dsp.resampling import Downconverter, Resampler
-from ..packet.decoder_cache import DecoderCache
 from .burst import Burst
 from .burst_reader import BurstReader
+from .packet_reader import PacketReader
 from .profiles import profile_named
 from .sampling import Sampling
 from .transmitter import Transmitter
 
 # The stream is searched this many samples at a time, which stay in cache.
-_CHUNK_SAMPLES = 1 << 16
+CHUNK_SAMPLES = 1 << 16
 
 
 class Receiver:
@@ -70,7 +70,9 @@ class Receiver:
     ) -> None:
         self._profile = profile_named(profile)
         self.code = self._profile.code_or_own(code)
-        self._decoders = DecoderCache(self.code, self._profile.header_format, list_size, threads)
+        self._packet_reader = PacketReader(
+            self.code, self._profile.header_format, list_size, threads
+        )
         self._sampling = Sampling(self._profile, samples_per_symbol, frequency_offset)
         self._reader = self._new_reader()
 
@@ -96,9 +98,9 @@ class Receiver:
         Raises:
             ValueError: If the samples are not complex, or not a flat array.
         """
-        stream = _checked_samples(samples)
+        stream = checked_samples(samples)
         bursts = []
-        for chunk in chunk_slices(len(stream), _CHUNK_SAMPLES):
+        for chunk in chunk_slices(len(stream), CHUNK_SAMPLES):
             bursts += self._reader.feed(stream[chunk])
         return bursts
 
@@ -113,10 +115,11 @@ class Receiver:
         return bursts
 
     def _new_reader(self) -> BurstReader:
-        return BurstReader(self._sampling, self._profile.header_format, self._decoders)
+        return BurstReader(self._sampling, self._packet_reader)
 
 
-def _checked_samples(samples: ArrayLike) -> NDArray[np.complexfloating]:
+def checked_samples(samples: ArrayLike) -> NDArray[np.complexfloating]:
+    """A user's samples as a flat complex array, or a ValueError."""
     # NumPy makes an empty list an array of floats.
     kinds = "c" if np.size(samples) else "cf"
     stream = arguments.array("samples", samples, kinds, "complex numbers")

@@ -1,5 +1,6 @@
 """How a radio's samples relate to a waveform's: their rate, and where in them the signal lies."""
 
+import copy
 from functools import cached_property
 
 from .._support import arguments
@@ -56,6 +57,12 @@ class Sampling:
                 f"frequency_offset is within {self.max_offset:.4g} cycles a sample of 0, and "
                 f"{self.frequency_offset:g} is not"
             )
+
+    def with_few_pilots(self) -> "Sampling":
+        """The same sampling for the waveform's `with_few_pilots`."""
+        thinned = copy.copy(self)
+        thinned.waveform = self.waveform.with_few_pilots
+        return thinned
 
     @property
     def max_offset(self) -> float:

@@ -2,18 +2,14 @@
 
 from typing import Any
 
-import numpy as np
-
 from .._support import arguments
 from ..codec.code import Code
 from ..dsp.arrays import Samples
 from ..packet.framing import MAX_PACKET_BYTES
 from ..packet.header import SEQUENCE_MODULUS
 from ..packet.payload import MAX_PAYLOAD_SYMBOLS, checked_packet, encode_payload, payload_symbols
-from .back_end import BackEnd
-from .power import held_power
+from .back_end import checked_back_end, symbol_peak_of
 from .profiles import profile_named
-from .sampling import Sampling
 
 # A burst is made in one piece, and this many samples take 1 GiB.
 MAX_BURST_SAMPLES = 1 << 27
@@ -70,12 +66,14 @@ class Transmitter:
         papr_db: float | None = None,
     ) -> None:
         self._profile = profile_named(profile)
-        peak = arguments.real("peak", peak, 1e-6, 1e6)
-        power = held_power(peak, mean_power_db, papr_db)
-        sampling = Sampling(
-            self._profile, samples_per_symbol, frequency_offset, must_show_peaks=power is not None
+        self._back_end = checked_back_end(
+            self._profile,
+            samples_per_symbol,
+            frequency_offset=frequency_offset,
+            peak=peak,
+            mean_power_db=mean_power_db,
+            papr_db=papr_db,
         )
-        self._back_end = BackEnd(sampling, peak, power)
         self.code = self._profile.code_or_own(code)
         self.sequence = 0
 
@@ -94,11 +92,7 @@ class Transmitter:
         code = self._profile.code_or_own(code)
         self._code = code
         self._blank_header = self._profile.header_format.header_for(code)
-
-        symbol_peak = np.abs(code.points.view(float)).max()
-        if not code.is_complex:
-            symbol_peak /= 2**0.5  # Two real symbols share the energy of a complex one.
-        self._scale = self._back_end.scale_for(symbol_peak)
+        self._scale = self._back_end.scale_for(symbol_peak_of(code))
 
     def noise_var(self, esn0_db: float) -> float:
         """Find how much noise gives this transmitter's bursts a certain Es/N0.
@@ -109,8 +103,7 @@ class Transmitter:
         Returns:
             The mean squared magnitude of the complex noise to add to each sample.
         """
-        esn0 = 10 ** (arguments.real("esn0_db", esn0_db, -200, 200) / 10)
-        return self._scale**2 * self._back_end.symbol_energy / esn0
+        return self._back_end.noise_var(esn0_db, self._scale)
 
     def burst(self, packet: Any) -> Samples:
         """Make the burst for one packet, and advance `sequence`.

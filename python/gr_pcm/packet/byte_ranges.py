@@ -25,6 +25,11 @@ class ByteRanges:
     def __len__(self) -> int:
         return len(self._edges) // 2
 
+    @property
+    def first_missing(self) -> int:
+        """The lowest offset that it does not hold."""
+        return self._edges[1] if self._edges and self._edges[0] == 0 else 0
+
     def covers(self, start: int, end: int) -> bool:
         """Whether it holds every offset from `start` up to, and not including, `end`."""
         index = bisect_right(self._edges, start)

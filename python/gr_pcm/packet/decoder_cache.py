@@ -30,7 +30,7 @@ class DecoderCache:
         key = header.preset, header.fingerprint
         if key in self._decoders:
             return self._decoders[key]
-        name = _preset_name(header)
+        name = preset_named_by(header)
         if name is not None and self._follows_presets:
             self._decoders[key] = Decoder(preset(name), self._list_size, threads=self._threads)
             return self._decoders[key]
@@ -48,7 +48,7 @@ class DecoderCache:
 
     def explain_mismatch(self, header: Header) -> str:
         """Say in words why there is no decoder for this header."""
-        name = _preset_name(header)
+        name = preset_named_by(header)
         if name is not None:
             other_code = f"another code, the preset {name}"
         elif header.preset >= len(PRESETS):
@@ -61,7 +61,7 @@ class DecoderCache:
         )
 
 
-def _preset_name(header: Header) -> str | None:
+def preset_named_by(header: Header) -> str | None:
     """The preset that has both the header's number and its fingerprint, if there is one."""
     if header.preset >= len(PRESETS):
         return None

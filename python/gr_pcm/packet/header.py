@@ -18,6 +18,8 @@ from .interleaving import NoiseVar, Symbols
 
 # Sequence numbers wrap around to 0 here.
 SEQUENCE_MODULUS = 1 << 16
+# The kinds of burst that the stations of `gr_pcm.harq` exchange.
+STATION_KINDS = (1, 2, 3)
 _FINGERPRINT_BYTES = 3
 # A fingerprint covers the points in fixed point, so that no rounding error can change it.
 _POINT_SCALE = 4096
@@ -44,6 +46,16 @@ class HeaderFormat:
     code_file: str
     list_size: int
 
+    @property
+    def codeword_bytes(self) -> int:
+        """The length of a header in bytes."""
+        return self._decoder.code.k // 8
+
+    @property
+    def codeword_symbols(self) -> int:
+        """The length of a header in complex symbols."""
+        return self._decoder.code.n // 2
+
     def header_for(self, code: Code) -> "Header":
         """The header of a packet in this code, with a length and a sequence number of 0."""
         return Header(self.version, preset_number(code), 0, 0, self.fingerprint(code), format=self)
@@ -60,21 +72,30 @@ class HeaderFormat:
             if isinstance(value, bytes):
                 value = int.from_bytes(value, "big")
             packed = packed << width | value
-        return packed.to_bytes(self._decoder.code.k // 8, "big")
+        return packed.to_bytes(self.codeword_bytes, "big")
 
     def encode(self, header: "Header") -> Symbols:
         """A header as one codeword, with two of its bits in each complex symbol."""
-        bits = np.unpackbits(np.frombuffer(self.pack(header), np.uint8))
+        return self.encode_bytes(self.pack(header))
+
+    def decode(self, symbols: Symbols, noise_var: NoiseVar) -> "Header | None":
+        """Decode a header from its equalised symbols. The result is None if its CRC fails."""
+        content = self.decode_bytes(symbols, noise_var)
+        return None if content is None else self._unpack(content)
+
+    def encode_bytes(self, content: bytes) -> Symbols:
+        """Any `codeword_bytes` bytes as one codeword of the header's code."""
+        bits = np.unpackbits(np.frombuffer(content, np.uint8))
         zero_word, generator, points = self._encoding
         codeword = zero_word ^ np.bitwise_xor.reduce(generator.compress(bits, axis=0))
         return points.take(codeword).view(np.complex64)
 
-    def decode(self, symbols: Symbols, noise_var: NoiseVar) -> "Header | None":
-        """Decode a header from its equalised symbols. The result is None if its CRC fails."""
+    def decode_bytes(self, symbols: Symbols, noise_var: NoiseVar) -> bytes | None:
+        """The bytes of one codeword of the header's code, or None if its CRC fails."""
         if isinstance(noise_var, np.ndarray):
             noise_var = noise_var.repeat(2)  # Each complex symbol holds two real ones.
         bits, ok = self._decoder.decode(symbols.view(np.float32) * _SQRT_2, noise_var)
-        return self._unpack(np.packbits(bits).tobytes()) if ok else None
+        return np.packbits(bits).tobytes() if ok else None
 
     def _unpack(self, content: bytes) -> "Header":
         packed = int.from_bytes(content, "big")
@@ -121,6 +142,10 @@ _PER_ATTEMPT_FIELDS = ("kind", "sequence", "link")
 # Each path of the list is a chance for a wrong header to pass, so the shorter CRC gets fewer.
 SHORT_HEADER = HeaderFormat(2, _VERSION_2_FIELDS, _PER_ATTEMPT_FIELDS, "short_header.json", 8)
 WEAK_HEADER = HeaderFormat(2, _VERSION_2_FIELDS, _PER_ATTEMPT_FIELDS, "weak_header.json", 32)
+# A station on the standard profile keeps its header's code, which has room for one more byte.
+STANDARD_LINK_HEADER = HeaderFormat(
+    2, _VERSION_2_FIELDS | {"fingerprint": 16}, _PER_ATTEMPT_FIELDS, "standard_header.json", 32
+)
 
 
 class Header(NamedTuple):
@@ -157,10 +182,15 @@ class Header(NamedTuple):
     def why_unreadable(self) -> str | None:
         """Why this release cannot read the burst as a packet, or None if it can."""
         known = self.format.version
-        if self.version != known:
-            return f"its format is version {self.version}, and this gr-pcm reads {known}"
-        if self.kind != 0:
-            return f"it is of kind {self.kind}, and this receiver reads only plain packets"
+        kind, version = self.kind, self.version
+        if version > 16 and version % 16 == 2:  # Version 1 has one field where 2 has these two.
+            kind, version = version // 16, known
+        if version != known:
+            return f"its format is version {version}, and this gr-pcm reads {known}"
+        if kind in STATION_KINDS:
+            return f"it is of kind {kind}, which only a station reads, such as `gr-pcm station`"
+        if kind != 0:
+            return f"it is of kind {kind}, and this receiver reads only plain packets"
         return None
 
 

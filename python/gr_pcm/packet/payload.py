@@ -69,6 +69,11 @@ class PayloadDecoder:
         self._bits = np.zeros((self.codewords, self._code.k), np.uint8)
         self._is_undecoded = np.ones(self.codewords, bool)
 
+    @property
+    def is_done(self) -> bool:
+        """Whether every codeword has been decoded."""
+        return self.undecoded == 0
+
     def decode(self, symbols: Symbols, noise_var: NoiseVar) -> int:
         """Try the codewords that are not yet decoded, and return how many of them succeed.
 
@@ -107,8 +112,10 @@ class PayloadDecoder:
             capacity = capacity.mean()
         return bool(capacity * symbols_per_codeword(self._code) < self._code.k)
 
-    def known_symbols(self) -> Symbols:
-        """The payload as it was sent, with 0 for each symbol of a codeword not yet decoded."""
+    def known_symbols(self) -> Symbols | None:
+        """The payload as it was sent, with 0 for each codeword not yet decoded; None if all are."""
+        if self.undecoded == self.codewords:
+            return None
         codewords = self._code.modulate(self._bits)
         codewords[self._is_undecoded] = 0
         return interleave(self._code, codewords)

@@ -46,6 +46,7 @@ class SymbolEstimates(NamedTuple):
             it is the mean.
         position: Where in the stream the burst begins, in samples.
         frequency_offset: The CFO in cycles a sample.
+        is_still: Whether the channel has shown that it would suit `Waveform.with_few_pilots`.
     """
 
     symbols: Symbols
@@ -53,6 +54,7 @@ class SymbolEstimates(NamedTuple):
     esn0_db: float
     position: float
     frequency_offset: float
+    is_still: bool = False
 
 
 class Detector(Protocol):
@@ -122,6 +124,10 @@ class Waveform(Protocol):
     @property
     def min_probe_symbols(self) -> int:
         """The fewest symbols of a payload in which `Demodulator.lasts_for` can look for it."""
+
+    @property
+    def with_few_pilots(self) -> "Waveform":
+        """The waveform for a still channel. Its bursts are the same up to the header's end."""
 
     def peak_amplitude(self, symbol_peak: float) -> float:
         """A bound on the samples' I and Q at a scale of 1, given one on those of the payload."""

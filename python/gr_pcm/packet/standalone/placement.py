@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support.hashed import hashed_bytes
 from ...modulation.iq import pack_iq, unpack_iq
-from ..interleaving import Symbols
+from ..interleaving import Symbols, shuffle
 from .layout import Layout
 from .pilots import pilots_of
 
@@ -41,7 +40,7 @@ class Placement:
         is_pilot = np.zeros(layout.symbol_count, bool)
         is_pilot[positions] = True
         is_pilot_cell = is_pilot.repeat(self._cells_per_symbol)
-        data_places = np.flatnonzero(~is_pilot_cell)[_shuffle(end - len(self.pilots))]
+        data_places = np.flatnonzero(~is_pilot_cell)[shuffle(end - len(self.pilots))]
         self._places = np.concatenate([np.flatnonzero(is_pilot_cell), data_places])
 
     @property
@@ -66,13 +65,3 @@ class Placement:
 
     def _as_cells(self, symbols: Symbols) -> NDArray[Any]:
         return symbols if self._is_complex else unpack_iq(symbols, 2 * symbols.shape[-1])
-
-
-def _shuffle(count: int) -> NDArray[np.intp]:
-    """A fixed pseudo-random permutation.
-
-    A regular one would not do. Taken in turn, 16 codewords on 48 carriers would each see only three
-    carriers. A constant step makes fades periodic within a codeword, which also loses more packets.
-    """
-    keys = hashed_bytes("packet interleaver", 4 * count).view(">u4").astype(np.uint32)
-    return np.argsort(keys, kind="stable")

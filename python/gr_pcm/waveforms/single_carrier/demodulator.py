@@ -39,6 +39,10 @@ _NOTABLE_SHARE = 0.15
 _NOTABLE_ERROR_POWER = 3e-4
 # The long equaliser is for echoes with this share of the signal's power, or more.
 _STRONG_ECHO = 0.06
+# A quarter of the pilots would do if each number that is fitted to the gain holds for this many
+# symbols, and there is less noise than this.
+_STILL_SYMBOLS = 1500
+_MAX_STILL_NOISE_VAR = 1.2
 # The estimates of the Es/N0 stay within 60 dB either way.
 _MIN_NOISE_VAR = 1e-6
 _MAX_NOISE_VAR = 1e6
@@ -82,7 +86,7 @@ class SingleCarrierDemodulator:
         known = KnownSymbols.of_burst(self._format.layout(symbol_count).insert_data(header))
         self._synchroniser.synchronise(known)
         group = self._format.pilots_per_phase
-        pilot_count = 3 * symbol_count // (4 * self._format.pilot_spacing * group) * group
+        pilot_count = 3 * symbol_count // (4 * self._format.payload_pilot_spacing * group) * group
         received = self._synchroniser.matched_filter(known.positions[-pilot_count:])
         # Phase steps need no carrier, and phases alone let no strong interferer outweigh the rest.
         gains = (received * known.sent[-pilot_count:].conj()).reshape(-1, group).sum(axis=1)
@@ -137,6 +141,9 @@ class SingleCarrierDemodulator:
         signal_power = mean_power(gains.values)
         mean_noise_var = min(max(noise_power / signal_power, _MIN_NOISE_VAR), _MAX_NOISE_VAR)
 
+        is_still = known.burst_length > _STILL_SYMBOLS * gains.degrees_of_freedom
+        is_still &= mean_noise_var < _MAX_STILL_NOISE_VAR
+
         noise_factors = divide_by_gains(symbols, gains.values)
         estimates = SymbolEstimates(
             symbols=layout.extract_data(symbols)[first:],
@@ -144,6 +151,7 @@ class SingleCarrierDemodulator:
             esn0_db=-10 * math.log10(mean_noise_var),
             position=self._synchroniser.position,
             frequency_offset=self._synchroniser.frequency_offset(gains.frequency),
+            is_still=is_still,
         )
         if not gains.is_steady:
             noise_vars = noise_factors.take(layout.data_positions[first:])

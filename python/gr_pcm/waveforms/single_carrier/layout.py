@@ -1,7 +1,7 @@
 """Where a burst has its preamble, pilots, header and payload."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +90,7 @@ class BurstFormat:
         thresholds: What the detector asks of a preamble.
         is_chirped: Whether the preamble is two chirps. If not, it moves in quarter turns.
         pilots_per_phase: So many pilots together show the carrier's phase, at the lowest Es/N0.
+        thinning: The payload's runs are this many times as long as `pilot_spacing`.
     """
 
     preamble: Symbols
@@ -99,11 +100,23 @@ class BurstFormat:
     thresholds: Thresholds
     is_chirped: bool = False
     pilots_per_phase: int = 1
+    thinning: int = 1
+
+    @property
+    def payload_pilot_spacing(self) -> int:
+        """How many of the payload's symbols there are before each of its pilots."""
+        return self.thinning * self.pilot_spacing
+
+    @functools.cached_property
+    def with_few_pilots(self) -> "BurstFormat":
+        """The same format for a still channel, with a quarter of the pilots in its payload."""
+        return replace(self, thinning=4)
 
     def burst_symbols(self, payload_symbols: int) -> int:
         """The length of a burst in symbols, with its preamble, header and pilots."""
-        data_symbols = self.header_symbols + payload_symbols
-        return len(self.preamble) + data_symbols + ceil_div(data_symbols, self.pilot_spacing)
+        pilots = self.header_symbols // self.pilot_spacing
+        pilots += ceil_div(payload_symbols, self.payload_pilot_spacing)
+        return len(self.preamble) + self.header_symbols + payload_symbols + pilots
 
     def layout(self, payload_symbols: int) -> Layout:
         """The layout of a burst with this long a payload. With none, it ends after the header."""
@@ -119,7 +132,9 @@ class BurstFormat:
 def _layout(burst_format: BurstFormat, payload_symbols: int) -> Layout:
     preamble = burst_format.preamble
     data_indices = np.arange(burst_format.header_symbols + payload_symbols)
-    pilots_before = data_indices // burst_format.pilot_spacing
+    in_header = np.minimum(data_indices, burst_format.header_symbols)
+    pilots_before = in_header // burst_format.pilot_spacing
+    pilots_before += (data_indices - in_header) // burst_format.payload_pilot_spacing
     data_positions = len(preamble) + data_indices + pilots_before
     turns = hashed_bytes("burst turns", burst_format.burst_symbols(payload_symbols))
     scrambling = _POWERS_OF_J[turns % 4]

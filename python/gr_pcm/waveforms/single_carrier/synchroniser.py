@@ -30,7 +30,7 @@ _MAX_DRIFT_SPAN = 100_000
 # keeps the next within a fraction of a symbol. The drift needs one shorter span first.
 _FIRST_TIMING_SPAN = 1200
 _SPAN_GROWTH = 4
-# Pilots far below the noise give a rougher fit, which holds less far.
+# Few pilots, or pilots far below the noise, give a rougher fit, which holds less far.
 _WEAK_SPAN_GROWTH = 2
 _EARLY_AND_LATE = np.array([[-EARLY_LATE_OFFSET], [EARLY_LATE_OFFSET]])
 # A step of the clock by more than this many symbols is only roughly right, and is repeated.
@@ -70,7 +70,7 @@ class Synchroniser:
     ) -> None:
         preamble_length = len(burst_format.preamble)
         # Each of its blocks holds a pilot.
-        block_length = burst_format.pilot_spacing + 1
+        block_length = burst_format.payload_pilot_spacing + 1
         self.tracker = GainTracker(block_length, _MAX_PREAMBLE_CYCLES / preamble_length)
         # The clock's fit takes the gain to hold still for this many symbols.
         self._memory = max(preamble_length / 2, 4.0 * block_length)
@@ -81,7 +81,8 @@ class Synchroniser:
         self._instant = detection.instant
         self._period = float(self._sps)
         self._fitted_span = 0
-        self._span_growth = _WEAK_SPAN_GROWTH if burst_format.pilots_per_phase > 1 else _SPAN_GROWTH
+        has_weak_pilots = burst_format.pilots_per_phase * burst_format.thinning > 1
+        self._span_growth = _WEAK_SPAN_GROWTH if has_weak_pilots else _SPAN_GROWTH
         # The drift, in cycles a symbol squared, leaves the frequency as it is at its origin.
         self._follows_drift = is_thorough
         self._drift = 0.0

@@ -1,5 +1,7 @@
 """The single-carrier waveform, as the modem sees it."""
 
+import functools
+
 import numpy as np
 
 from ...dsp.arrays import Samples, Symbols
@@ -57,7 +59,13 @@ class SingleCarrier:
     @property
     def min_probe_symbols(self) -> int:
         """The fewest symbols of a payload whose pilots tell whether it is on the air."""
-        return MIN_PROBE_GROUPS * self._format.pilots_per_phase * self._format.pilot_spacing
+        group_symbols = self._format.pilots_per_phase * self._format.payload_pilot_spacing
+        return MIN_PROBE_GROUPS * group_symbols
+
+    @functools.cached_property
+    def with_few_pilots(self) -> "SingleCarrier":
+        """The same waveform with a quarter of the pilots in its payload."""
+        return SingleCarrier(self._sps, self._format.with_few_pilots)
 
     def peak_amplitude(self, symbol_peak: float) -> float:
         """A bound on the samples' I and Q at a scale of 1, given one on those of the payload."""
