@@ -7,8 +7,8 @@
 >>> bool(result.ok), bool((result.bits == bits).all())
 (True, True)
 
-The channels are in `gr_pcm.channels`, the burst modem is in `gr_pcm.modem`, and the GNU Radio
-blocks are in `gr_pcm.blocks`. Only the blocks need GNU Radio.
+The channels are in `gr_pcm.channels`, the burst modem is in `gr_pcm.modem`, the two-way link is in
+`gr_pcm.harq`, and the GNU Radio blocks are in `gr_pcm.blocks`. Only the blocks need GNU Radio.
 """
 
 import lazy_loader
@@ -19,8 +19,8 @@ __version__ = "0.1.0"
 __getattr__, _, _lazy_names = lazy_loader.attach_stub(__name__, __file__)
 
 # Without the subpackages, `help(gr_pcm)` and `from gr_pcm import *` need no GNU Radio.
-__all__ = [name for name in _lazy_names if name not in ("blocks", "channels", "modem")]
+__all__ = [name for name in _lazy_names if name not in ("blocks", "channels", "harq", "modem")]
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "channels", "modem", "__version__"]
+    return [*__all__, "channels", "harq", "modem", "__version__"]

@@ -2,6 +2,7 @@
 
 from . import blocks as blocks
 from . import channels as channels
+from . import harq as harq
 from . import modem as modem
 from .analysis.capacities import bicm_capacity as bicm_capacity
 from .analysis.capacities import capacity as capacity

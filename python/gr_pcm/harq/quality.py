@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..packet.interleaving import NoiseVar
 
 # Each symbol's Es/N0 is placed on a grid, in dB.
-GRID_DB = np.arange(-25, 45.1, 0.5)
+GRID_DB: NDArray[np.float64] = np.arange(-25, 45.1, 0.5, dtype=np.float64)
 # A smaller share of the symbols than this has no say in a prediction.
 _NEGLIGIBLE_SHARE = 1e-5
 # A smaller spread than this is a still channel, and a greater one is held to that.
