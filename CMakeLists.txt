@@ -23,7 +23,7 @@ if(NOT Python3_EXECUTABLE)
 endif()
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 
-# These are pyproject.toml's dependencies, but for sigmf, which only writing SigMF needs.
+# These are pyproject.toml's dependencies, but for sigmf and raptorq, which only SigMF and repair need.
 foreach(module gnuradio.gr numpy numba scipy matplotlib
                charset_normalizer filelock lazy_loader platformdirs tabulate tqdm)
     python_can_import("${Python3_EXECUTABLE}" ${module} found)

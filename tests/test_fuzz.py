@@ -187,6 +187,28 @@ PIECES = st.builds(
 )
 
 
+REPAIRS = st.builds(
+    lambda size, number, symbol: (
+        struct.pack(">2sII16s", b"R\x01", size, number, bytes(16)) + symbol
+    ),
+    st.sampled_from([0, 40, 40, 40, 2**32 - 1]),
+    st.integers(0, 9) | st.integers(2**24 - 9, 2**24) | st.integers(0, 2**32 - 1),
+    st.binary(min_size=20, max_size=20) | st.binary(max_size=45),
+)
+
+
+@given(st.lists(PIECES | REPAIRS))
+def test_repair_packets(packets):
+    """No file has this digest, so none may be delivered, in this run or in the next."""
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(2):
+            with Inbox(Path(folder, "got")) as inbox:
+                for packet in packets:
+                    inbox.add(packet)
+        assert not Path(folder, "got").exists()
+        assert all(path.stat().st_size <= 41 for path in Path(folder).glob("got.partial"))
+
+
 @given(st.lists(PIECES | st.binary(max_size=30)))
 def test_file_packets(packets):
     with tempfile.TemporaryDirectory() as folder:

@@ -21,6 +21,14 @@ def parse_count(text: str) -> int:
     return int(number)
 
 
+def parse_percent(text: str) -> float:
+    """Read a percentage that is written as 15, 2.5 or 15%."""
+    try:
+        return float(text.strip().removesuffix("%"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a percentage such as 15") from None
+
+
 def parse_crc(text: str) -> str | None:
     """Read crc16, CRC-16 or 16 as "crc16", and none or 0 as None."""
     name = _CRC_SEPARATORS.sub("", text.lower())

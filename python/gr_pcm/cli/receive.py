@@ -110,7 +110,7 @@ def _listen(
                 bar.write(line)
             if file := inbox.file:
                 bar.total = file.size
-                bar.n = file.received_bytes
+                bar.n = file.gathered_bytes
             bar.set_description_str(stats.summary())
 
         receive_file(

@@ -84,7 +84,11 @@ def print_outcome(inbox: "Inbox", output: Path) -> None:
         print(f"{counted(inbox.foreign_packets, 'packet')} did not belong to this file")
     if file.resumed_bytes:
         print(f"{counted(file.resumed_bytes, 'byte')} came from an earlier run")
+    if file.rebuilt_bytes:
+        print(f"Repair packets gave {counted(file.rebuilt_bytes, 'byte')}")
     print_kept_files(inbox)
+    if file.saved_repairs and not file.is_complete:
+        _print_repair_advice(file)
 
     if file.is_intact:
         place = "on standard output" if is_standard_stream(output) else f"in {output}"
@@ -120,6 +124,18 @@ def print_kept_files(inbox: "Inbox") -> None:
         if len(gaps) > _MAX_LISTED_GAPS:
             print(f"  and {counted(len(gaps) - _MAX_LISTED_GAPS, 'more gap')}")
         print("Receive to the same -o again to fill the gaps")
+
+
+def _print_repair_advice(file: "IncomingFile") -> None:
+    """Say why the repair packets that have come have not completed the file."""
+    from ..packet import erasure_code
+
+    repairs = counted(file.saved_repairs, "repair packet")
+    if not erasure_code.is_installed():
+        print(f"{repairs} arrived, and repair {erasure_code.INSTALL_ADVICE}")
+        return
+    needed = counted(max(file.shortfall, 1), "more packet")
+    print(f"{repairs} arrived, and the file needs at least {needed} of either kind")
 
 
 def _progress(count: int, file: "IncomingFile") -> str:

@@ -4,12 +4,12 @@ import argparse
 import math
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._support.plurals import counted
-from .flag_values import parse_count, parse_path
+from .flag_values import parse_count, parse_path, parse_percent
 from .preflight import check_outputs, require_gnuradio
 from .radio_options import ENDPOINT_HELP, add_radio_flags, chosen_code, make_endpoint, make_tuning
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ..flowgraphs.send import Delivery
     from ..modem import Transmitter
     from ..packet.file_packets import OutgoingFile
+    from ..packet.repair_encoder import ProtectedFile
 
 _MAX_REPEAT = 10**9
 _COPY_BYTES = 1 << 20
@@ -48,6 +49,14 @@ def add_to(commands: Any) -> None:
         default=1,
         metavar="N",
         help="send the file N times in all, so that the receiver can fill its gaps (default: 1)",
+    )
+    parser.add_argument(
+        "--repair",
+        type=parse_percent,
+        default=0,
+        metavar="PERCENT",
+        help="add this share of repair packets, up to 1,000, any of which can stand in for a lost "
+        "packet (default: 0)",
     )
     parser.add_argument(
         "--packet-size",
@@ -88,11 +97,16 @@ def run(options: argparse.Namespace) -> int:
     from .._support import arguments
     from ..flowgraphs.send import send_file
     from ..formats.text_file import prefixed_errors
+    from ..packet import erasure_code
     from ..packet.file_packets import MIN_PACKET_BYTES, OutgoingFile
     from ..packet.framing import MAX_PACKET_BYTES
+    from ..packet.repair_encoder import MAX_REPAIR_PERCENT
 
     sink = make_endpoint(options.to, options)
     times = arguments.integer("--repeat", options.repeat, 1, _MAX_REPEAT)
+    percent = arguments.real("--repair", options.repair, 0, MAX_REPAIR_PERCENT)
+    if percent and not erasure_code.is_installed():
+        raise ValueError(f"--repair {erasure_code.INSTALL_ADVICE}")
     check_outputs(sink.files, [options.file, options.code])
     size = options.packet_size
     size = arguments.integer("--packet-size", size, MIN_PACKET_BYTES, MAX_PACKET_BYTES)
@@ -100,22 +114,44 @@ def run(options: argparse.Namespace) -> int:
     with prefixed_errors("--packet-size"):
         transmitter.checked(bytes(size))
 
-    with _open_seekable(options.file) as content:
+    with ExitStack() as opened:
+        content = opened.enter_context(_open_seekable(options.file))
         with prefixed_errors(options.file):
             file = OutgoingFile(content, size)
-        total_packets = times * len(file)
+        packets = opened.enter_context(_protected(file, percent)) if percent else file
+        total_packets = times * len(packets)
         with tqdm(total=total_packets, unit=" packets", leave=False, disable=None) as bar:
             delivery = send_file(
-                file,
+                packets,
                 sink,
                 transmitter,
                 times=times,
                 esn0_db=options.esn0,
                 seed=options.seed,
-                on_progress=lambda packets: bar.update(packets - bar.n),
+                on_progress=lambda sent: bar.update(sent - bar.n),
             )
 
-    return _report(delivery, file, times)
+    return _report(delivery, file, len(packets) - len(file), times)
+
+
+@contextmanager
+def _protected(file: "OutgoingFile", percent: float) -> Iterator["ProtectedFile"]:
+    """Add repair packets to a file's, with a progress bar while they are made."""
+    from tqdm import tqdm
+
+    from ..formats.text_file import prefixed_errors
+    from ..packet.repair_encoder import ProtectedFile, repair_count
+
+    count = repair_count(len(file), percent)
+    with tempfile.TemporaryFile() as spool:
+        with (
+            tqdm(total=count, unit=" repair packets", leave=False, disable=None) as bar,
+            prefixed_errors("--repair"),
+        ):
+            packets = ProtectedFile(
+                file, count, spool, lambda share: bar.update(int(share * count) - bar.n)
+            )
+        yield packets
 
 
 def _make_transmitter(options: argparse.Namespace, sample_rate: float | None) -> "Transmitter":
@@ -135,7 +171,7 @@ def _make_transmitter(options: argparse.Namespace, sample_rate: float | None) ->
 
 
 def _check_levels(options: argparse.Namespace) -> None:
-    """Refuse a level in dB by its flag's name, where the modem would give its argument's."""
+    """Refuse a setting of the power or the noise by its flag's name, and not an argument's."""
     from .._support import arguments
     from ..modem.power import MAX_PAPR_DB, MIN_PAPR_DB
 
@@ -143,6 +179,7 @@ def _check_levels(options: argparse.Namespace) -> None:
         arguments.real("--papr", options.papr, MIN_PAPR_DB, MAX_PAPR_DB)
     if options.esn0 is not None:
         arguments.real("--esn0", options.esn0, -_MAX_ESN0_DB, _MAX_ESN0_DB)
+        arguments.integer("--seed", options.seed, 0)
     if options.mean_power is not None:
         highest_db = 20 * math.log10(_PEAK) - MIN_PAPR_DB
         highest_db = math.floor(1e4 * highest_db) / 1e4  # As the message shows it.
@@ -157,7 +194,7 @@ def _peak(options: argparse.Namespace, samples_per_symbol: float) -> float:
     return _PEAK_WITH_NOISE * min(math.sqrt(_MAX_SPS_AT_FULL_PEAK / samples_per_symbol), 1)
 
 
-def _report(delivery: "Delivery", file: "OutgoingFile", times: int) -> int:
+def _report(delivery: "Delivery", file: "OutgoingFile", repairs: int, times: int) -> int:
     """Say what became of the file, and return the exit status."""
     if delivery.has_radio_stalled:
         print("The radio stopped taking samples, so not every burst reached the air")
@@ -168,12 +205,13 @@ def _report(delivery: "Delivery", file: "OutgoingFile", times: int) -> int:
             "bursts. Lower --rate, or give this machine less to do"
         )
         return 1
-    if delivery.packets < times * len(file):
+    if delivery.packets < times * (len(file) + repairs):
         packets = counted(delivery.packets, "packet")
         print(f"The receiver left after about {packets}. The file has {len(file):,}")
         return 1 if delivery.packets < len(file) else 0
     repeats = f", {times} times" if times > 1 else ""
-    print(f"Sent {counted(file.size, 'byte')} in {counted(len(file), 'packet')}{repeats}")
+    added = f" and {counted(repairs, 'repair packet')}" if repairs else ""
+    print(f"Sent {counted(file.size, 'byte')} in {counted(len(file), 'packet')}{added}{repeats}")
     return 0
 
 

@@ -17,6 +17,7 @@ from ..packet.file_packets import HEADER_BYTES, PACKET_BYTES, parse_piece
 from ..packet.framing import MAX_PACKET_BYTES
 from ..packet.inbox import Inbox
 from ..packet.payload import MAX_PAYLOAD_SYMBOLS, payload_symbols
+from ..packet.repair_packets import parse_repair
 from .endpoints import Endpoint
 from .recording_blocks import recording_source
 from .running import run_flowgraph
@@ -34,6 +35,8 @@ class _file_receiver(burst_rx):
         longest_payload: The most symbols that any payload has had, or that a usual one would.
         unheard_payload: The most symbols that a payload may have, if the latest packet was the
             last of its file and no other has shown the packets' size. Otherwise it is 0.
+        busy_until: The `time.monotonic()` at which the inbox last returned, or infinity while it
+            works. Repairing a large file takes long, and that is no silence.
     """
 
     def __init__(self, inbox: Inbox, stats: ReceiverStats, **options: Any) -> None:
@@ -42,6 +45,7 @@ class _file_receiver(burst_rx):
         self.reception = stats
         self.longest_payload = payload_symbols(self._receiver.code, PACKET_BYTES)
         self.unheard_payload = 0
+        self.busy_until = -math.inf
         self._is_packet_size_known = False
         # Compile at once, before a radio or a socket is opened and its samples pile up.
         super()._warm_up()
@@ -57,17 +61,20 @@ class _file_receiver(burst_rx):
             self.longest_payload = max(self.longest_payload, len(burst.symbols))
             if burst.ok:
                 self._note_packet_size(burst)
-                self._inbox.add(burst.data)
+                self.busy_until = math.inf
+                try:
+                    self._inbox.add(burst.data)
+                finally:
+                    self.busy_until = time.monotonic()
 
     def _note_packet_size(self, burst: Burst) -> None:
         """A file's last packet may be short, and the others as long as all that lies before it."""
         piece = parse_piece(burst.data)
-        if piece is None:
-            return
-        if piece.offset + len(piece.content) < piece.file_id.size:
+        is_inner_piece = piece and piece.offset + len(piece.content) < piece.file_id.size
+        if is_inner_piece or parse_repair(burst.data):
             self._is_packet_size_known = True
-        if self._is_packet_size_known:
             self.unheard_payload = 0
+        if piece is None or self._is_packet_size_known:
             return
         code = preset(burst.preset) if burst.preset else self._receiver.code
         longest_packet = min(HEADER_BYTES + piece.offset, MAX_PACKET_BYTES)
@@ -136,7 +143,7 @@ def receive_file(
             # A pipe may be playing a file, whose silences say nothing of what is to come.
             if timeout is None and (recording is not None or stats.heard_at is None):
                 return False
-            silent_seconds = time.monotonic() - (stats.heard_at or started)
+            silent_seconds = time.monotonic() - max(stats.heard_at or started, receiver.busy_until)
             payload = max(receiver.longest_payload, receiver.unheard_payload)
             payloads_seconds = _DEFAULT_TIMEOUT_PAYLOADS * payload * symbol_seconds
             return silent_seconds > (timeout or max(_DEFAULT_TIMEOUT_SECONDS, payloads_seconds))

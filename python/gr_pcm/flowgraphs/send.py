@@ -12,6 +12,7 @@ from ..blocks.block import Streams
 from ..blocks.burst_source import BurstSource, OutgoingPacket
 from ..modem import Transmitter
 from ..packet.file_packets import OutgoingFile
+from ..packet.repair_encoder import ProtectedFile
 from .air_time import AirTime
 from .endpoints import Endpoint
 from .radios import LENGTH_TAG
@@ -65,7 +66,7 @@ class _packet_source(BurstSource):
 
 
 def send_file(
-    file: OutgoingFile,
+    file: OutgoingFile | ProtectedFile,
     endpoint: Endpoint,
     transmitter: Transmitter,
     *,

@@ -56,6 +56,8 @@ def findings() -> Iterator[Finding]:
     # Debian has no package of sigmf, and all else works without it.
     sigmf = _check_library("sigmf")
     yield Finding("sigmf", "missing: writing SigMF needs it" if sigmf.cure else sigmf.state)
+    raptorq = _check_library("raptorq")
+    yield Finding("raptorq", "missing: repair packets need it" if raptorq.cure else raptorq.state)
 
     if not any(library.cure for library in decoder_libraries):
         yield _check_decoder()

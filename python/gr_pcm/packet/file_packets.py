@@ -53,17 +53,19 @@ class OutgoingFile:
 
     Attributes:
         size: The file's size in bytes.
+        file_id: Its size and digest.
+        piece_bytes: How many of its bytes each packet but the last carries.
     """
 
     def __init__(self, file: BinaryIO, packet_size: int = PACKET_BYTES) -> None:
         self._file = file
-        self._piece_bytes = packet_size - _PIECE_HEADER.size
+        self.piece_bytes = packet_size - _PIECE_HEADER.size
         self.size = file.seek(0, os.SEEK_END)
         if self.size > MAX_FILE_BYTES:
             raise ValueError(f"it has {self.size:,} bytes, and the most is {MAX_FILE_BYTES:,}")
-        self._digest = file_digest(file, self.size)
+        self.file_id = FileId(self.size, file_digest(file, self.size))
         # An empty file is one packet with an empty piece.
-        self._offsets = range(0, max(self.size, 1), self._piece_bytes)
+        self._offsets = range(0, max(self.size, 1), self.piece_bytes)
 
     def __len__(self) -> int:
         return len(self._offsets)
@@ -72,11 +74,16 @@ class OutgoingFile:
         self._file.seek(0)
         sent_hash = hashlib.sha256()
         for offset in self._offsets:
-            piece = self._file.read(min(self._piece_bytes, self.size - offset))
+            piece = self._file.read(min(self.piece_bytes, self.size - offset))
             sent_hash.update(piece)
-            yield _PIECE_HEADER.pack(_MAGIC, self.size, offset, self._digest) + piece
-        if not sent_hash.digest().startswith(self._digest):
+            yield _PIECE_HEADER.pack(_MAGIC, self.size, offset, self.file_id.digest) + piece
+        if not sent_hash.digest().startswith(self.file_id.digest):
             raise ValueError("the file changed while it was being sent")
+
+    def read(self, offset: int, length: int) -> bytes:
+        """Some of the file's bytes. This must not be called during an iteration."""
+        self._file.seek(offset)
+        return self._file.read(length)
 
 
 def file_digest(file: BinaryIO, size: int) -> bytes:

@@ -9,6 +9,7 @@ from .._support.whole_file import Draft
 from .file_packets import FileId, parse_piece
 from .incoming_file import IncomingFile
 from .partial_file import find_partial_files
+from .repair_packets import parse_repair
 
 _MAX_FILES = 16
 # More packets than this are no strays, but a transmission of their own.
@@ -62,20 +63,20 @@ class Inbox:
     def add(self, packet: bytes) -> None:
         """Give a packet to its file. One that is no part of any is only counted."""
         self.packets += 1
-        piece = parse_piece(packet)
-        if piece is None:
+        part = parse_piece(packet) or parse_repair(packet)
+        if part is None:
             return
-        file = self._files.pop(piece.file_id, None)
+        file = self._files.pop(part.file_id, None)
         if file is None:
             self._make_room()
-            earlier_path = self._earlier_paths.get(piece.file_id)
-            file = IncomingFile(piece.file_id, self._base_path, earlier_path)
-        self._files[piece.file_id] = file
+            earlier_path = self._earlier_paths.get(part.file_id)
+            file = IncomingFile(part.file_id, self._base_path, earlier_path)
+        self._files[part.file_id] = file
         if self.file is None or file.packets >= self.file.packets:
             self.file = file  # With this packet it has more.
         if file is self.file:
             self._last_packet_of_leader = self.packets
-        file.add(piece)
+        file.add(part)
 
         has_leader_stopped = self.packets - self._last_packet_of_leader > _MAX_STRAY_PACKETS
         if file.is_intact and has_leader_stopped:
@@ -84,17 +85,26 @@ class Inbox:
     def __enter__(self) -> "Inbox":
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error_type: object, *_: object) -> None:
         with self._cleanup:
-            self.file = self._choose_file()
             try:
-                self._settle_other_files()
-                if self.file and self.file.partial and self.file.is_intact:
-                    self.file.partial.deliver(self._output)
-                    self.file.partial = None
+                if error_type is None:
+                    for file in self._files.values():
+                        file.finish()
             finally:
-                if self.file:
-                    self._keep(self.file)
+                self._settle()
+
+    def _settle(self) -> None:
+        """Deliver the chosen file if it is intact, and keep or discard every other."""
+        self.file = self._choose_file()
+        try:
+            self._settle_other_files()
+            if self.file and self.file.partial and self.file.is_intact:
+                self.file.partial.deliver(self._output)
+                self.file.partial = None
+        finally:
+            if self.file:
+                self._keep(self.file)
 
     def _make_room(self) -> None:
         """If there are too many files, drop the one with the fewest packets of the older half."""
@@ -123,7 +133,7 @@ class Inbox:
         worth_keeping = [
             file for file in others if file.is_intact or file.packets > _MAX_STRAY_PACKETS
         ]
-        self.runner_up = max(worth_keeping, key=lambda file: file.saved_bytes, default=None)
+        self.runner_up = max(worth_keeping, key=lambda file: file.gathered_bytes, default=None)
         for file in others:
             if file is self.runner_up or file.is_resumed:
                 self._keep(file)
@@ -135,7 +145,7 @@ class Inbox:
         if not self._is_stream and not file.is_intact:
             with suppress(OSError):  # The disk may be full, which `add` has reported.
                 file.save()
-        if self._is_stream or (file.size and not file.saved_bytes):
+        if self._is_stream or (file.size and not file.saved_bytes and not file.saved_repairs):
             file.discard()
         else:
             file.keep()

@@ -4,6 +4,8 @@ FILE.partial has each piece in its place, and zeros in the gaps. Beside it is it
 FILE.partial.pieces, which is text. The first line names the file by its size and digest. Each
 further line has a piece's offset, length and CRC-32, and is added as soon as the piece is written.
 So a run that is killed, or whose disk fills, leaves a pair that agrees.
+
+A repair symbol is a line of the journal too: "repair", its number, a CRC-32, and its bytes in hex.
 """
 
 import itertools
@@ -19,12 +21,16 @@ from .._support.streams import FileName
 from .._support.whole_file import move_into_place, whole_file
 from .byte_ranges import ByteRanges
 from .file_packets import FileId, file_digest
+from .framing import MAX_PACKET_BYTES
+from .repair_packets import RepairSymbol
 
 _JOURNAL_SUFFIX = ".pieces"
 _JOURNAL_TITLE = "gr-pcm pieces, version 1:"
 _FIRST_LINE = re.compile(rf"{_JOURNAL_TITLE} (\d{{1,10}}) ([0-9a-f]{{32}})\n".encode())
 _PIECE_LINE = re.compile(rb"(\d{1,10}) ([1-9]\d{0,4}) ([0-9a-f]{8})\n")
+_REPAIR_LINE = re.compile(rb"repair (\d{1,10}) ([0-9a-f]{8}) ([0-9a-f]+)\n")
 _MAX_LINE_BYTES = 100
+_MAX_REPAIR_LINE_BYTES = _MAX_LINE_BYTES + 2 * MAX_PACKET_BYTES
 # File systems allow 255 bytes, and the suffixes need some.
 _MAX_NAME_BYTES = 230
 
@@ -45,6 +51,7 @@ class PartialFile:
         with ExitStack() as files:
             self._file = files.enter_context(path.open("r+b"))
             self._journal = files.enter_context(_journal_of(path).open("a+b"))
+            self._repair_reader = files.enter_context(_journal_of(path).open("rb"))
             self._load_journal()
             self._open_files = files.pop_all()
 
@@ -68,6 +75,37 @@ class PartialFile:
         self._journal.write(f"{offset} {len(content)} {zlib.crc32(content):08x}\n".encode())
         self._journal.flush()
         self.ranges.add(offset, offset + len(content))
+
+    def read(self, offset: int, length: int) -> bytes:
+        """Read bytes that have been written."""
+        self._file.seek(offset)
+        return self._file.read(length)
+
+    def write_repair(self, symbol: RepairSymbol) -> int:
+        """Add a repair symbol to the journal, and return its place there."""
+        digits = symbol.content.hex()
+        self._journal.write(f"repair {symbol.number} {_repair_crc(symbol):08x} {digits}\n".encode())
+        self._journal.flush()
+        # Another run may be adding lines too, so the place is known only afterwards.
+        return self._journal.tell() - len(digits) - 1
+
+    def read_repair(self, place: int, stripe: range) -> bytes:
+        """Read some of the bytes of the repair symbol at this place in the journal."""
+        self._repair_reader.seek(place + 2 * stripe.start)
+        return bytes.fromhex(self._repair_reader.read(2 * len(stripe)).decode())
+
+    def repair_symbols(self) -> Iterator[tuple[RepairSymbol, int]]:
+        """Each sound repair symbol in the journal, with its place there."""
+        self._repair_reader.seek(0)
+        line_start = 0
+        while line := self._repair_reader.readline(_MAX_REPAIR_LINE_BYTES):
+            match = _REPAIR_LINE.fullmatch(line)
+            if match and len(match[3]) % 2 == 0:
+                content = bytes.fromhex(match[3].decode())
+                symbol = RepairSymbol(self._file_id, int(match[1]), content)
+                if symbol.is_valid and _repair_crc(symbol) == int(match[2], 16):
+                    yield symbol, line_start + match.start(3)
+            line_start += len(line)
 
     def matches_digest(self) -> bool:
         """Read the whole file, and say whether it is the one that was sent."""
@@ -119,8 +157,7 @@ class PartialFile:
             self._journal.write(b"\n")  # The last run ended inside a line.
 
     def _load_piece(self, offset: int, length: int, crc: int) -> None:
-        self._file.seek(offset)
-        content = self._file.read(length)
+        content = self.read(offset, length)
         is_inside = len(content) == length and offset + length <= self._file_id.size
         if is_inside and zlib.crc32(content) == crc:
             self.ranges.add(offset, offset + length)
@@ -144,6 +181,11 @@ def find_partial_files(output: Path) -> dict[FileId, Path]:
             if match:
                 found.setdefault(FileId(int(match[1]), bytes.fromhex(match[2].decode())), path)
     return found
+
+
+def _repair_crc(symbol: RepairSymbol) -> int:
+    """The CRC-32 of a repair symbol's number in decimal, followed by its bytes."""
+    return zlib.crc32(b"%d" % symbol.number + symbol.content)
 
 
 def _partial_paths(output: Path) -> Iterator[Path]:
