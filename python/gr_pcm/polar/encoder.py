@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support.jit import kernel
+from .._support.jit import inlined, kernel
 from .dependent import Mask, packed_terms
 from .multilevel import MultilevelCode
 
@@ -53,16 +53,15 @@ class Encoder:
         labels = np.tile(self._frozen_frame, (len(payload), 1))
         if shaping_bits is not None:
             labels[:, self._shaping_positions] |= shaping_bits
-        _insert_data(
+        _insert_bits(
             payload,
-            positions=self._data.positions,
-            shifts=self._data.shifts,
+            data=self._data,
             crc_terms=self._crc.terms,
             crc_constant=self._crc.constant,
+            dependent=self._dependent,
+            parity_terms=self._parity_terms,
             u=labels,
         )
-        if len(self._parity_terms):
-            _insert_dependent_bits(self._data, self._parity_terms, self._dependent, labels)
         _transform(labels.view("<u8"))
         return labels[:, : self._n]
 
@@ -73,43 +72,48 @@ def _locate_bits(mask: Mask, level_shifts: NDArray[np.uint8]) -> BitLocations:
     return BitLocations(positions.astype(np.uint32), level_shifts[levels])
 
 
+@inlined
+def _sum_of_terms(terms: NDArray[np.integer], bits: NDArray[np.uint8]) -> int:
+    """The XOR of the terms whose bits are 1. As a loop of its own, it is vectorised."""
+    total = 0
+    for i in range(len(bits)):
+        # Negating a bit gives all zeros or all ones, which spares an unpredictable branch.
+        total ^= terms[i] & -np.int64(bits[i])
+    return total
+
+
 @kernel
-def _insert_data(
+def _insert_bits(
     payload: NDArray[np.uint8],
-    positions: NDArray[np.uint32],
-    shifts: NDArray[np.uint8],
+    data: BitLocations,
     crc_terms: NDArray[np.uint32],
     crc_constant: int,
+    dependent: BitLocations,
+    parity_terms: NDArray[np.int64],
     u: NDArray[np.uint8],
 ) -> None:
-    """Put each frame's payload, and then its CRC from the top bit down, into `u`."""
+    """Put each frame's payload, its CRC from the top bit down, and its parities into `u`.
+
+    `parity_terms` has a row for each word of dependent bits.
+    """
     k = payload.shape[1]
-    data_bits = len(positions)
+    data_bits = len(data.positions)
     for frame in range(len(payload)):
         bits = payload[frame]
         row = u[frame]
-        crc = crc_constant
         for i in range(k):
-            # Negating a bit gives all zeros or all ones, which spares an unpredictable branch.
-            crc ^= crc_terms[i] & -np.int64(bits[i])
-            row[positions[i]] |= bits[i] << shifts[i]
+            row[data.positions[i]] |= bits[i] << data.shifts[i]
+
+        crc = crc_constant ^ _sum_of_terms(crc_terms, bits)
         for i in range(k, data_bits):
             crc_bit = (crc >> (data_bits - 1 - i)) & 1
-            row[positions[i]] |= crc_bit << shifts[i]
+            row[data.positions[i]] |= crc_bit << data.shifts[i]
 
-
-@kernel
-def _insert_dependent_bits(
-    data: BitLocations, terms: NDArray[np.int64], dependent: BitLocations, u: NDArray[np.uint8]
-) -> None:
-    """Add its parity to each dependent bit of `u`. `terms` has a row for each word of them."""
-    for frame in range(len(u)):
-        row = u[frame]
-        for word in range(len(terms)):
-            parities = 0
-            for i in range(len(data.positions)):
-                data_bit = (row[data.positions[i]] >> data.shifts[i]) & 1
-                parities ^= terms[word, i] & -np.int64(data_bit)
+        for word in range(len(parity_terms)):
+            parities = _sum_of_terms(parity_terms[word], bits)
+            for i in range(k, data_bits):
+                crc_bit = (crc >> (data_bits - 1 - i)) & 1
+                parities ^= parity_terms[word, i] & -crc_bit
             first = _PARITIES_PER_WORD * word
             for i in range(first, min(first + _PARITIES_PER_WORD, len(dependent.positions))):
                 parity = (parities >> (i % _PARITIES_PER_WORD)) & 1
@@ -129,7 +133,7 @@ def _transform(words: NDArray[np.uint64]) -> None:
             row[i] = word ^ (word >> np.uint64(32))
         half = 1
         while half < len(row):
-            for i in range(len(row)):
-                if i & half:
-                    row[i - half] ^= row[i]
+            for pair in range(len(row) // 2):
+                i = pair + (pair & -half)  # This puts a 0 into its number, at the bit `half`.
+                row[np.uint64(i)] ^= row[np.uint64(i + half)]
             half *= 2
