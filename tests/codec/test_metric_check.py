@@ -86,8 +86,8 @@ def test_a_result_file_without_the_check_is_extended_without_it(tmp_path, monkey
     checks = []
     build = METHODS["vector"]
 
-    def watched(*code_and_size, check_metric):
-        decoder = build(*code_and_size, check_metric=check_metric)
+    def watched(code, list_size, check_metric):
+        decoder = build(code, list_size, check_metric=check_metric)
         decode_into = decoder.decode_into
         decoder.decode_into = lambda *arrays: (checks.append(check_metric), decode_into(*arrays))
         return decoder

@@ -27,11 +27,11 @@ def soft_frames(code, ebn0_db, frames):
     return bits, np.ascontiguousarray(gr_pcm.demap(code, received, noise_var).swapaxes(1, 2))
 
 
-def decode(decoder, soft, bit_count, gain=1.0):
+def decode(decoder, soft, bit_count, gain=1.0, offsets=None):
     # These values are wrong, so that whatever the decoder does not write shows.
     bits = np.full((len(soft), bit_count), 7, np.uint8)
     ok = np.arange(len(soft)) % 2 == 0
-    decoder.decode_into(soft, gain, bits, ok)
+    decoder.decode_into(soft, gain, bits, ok, offsets)
     return bits, ok
 
 
@@ -50,6 +50,18 @@ def test_clean_frames_come_back_and_the_input_is_left_alone(code, method, list_s
     assert np.array_equal(bits, sent)
     assert ok.all()
     assert np.array_equal(soft, before)
+
+
+@pytest.mark.parametrize("list_size", LIST_SIZES)
+def test_offsets_on_the_labels_are_taken_out(code, method, list_size):
+    random = np.random.default_rng(0)
+    sent = random.integers(0, 2, (35, code.k))
+    offsets = random.integers(0, 8, (35, code.n), np.uint8)
+    received = code.labelled_points[code.encode(sent) ^ offsets]
+    soft = np.ascontiguousarray(gr_pcm.demap(code, received, 0.005).swapaxes(1, 2))
+    bits, ok = decode(METHODS[method](binary_part(code), list_size), soft, code.k, offsets=offsets)
+    assert np.array_equal(bits, sent)
+    assert ok.all()
 
 
 def test_the_payload_is_followed_by_the_shaping_bits_and_then_the_crc(method):

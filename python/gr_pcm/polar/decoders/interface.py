@@ -25,7 +25,12 @@ class ListDecoder(Protocol):
         """The frames that it decodes at once. A batch of a multiple of this wastes no work."""
 
     def decode_into(
-        self, soft: NDArray[np.float32], gain: float, bits: NDArray[np.uint8], ok: NDArray[np.bool_]
+        self,
+        soft: NDArray[np.float32],
+        gain: float,
+        bits: NDArray[np.uint8],
+        ok: NDArray[np.bool_],
+        offsets: NDArray[np.uint8] | None = None,
     ) -> None:
         """Decode a batch of frames. The arrays are C-contiguous, and are not checked.
 
@@ -38,4 +43,6 @@ class ListDecoder(Protocol):
                 come from the likeliest path that passes the CRC, or else from the likeliest.
             ok: Shape (frames,). It is set to whether that path passes the CRC, and any metric
                 check. A frame that is wholly erased is never ok.
+            offsets: Shape (frames, n). If given, each symbol's label was XORed with its offset
+                before it was sent.
         """

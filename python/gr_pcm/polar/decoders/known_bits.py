@@ -3,7 +3,7 @@
 The code is affine. So a frame's labels are those of its unknown bits, XOR an *offset* that the
 known bits give through the CRC, the dependent bits and the transform. With that offset taken out of
 the soft values, every frame belongs to one smaller code, in which the known bits are frozen to 0.
-Any list decoder decodes that at its usual speed.
+Any list decoder can take offsets out, and then decodes that code at its usual speed.
 """
 
 from collections.abc import Callable
@@ -13,18 +13,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support.integers import round_up
 from ..._support.jit import kernel
-from ...simd.lowering import LANES
-from ...simd.primitives import int_to_float32, where
-from ...simd.rows import rows_of
 from ..dependent import Mask
 from ..encoder import Encoder
 from ..multilevel import MultilevelCode
 from .interface import ListDecoder
 
 Planes = NDArray[np.float32]
-_SIGN_BIT = 15
 
 
 def without_known_bits(code: MultilevelCode, is_known: Mask) -> MultilevelCode:
@@ -83,59 +78,27 @@ class KnownBitsDecoder:
         return self._decoder.parallel_frames
 
     def decode_into(
-        self, soft: Planes, gain: float, bits: NDArray[np.uint8], ok: NDArray[np.bool_]
+        self,
+        soft: Planes,
+        gain: float,
+        bits: NDArray[np.uint8],
+        ok: NDArray[np.bool_],
+        offsets: NDArray[np.uint8] | None = None,
     ) -> None:
         """Decode a batch of frames into the unknown `bits` and `ok`, as `ListDecoder` specifies."""
         k = self._code.k
-        offsets = self._encoder(bits[:, :k] & self._is_known) ^ self._zero_labels
+        all_offsets = self._encoder(bits[:, :k] & self._is_known) ^ self._zero_labels
+        if offsets is not None:
+            all_offsets ^= offsets
         # Any shaping bits follow the payload.
-        positions = np.r_[self._unknown_positions, k : bits.shape[1]]
+        positions = np.concatenate([self._unknown_positions, np.arange(k, bits.shape[1])])
         found = np.empty((len(bits), len(positions)), np.uint8)
-        self._decoder.decode_into(_relabelled(soft, offsets, self._code.m), gain, found, ok)
+        self._decoder.decode_into(soft, gain, found, ok, all_offsets)
         _scatter(found, positions, bits)
 
     @cached_property
     def _decoder(self) -> ListDecoder:
         return self._make_decoder(without_known_bits(self._code, self._is_known))
-
-
-def _relabelled(soft: Planes, offsets: NDArray[np.uint8], m: int) -> Planes:
-    """The soft values that each symbol would have had, had its label been XORed with an offset."""
-    n = soft.shape[2]
-    padding = round_up(n, LANES) - n
-    if padding:
-        soft = np.pad(soft, ((0, 0), (0, 0), (0, padding)))
-        offsets = np.pad(offsets, ((0, 0), (0, padding)))
-    result = np.empty_like(soft)
-    _relabel(soft, offsets.astype(np.int16), m, result)
-    return np.ascontiguousarray(result[..., :n])
-
-
-@kernel
-def _relabel(soft: Planes, offsets: NDArray[np.int16], m: int, result: Planes) -> None:
-    """A level's own bit of the offset negates its planes, and each earlier bit swaps pairs."""
-    blocks = soft.shape[2] // LANES
-    for frame in range(len(soft)):
-        for level in range(m):
-            planes = 1 << level
-            first = (frame * soft.shape[1] + planes - 1) * blocks
-            for block in range(blocks):
-                source = rows_of(soft) + first + block
-                target = rows_of(result) + first + block
-                offset = rows_of(offsets)[frame * blocks + block] >> (m - 1 - level)
-                is_negated = int_to_float32(offset << _SIGN_BIT)
-                for plane in range(planes):
-                    values = source[plane * blocks]
-                    target[plane * blocks] = where(is_negated, -values, values)
-                for bit in range(level):
-                    is_swapped = int_to_float32((offset >> (bit + 1)) << _SIGN_BIT)
-                    for plane in range(planes):
-                        if plane & (1 << bit):
-                            other = plane ^ (1 << bit)
-                            a = target[plane * blocks]
-                            b = target[other * blocks]
-                            target[plane * blocks] = where(is_swapped, b, a)
-                            target[other * blocks] = where(is_swapped, a, b)
 
 
 @kernel

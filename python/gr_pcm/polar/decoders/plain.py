@@ -53,11 +53,18 @@ class PlainDecoder:
         self._dependent_before: list[int] = [0, *np.cumsum(code.dependent).tolist()]
 
     def decode_into(
-        self, soft: NDArray[np.float32], gain: float, bits: Bits, ok: NDArray[np.bool_]
+        self,
+        soft: NDArray[np.float32],
+        gain: float,
+        bits: Bits,
+        ok: NDArray[np.bool_],
+        offsets: NDArray[np.uint8] | None = None,
     ) -> None:
         """Decode a batch of frames into `bits` and `ok`, as `ListDecoder` specifies."""
         code = self._code
         llrs = -gain * np.where(np.isfinite(soft), soft, 0).astype(np.float64)
+        if offsets is not None:
+            llrs = _without_offsets(llrs, offsets, code.m)
         labels, paths = self._decode_levels(llrs)
 
         frame_count, path_count = paths.metric.shape
@@ -182,3 +189,16 @@ def _inherit(values: NDArray, origin: Origin) -> NDArray:
     """Give each path the values of the path that it descends from."""
     frames = np.arange(len(values))[:, None]
     return values[frames, origin]
+
+
+def _without_offsets(llrs: Floats, offsets: NDArray[np.uint8], m: int) -> Floats:
+    """The planes of LLRs that the symbols would have had, had their labels not been offset."""
+    result = np.empty_like(llrs)
+    for level in range(m):
+        planes = slice((1 << level) - 1, (2 << level) - 1)
+        earlier_bits = offsets[:, None].astype(np.intp) >> (m - level)
+        sent_planes = np.arange(1 << level)[:, None] ^ earlier_bits
+        values = np.take_along_axis(llrs[:, planes], sent_planes, axis=1)
+        is_flipped = (offsets[:, None] >> (m - 1 - level)) & 1
+        result[:, planes] = np.where(is_flipped, -values, values)
+    return result

@@ -12,7 +12,7 @@ from ...multilevel import MultilevelCode
 from .bit_output import best_lane, copy_bits, gather_data, transform_words
 from .metric_check import is_plausible, start_check
 from .plan import Plan, make_plan
-from .soft_input import choose_scale, load_level, quantise
+from .soft_input import choose_scale, load_level, quantise, remove_offsets
 from .tree import decode_level
 from .workspace import LaneLayout, LongList, Workspace, map_paths, row_width
 
@@ -31,16 +31,25 @@ class VectorDecoder:
         self._long_list = LongList(list_size, layout.width) if layout.width > 1 else None
 
     def decode_into(
-        self, soft: NDArray[np.float32], gain: float, bits: NDArray[np.uint8], ok: NDArray[np.bool_]
+        self,
+        soft: NDArray[np.float32],
+        gain: float,
+        bits: NDArray[np.uint8],
+        ok: NDArray[np.bool_],
+        offsets: NDArray[np.uint8] | None = None,
     ) -> None:
         """Decode a batch of frames into `bits` and `ok`, as `ListDecoder` specifies."""
         if self._n % LANES:
             padded = np.zeros((*soft.shape[:2], round_up(self._n, LANES)), np.float32)
             padded[..., : self._n] = soft
             soft = padded
+        wide_offsets = np.zeros((0 if offsets is None else len(soft), soft.shape[2]), np.int16)
+        if offsets is not None:
+            wide_offsets[:, : self._n] = offsets
         _decode(
             soft,
             gain,
+            offsets=wide_offsets,
             plan=self._plan,
             memory=self._workspace.allocate(),
             field_starts=self._workspace.field_starts,
@@ -55,6 +64,7 @@ class VectorDecoder:
 def _decode(
     soft: NDArray[np.float32],
     gain: float,
+    offsets: NDArray[np.int16],
     plan: Plan,
     memory: NDArray[np.int16],
     field_starts: NDArray[np.int64],
@@ -65,7 +75,8 @@ def _decode(
 ) -> None:
     """Decode the frames in groups of `plan.frames`, which share the lanes.
 
-    `quantised` is room for one group's soft values in fixed point.
+    `offsets` has a row for each frame, or no rows. `quantised` is room for one group's soft values
+    in fixed point.
     """
     paths = map_paths(memory, field_starts)
     width = row_width(long_list)
@@ -78,7 +89,11 @@ def _decode(
         for frame in range(frame_count):
             values = rows_of(soft) + (first_frame + frame) * vectors_per_frame
             scale = choose_scale(values, gain, plan)
-            quantise(values, gain, scale, plan, rows_of(quantised) + frame * vectors_per_frame)
+            fixed_point = rows_of(quantised) + frame * vectors_per_frame
+            quantise(values, gain, scale, plan, fixed_point)
+            if len(offsets):
+                frame_offsets = rows_of(offsets) + (first_frame + frame) * plan.vectors_per_plane
+                remove_offsets(frame_offsets, plan, fixed_point)
             ok[first_frame + frame] = scale > 0
             if plan.check_metric:
                 start_check(paths, frame, scale)

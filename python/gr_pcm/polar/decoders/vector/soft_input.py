@@ -44,6 +44,7 @@ _MAX_MEAN_STEPS = 8192.0
 _MAX_FLOAT = 1e36
 # Frames are prefetched this far ahead of the one that is being quantised.
 _PREFETCH_FRAMES = 2
+_SIGN_BIT = 15
 
 
 @inlined
@@ -96,6 +97,34 @@ def quantise(soft: Rows, gain: float, scale: float, plan: Plan, quantised: Rows)
                 quantised[i] = _to_fixed_point(scaled) * signs[block]
                 prefetch(later_frame, i)
                 i += 1
+
+
+@inlined
+def remove_offsets(offsets: Rows, plan: Plan, quantised: Rows) -> None:
+    """Give one frame the soft values that it would have had, had its labels not been offset.
+
+    A level's own bit of a symbol's offset negates its planes, and each earlier bit swaps pairs.
+    """
+    levels = len(plan.resolution)
+    blocks = plan.vectors_per_plane
+    for level in range(levels):
+        plane_count = 1 << level
+        to_sign = _SIGN_BIT - (levels - 1 - level)
+        for plane in range(plane_count):
+            values = quantised + (plane_count - 1 + plane) * blocks
+            for block in range(blocks):
+                values[block] = where(offsets[block] << to_sign, -values[block], values[block])
+        for bit in range(level):
+            for plane in range(plane_count):
+                if plane & (1 << bit) == 0:
+                    lower = quantised + (plane_count - 1 + plane) * blocks
+                    upper = lower + (blocks << bit)
+                    for block in range(blocks):
+                        is_swapped = offsets[block] << (to_sign - 1 - bit)
+                        a = lower[block]
+                        b = upper[block]
+                        lower[block] = where(is_swapped, b, a)
+                        upper[block] = where(is_swapped, a, b)
 
 
 @inlined
