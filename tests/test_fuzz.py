@@ -109,6 +109,14 @@ def test_result_files(path, content):
         assert results.required_ebn0_db(0.1) != np.inf
 
 
+@given(damaged(*stored("throughput-1.json")))
+def test_throughput_files(path, content):
+    path.write_bytes(content)
+    with suppress(ValueError):
+        results = gr_pcm.load_throughput(path)
+        assert all(0 <= results.throughput(point) < np.inf for point in results.points)
+
+
 @given(LISTS, st.sampled_from(["", "gr-fec", "5g", "aff3ct", "data,1-based,bit-reversed"]))
 def test_lists(path, text, reading):
     path.write_text(text, encoding="utf-8")

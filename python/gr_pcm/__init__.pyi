@@ -35,10 +35,15 @@ from .optimization.optimum import Optimum as Optimum
 from .packet.standalone.codec import PacketCodec as PacketCodec
 from .packet.standalone.decoded import DecodedPacket as DecodedPacket
 from .plots.curves import plot_results as plot_results
+from .plots.throughput import plot_throughput as plot_throughput
 from .simulation.result_file import load_results as load_results
 from .simulation.results import Point as Point
 from .simulation.results import Results as Results
 from .simulation.scheme import Scheme as Scheme
 from .simulation.simulate import simulate as simulate
+from .simulation.throughput.loading import load_throughput as load_throughput
+from .simulation.throughput.results import ThroughputPoint as ThroughputPoint
+from .simulation.throughput.results import ThroughputResults as ThroughputResults
+from .simulation.throughput.simulate import simulate_throughput as simulate_throughput
 
 __version__: str

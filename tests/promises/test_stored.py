@@ -101,6 +101,16 @@ def test_a_result_file_with_a_version_2_code_is_extended(tmp_path):
     assert longer.points == gr_pcm.simulate(code, 4, errors=30).points
 
 
+def test_a_throughput_file():
+    stored = gr_pcm.load_throughput(HERE / "throughput-1.json")
+    assert stored.at(6) == gr_pcm.ThroughputPoint("freezing", 6, 20, 20, 20, resent_bits=1191)
+    assert stored.throughput(stored.at(6)) == (20 * 128 - 1191) / (20 * 64)
+    # The seed gives the same frames. How many bits a receiver asks for is no promise.
+    settings = {"channel": "rayleigh", "frames": 20, "max_transmissions": 4}
+    again = gr_pcm.simulate_throughput(gr_pcm.preset("k128-n128"), [0, 6], **settings)
+    assert again.curve("repeats") == stored.curve("repeats")
+
+
 @pytest.mark.parametrize(
     ("name", "preset", "data"),
     [

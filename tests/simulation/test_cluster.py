@@ -41,6 +41,10 @@ def test_the_counts_survive_one_worker_and_the_file_survives_all(cluster, tmp_pa
         return lambda point, _: point.frame_errors > 100 and process.kill()
 
     address, scheduler, (first, second) = cluster
+    short = gr_pcm.preset("k128-n128")
+    on_cluster = gr_pcm.simulate_throughput(short, 3, frames=40, scheduler=address)
+    assert on_cluster.points == gr_pcm.simulate_throughput(short, 3, frames=40).points
+
     run = {"list_size": 1, "errors": 400, "output": tmp_path / "result.json"}
     found = gr_pcm.simulate(CODE, 5, scheduler=address, on_progress=killing(first), **run)
     assert first.poll() is not None

@@ -89,9 +89,14 @@ def noise_vars(value: Any, shape: tuple[int, ...]) -> float | NDArray[Any]:
     return per_symbol
 
 
+def decibels(name: str, value: Any) -> float:
+    """Check a signal-to-noise ratio in decibels."""
+    return real(name, value, -200, 200)
+
+
 def ebn0_db(value: Any) -> float:
     """Check an Eb/N0 in decibels."""
-    return real("ebn0_db", value, -200, 200)
+    return decibels("ebn0_db", value)
 
 
 def bler(value: Any) -> float:

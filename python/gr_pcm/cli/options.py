@@ -78,6 +78,15 @@ def add_list_size_flag(parser: Any) -> None:
     )
 
 
+def add_fixed_list_flag(parser: Any) -> None:
+    """Add --fixed-list."""
+    parser.add_argument(
+        "--fixed-list",
+        action="store_true",
+        help="decode every frame with the full list, without trying shorter lists first",
+    )
+
+
 def add_seed_flag(parser: Any) -> None:
     """Add the --seed of a simulation."""
     parser.add_argument(

@@ -22,6 +22,7 @@ from . import (
     show,
     simulate,
     soak,
+    throughput,
 )
 from .terminal import shell_line
 
@@ -33,6 +34,7 @@ _SUBCOMMANDS = (
     labelings,
     show,
     simulate,
+    throughput,
     plot,
     paper,
     link,

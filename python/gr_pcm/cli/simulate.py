@@ -10,7 +10,13 @@ from .design_flags import add_design_flags
 from .flag_values import parse_count, parse_path
 from .interrupts import RESUMABLE
 from .live_table import LiveTable
-from .options import add_list_size_flag, add_seed_flag, add_worker_flags, constellation_source
+from .options import (
+    add_fixed_list_flag,
+    add_list_size_flag,
+    add_seed_flag,
+    add_worker_flags,
+    constellation_source,
+)
 from .preflight import check_outputs
 from .schemes import DEFAULT_SCHEME, SCHEMES, STORED_CODE
 
@@ -84,11 +90,7 @@ def _add_curve_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_decoder_flags(group: Any) -> None:
     add_list_size_flag(group)
-    group.add_argument(
-        "--fixed-list",
-        action="store_true",
-        help="decode every frame with the full list, without trying shorter lists first",
-    )
+    add_fixed_list_flag(group)
     group.add_argument(
         "--algorithm",
         choices=("log-map", "max-log-map"),

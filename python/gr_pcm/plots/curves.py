@@ -6,6 +6,7 @@ from itertools import cycle
 from typing import Any, NamedTuple
 
 from .._support import arguments
+from ..channels.channel import Channel
 from ..simulation.results import Results
 from .limit_lines import draw_limits, has_limits
 from .saving import COLOURS, saved_figure, verbatim
@@ -55,7 +56,7 @@ def plot_results(
     if not points or (ber and not any(point.frame_errors for point in points)):
         raise ValueError("there are no points to draw")
 
-    settings = [_frame_and_channel(curve) for curve in curves]
+    settings = [frame_and_channel(curve.experiment, curve.channel) for curve in curves]
     is_shared = len(set(settings)) == 1
     if title is None:
         title = settings[0] if is_shared else ""
@@ -105,10 +106,10 @@ def _colours(curves: list[Results]) -> list[str]:
     return [colour_of[scheme] for scheme in schemes]
 
 
-def _frame_and_channel(curve: Results) -> str:
-    experiment = curve.experiment
-    channel = experiment["channel"] if curve.channel is None else curve.channel.label
-    return f"{experiment['k']} bits in {experiment['n']} symbols, {channel}"
+def frame_and_channel(experiment: dict[str, Any], channel: Channel | None) -> str:
+    """A figure's default title, such as "512 bits in 512 symbols, AWGN"."""
+    name = experiment["channel"] if channel is None else channel.label
+    return f"{experiment['k']} bits in {experiment['n']} symbols, {name}"
 
 
 def _draw_curve(axes: Any, curve: Results, colour: str, marker: str, *, ber: bool) -> Any:

@@ -6,8 +6,8 @@ from contextlib import closing
 from typing import Any
 
 from .results import Point
-from .trial import Outcome, Trial
-from .workers import Workers
+from .trial import Trial
+from .workers import Runnable, Workers
 
 # A task is long enough to hide its own cost, and short enough for Ctrl-C.
 _TASK_SECONDS = 0.2
@@ -26,7 +26,8 @@ def count_errors(
     """
     if point.frame_errors >= errors:
         return
-    with closing(_outcomes(trial, point.frames, max_frames, workers)) as outcomes:
+    stretches = outcomes_of(trial, trial.scheme.n, point.frames, max_frames, workers)
+    with closing(stretches) as outcomes:
         for outcome in outcomes:
             wrong = outcome.wrong[: errors - point.frame_errors]
             is_complete = point.frame_errors + len(wrong) == errors
@@ -42,12 +43,15 @@ def count_errors(
                 return
 
 
-def _outcomes(
-    trial: Trial, first: int, end: int, workers: Workers
-) -> Generator[Outcome, None, None]:
-    """The outcomes of frames `first` to `end` - 1, in order. Tasks start small and grow."""
+def outcomes_of(
+    trial: Runnable, n: int, first: int, end: int, workers: Workers
+) -> Generator[Any, None, None]:
+    """The outcomes of frames `first` to `end` - 1, of n symbols each, in order.
+
+    Tasks start small and grow.
+    """
     tasks: deque[Any] = deque()
-    task_frames = max(1, min(_FIRST_TASK_FRAMES, _FIRST_TASK_SYMBOLS // trial.scheme.n))
+    task_frames = max(1, min(_FIRST_TASK_FRAMES, _FIRST_TASK_SYMBOLS // n))
     try:
         while tasks or first < end:
             while len(tasks) < _TASKS_PER_WORKER * workers.count and first < end:

@@ -20,7 +20,7 @@ MAX_FRAMES = 1 << 50
 _MAX_FRAME_SIZE = 1 << 24
 
 # The fields that decide the counts, with their types, and the other fields.
-_EXPERIMENT_FIELDS = {
+EXPERIMENT_FIELDS = {
     "scheme": str,
     "k": int,
     "n": int,
@@ -65,16 +65,10 @@ def load_results(path: str | os.PathLike[str]) -> Results:
     """
     with prefixed_errors(path):
         document = read_document(path, FORMAT, VERSION)
-        _check_types(document, _EXPERIMENT_FIELDS | _OTHER_FIELDS)
-        k = arguments.integer("k", document["k"], 1, _MAX_FRAME_SIZE)
-        arguments.integer("n", document["n"], 1, _MAX_FRAME_SIZE)
-
-        channel: Channel | None = None
-        if "channel_digest" not in document:  # Only a user's own channel has one.
-            channel = checked_channel(document["channel"])
-            document["channel"] = channel.name
-
-        points = [_read_point(fields, k) for fields in document["points"]]
+        check_types(document, EXPERIMENT_FIELDS | _OTHER_FIELDS)
+        check_frame_size(document)
+        channel = read_channel(document)
+        points = [_read_point(fields, document["k"]) for fields in document["points"]]
         if len({point.ebn0_db for point in points}) < len(points):
             raise ValueError("two of its points have the same ebn0_db")
 
@@ -89,6 +83,21 @@ def load_results(path: str | os.PathLike[str]) -> Results:
     return results
 
 
+def check_frame_size(document: dict[str, Any]) -> None:
+    """Refuse a document whose k or n is out of range."""
+    for name in "k", "n":
+        arguments.integer(name, document[name], 1, _MAX_FRAME_SIZE)
+
+
+def read_channel(document: dict[str, Any]) -> Channel | None:
+    """A document's channel, whose name gets its usual spelling, or None for a user's own."""
+    if "channel_digest" in document:
+        return None
+    channel = checked_channel(document["channel"])
+    document["channel"] = channel.name
+    return channel
+
+
 def save_merged(results: Results, path: str | os.PathLike[str]) -> None:
     """Add to `results` what the file holds of the same experiment, and write them to it.
 
@@ -96,7 +105,7 @@ def save_merged(results: Results, path: str | os.PathLike[str]) -> None:
     Several runs may save to one file at once, and none loses the others' points.
     """
     with prefixed_errors("the scheme's description"):
-        _check_types(results.experiment, _EXPERIMENT_FIELDS)
+        check_types(results.experiment, EXPERIMENT_FIELDS)
     if is_stream(arguments.path(path)):
         write_document(path, _document_of(results))
         return
@@ -120,7 +129,7 @@ def stored_results(path: str | os.PathLike[str]) -> Results | None:
 def _merge(results: Results, stored: Results, path: str | os.PathLike[str]) -> None:
     differing = [
         name
-        for name in _EXPERIMENT_FIELDS
+        for name in EXPERIMENT_FIELDS
         if stored.experiment.get(name) != results.experiment.get(name)
     ]
     if differing:
@@ -155,10 +164,11 @@ def _document_of(results: Results) -> dict[str, Any]:
 
 
 def _experiment_in(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: fields[name] for name in _EXPERIMENT_FIELDS if name in fields}
+    return {name: fields[name] for name in EXPERIMENT_FIELDS if name in fields}
 
 
-def _check_types(fields: dict[str, Any], types: dict[str, type]) -> None:
+def check_types(fields: dict[str, Any], types: dict[str, type]) -> None:
+    """Refuse fields that are missing, or not of these types."""
     for name, expected in types.items():
         if name in _OPTIONAL_FIELDS and name not in fields:
             continue

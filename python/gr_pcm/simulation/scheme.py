@@ -94,8 +94,8 @@ class Pcm:
     def __init__(
         self, code: Code, list_size: int, adaptive: bool, *, check_metric: bool = True
     ) -> None:
-        self._code = code
-        self._decoder = Decoder(code, list_size, adaptive, check_metric=check_metric)
+        self.code = code
+        self.decoder = Decoder(code, list_size, adaptive, check_metric=check_metric)
         self.k = code.k
         self.n = code.n
         self.labelled_points = code.labelled_points
@@ -103,31 +103,31 @@ class Pcm:
     @property
     def label(self) -> str:
         """A few words for a legend, such as "Shaped PCM, 4pam, CA-SCL 32"."""
-        points = self._code.points
-        labeling = tuple(self._code.labeling.tolist())
+        points = self.code.points
+        labeling = tuple(self.code.labeling.tolist())
         is_gray = labeling_name(named_labelings(points), labeling) == "gray"
-        if self._code.shaping.any():
+        if self.code.shaping.any():
             family = "Gray shaped PCM" if is_gray else "Shaped PCM"
         else:
             family = "Gray PCM" if is_gray else "PCM"
-        return f"{family}, {constellation_name(points)}, {self._decoder.name}"
+        return f"{family}, {constellation_name(points)}, {self.decoder.name}"
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
         """Turn (frames, k) payload bits into (frames, n) labels."""
-        return self._code.encode(bits)
+        return self.code.encode(bits)
 
     def decode(self, received: ArrayLike, noise_var: ArrayLike) -> DecodeResult:
         """Decode (frames, n) received symbols."""
-        return self._decoder.decode(received, noise_var)
+        return self.decoder.decode(received, noise_var)
 
     def description(self) -> dict[str, Any]:
         """Give the whole code file and the decoder's settings, for a result file."""
         return {
             "scheme": "pcm",
-            "code": self._code.document(),
-            "decoder": self._decoder.description(),
+            "code": self.code.document(),
+            "decoder": self.decoder.description(),
         }
 
     def without_metric_check(self) -> "Pcm":
         """Give the same scheme, with `check_metric=False` in its decoder."""
-        return Pcm(self._code, self._decoder.list_size, self._decoder.adaptive, check_metric=False)
+        return Pcm(self.code, self.decoder.list_size, self.decoder.adaptive, check_metric=False)

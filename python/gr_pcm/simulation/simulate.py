@@ -87,17 +87,17 @@ def simulate(
     values = ebn0_values(ebn0_db)
     channel = checked_channel(channel)
     seed = arguments.integer("seed", seed, 0)
-    errors = _checked_count("errors", errors)
-    max_frames = _checked_count("max_frames", max_frames)
+    errors = checked_count("errors", errors)
+    max_frames = checked_count("max_frames", max_frames)
     if output is not None:
         scheme = _with_stored_rule(scheme, stored_results(output))
 
     call = f"gr_pcm.simulate(..., {values}, errors={errors}, max_frames={max_frames})"
     results = Results(
-        _experiment(scheme, channel, seed),
+        experiment_of(scheme, channel, seed),
         scheme.label,
         commands=[command or call],
-        versions=_versions(),
+        versions=software_versions(),
         channel=channel,
     )
     checkpoint = _Checkpoint(results, output)
@@ -167,14 +167,14 @@ def _with_stored_rule(scheme: Scheme, stored: Results | None) -> Scheme:
     return scheme if has_check else scheme.without_metric_check()
 
 
-def _checked_count(name: str, value: float) -> int:
+def checked_count(name: str, value: float, highest: int = MAX_FRAMES) -> int:
     """A number of frames, which may be written as a float such as 1e7."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return arguments.integer(name, value, 1, MAX_FRAMES)
+    return arguments.integer(name, value, 1, highest)
 
 
-def _experiment(scheme: Scheme, channel: Channel, seed: int) -> dict[str, Any]:
+def experiment_of(scheme: Scheme, channel: Channel, seed: int) -> dict[str, Any]:
     """All that decides the counts."""
     return {
         **scheme.description(),
@@ -185,7 +185,8 @@ def _experiment(scheme: Scheme, channel: Channel, seed: int) -> dict[str, Any]:
     }
 
 
-def _versions() -> dict[str, str]:
+def software_versions() -> dict[str, str]:
+    """The versions that a result file records."""
     return {
         "gr-pcm": __version__,
         "python": platform.python_version(),

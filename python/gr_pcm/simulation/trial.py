@@ -38,7 +38,7 @@ class Frames(NamedTuple):
 
     bits: NDArray[np.uint8]
     received: NDArray[Any]
-    noise_var: float | NDArray[np.float32]
+    noise_var: float | NDArray[np.floating]
 
 
 class Outcome(NamedTuple):
@@ -67,19 +67,23 @@ class Trial:
 
     def run(self, first: int, end: int) -> Outcome:
         """Send and decode frames `first` to `end` - 1."""
-        if self.version != __version__:
-            raise ValueError(f"a worker has gr-pcm {__version__}, and this is {self.version}")
         started = time.perf_counter()
-        batch_frames = max(_MIN_BATCH_FRAMES, _BATCH_SYMBOLS // self.scheme.n)
-        wrong = [
-            self._wrong_frames(start, min(batch_frames, end - start))
-            for start in range(first, end, batch_frames)
-        ]
+        wrong = [self._wrong_frames(start, count) for start, count in self.batches(first, end)]
         seconds = time.perf_counter() - started
         return Outcome(end, np.concatenate(wrong), (end - first) / seconds)
 
-    def frames(self, first: int, count: int) -> Frames:
-        """Make `count` frames, from number `first` on, and send them through the channel."""
+    def batches(self, first: int, end: int) -> list[tuple[int, int]]:
+        """Cut a worker's stretch of frames into batches, each a first frame and a count."""
+        if self.version != __version__:
+            raise ValueError(f"a worker has gr-pcm {__version__}, and this is {self.version}")
+        size = max(_MIN_BATCH_FRAMES, _BATCH_SYMBOLS // self.scheme.n)
+        return [(start, min(size, end - start)) for start in range(first, end, size)]
+
+    def frames(self, first: int, count: int, labels: NDArray[np.uint8] | None = None) -> Frames:
+        """Make `count` frames, from number `first` on, and send them through the channel.
+
+        With `labels`, of shape (count, n), those are sent in place of the frames' own payloads.
+        """
         k = self.scheme.k
         n = self.scheme.n
         points = self.scheme.labelled_points
@@ -102,7 +106,7 @@ class Trial:
             noise = noise / np.sqrt(power_gains)
             noise_var = np.float32(noise_var) / power_gains
 
-        labels = np.ascontiguousarray(self.scheme.encode(bits))
+        labels = np.ascontiguousarray(self.scheme.encode(bits) if labels is None else labels)
         _add_points(points.astype(noise.dtype), labels.ravel(), deviation, noise.ravel())
         return Frames(bits, received=noise, noise_var=noise_var)
 

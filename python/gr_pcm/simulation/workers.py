@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 from .._support import arguments
-from .trial import Outcome, Trial
 
 MAX_WORKERS = 1024
 # How long to wait for a scheduler to answer, and for a cluster with no workers to get one.
@@ -20,16 +19,23 @@ _POLL_SECONDS = 1
 _RECOUNT_SECONDS = 5
 
 
+class Runnable(Protocol):
+    """A trial, whose frames are numbered so that any worker can run any stretch of them."""
+
+    def run(self, first: int, end: int) -> Any:
+        """Give the outcome of frames `first` to `end` - 1, which has `frames_per_second`."""
+
+
 class Workers(Protocol):
     """Something that runs `count` stretches of a trial at once."""
 
     count: int
 
-    def start(self, trial: Trial, first: int, end: int) -> Any:
+    def start(self, trial: Runnable, first: int, end: int) -> Any:
         """Start on frames `first` to `end` - 1, and return a task that has `cancel`."""
 
-    def outcome(self, task: Any) -> Outcome | None:
-        """Wait a moment for a task, and return None if it is still running."""
+    def outcome(self, task: Any) -> Any:
+        """Wait a moment for a task's outcome, and return None if it is still running."""
 
 
 class LocalWorkers:
@@ -39,10 +45,10 @@ class LocalWorkers:
         self._pool = pool
         self.count = count
 
-    def start(self, trial: Trial, first: int, end: int) -> Future[Outcome]:
+    def start(self, trial: Runnable, first: int, end: int) -> Future[Any]:
         return self._pool.submit(trial.run, first, end)
 
-    def outcome(self, task: Future[Outcome]) -> Outcome | None:
+    def outcome(self, task: Future[Any]) -> Any:
         return task.result() if wait([task], _POLL_SECONDS).done else None
 
 
@@ -54,13 +60,13 @@ class ClusterWorkers:
         self._had_workers_at = time.monotonic()
         self._count_workers()
 
-    def start(self, trial: Trial, first: int, end: int) -> Any:
+    def start(self, trial: Runnable, first: int, end: int) -> Any:
         if time.monotonic() - self._had_workers_at > _RECOUNT_SECONDS:
             self._count_workers()
         with _cluster_errors():
-            return self._client.submit(Trial.run, trial, first, end, pure=False)
+            return self._client.submit(type(trial).run, trial, first, end, pure=False)
 
-    def outcome(self, task: Any) -> Outcome | None:
+    def outcome(self, task: Any) -> Any:
         with _cluster_errors(), suppress(TimeoutError, asyncio.TimeoutError):
             return task.result(timeout=_POLL_SECONDS)
         self._count_workers()
