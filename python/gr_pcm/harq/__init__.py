@@ -13,7 +13,8 @@ Examples:
 """
 
 from .authentication import load_key
-from .station import Station, warm_up
+from .compiling import warm_up
+from .station import Station
 from .stats import StationStats
 
 __all__ = ["Station", "StationStats", "load_key", "warm_up"]

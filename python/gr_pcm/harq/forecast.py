@@ -22,7 +22,7 @@ _AVERAGED = 4
 _SAME_LEVEL_DB = 0.5
 # For each number of kept bursts: how many deviations of its error are added to the forecast, and
 # how many decibels are then taken off.
-_OPTIMISM = (0.8, 0.8, 0.7, 0.5, 0.2, -0.3, -0.8, -1.5, -2.0)
+_OPTIMISM = (1.1, 1.1, 1.0, 0.8, 0.6, 0.2, -0.3, -1.0, -2.0)
 _SAFETY_DB = (0.0, 0.0, 0.0, 0.1, 0.2, 0.4, 0.8, 1.5, 3.0)
 # With nothing to send after this burst, a delay costs more than a low rate does.
 _LAST_OPTIMISM = -0.5

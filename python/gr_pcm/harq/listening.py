@@ -127,15 +127,13 @@ class _Payload:
         estimates = decode_in_passes(demodulator, header_symbols, self._symbol_count, self)
         if self._message is None:
             return _unread("payload" if self._content is None else NOT_ADDRESSED)
-        calibration = self._listener.calibration
         if self._frame is None:
             # The burst is short, so the message's symbols are needed to measure it well.
             known = self.known_symbols()
             estimates = demodulator.payload_estimates(header_symbols, self._symbol_count, known)
-            channel = calibration.channel(estimates.noise_var)
+            channel = self._listener.calibration.channel(estimates.noise_var)
         else:
-            self._frame.measure_noise()
-            calibration.learn_outcome(self._frame.headroom_db(), self.is_done)
+            self._frame.assess()
             channel = self._frame.channel()
         return PeerBurst(
             position=round(estimates.position),

@@ -1,6 +1,7 @@
 """How deep a code must be frozen to decode on a channel, from each level's mutual information."""
 
 import functools
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,10 @@ _LOW_EXPONENT = 0.73
 _HIGH_EXPONENT = 0.66
 # After a failed attempt, at least this share of the free bits is frozen. It doubles every time.
 _FIRST_RELIEF_SHARE = 0.015
+# After so many failures, the noise may be of a kind that hurts other levels than Gaussian noise
+# does. This part of each further step is then spread evenly over all levels.
+_DOUBTFUL_FAILURES = 2
+_EVEN_PART = 0.7
 # A back-off is searched for within this many dB either way, and found to this precision.
 _MAX_BACKOFF_DB = 64.0
 _BACKOFF_PRECISION_DB = 0.02
@@ -58,8 +63,13 @@ class DepthPredictor:
             failures: How many earlier sets of known bits have not been enough. From the eighth on,
                 all bits are asked for.
         """
-        share_to_keep = 1 - _FIRST_RELIEF_SHARE * 2**failures
-        free_bits = int(self.order.free_bits(depths) * share_to_keep)
+        share = _FIRST_RELIEF_SHARE * 2**failures
+        free_bits = int(self.order.free_bits(depths) * (1 - share))
+        if failures >= _DOUBTFUL_FAILURES:
+            depths = tuple(
+                depth + math.ceil(min(share * _EVEN_PART, 1) * (full - depth))
+                for depth, full in zip(depths, self.order.full_depths)
+            )
         backoff_db = max(self.backoff_db(channel, free_bits, at_least=depths), 0.0)
         deeper = deeper_of(depths, self.depths(channel.lowered(backoff_db)))
         return deeper if self.order.free_bits(deeper) <= free_bits else self.order.full_depths

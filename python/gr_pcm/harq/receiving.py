@@ -115,7 +115,6 @@ class Recipient:
             return []
         frame.codewords.take_relief(frame.request, relief)
         frame.decode()
-        frame.measure_noise()
         body = self._body_of(turn, frame)
         if body is None:
             frame.ask_for_relief()

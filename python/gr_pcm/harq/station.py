@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from .._support import arguments
 from .._support.integers import chunk_slices
 from ..dsp.arrays import Samples
-from ..modem import receiver
 from ..modem.back_end import checked_back_end
 from ..modem.burst import Burst
 from ..modem.burst_reader import BurstReader
@@ -157,7 +156,7 @@ class Station:
         random_bytes: Any = secrets.token_bytes
         if seed is not None:
             seed = arguments.integer("seed", seed, 0)
-            random_bytes = random.Random(seed * (MAX_ADDRESS + 1) + address).randbytes
+            random_bytes = random.Random(f"{seed} {address}").randbytes
         self.stats = StationStats()
         self._outbox = Outbox(arguments.integer("max_queue", max_queue, 1, MAX_QUEUE))
         self._dialogue = Dialogue(
@@ -295,26 +294,3 @@ class Station:
 
 def _duration(name: str, samples: int, shortest: int) -> int:
     return arguments.integer(name, samples, shortest, _MAX_SAMPLES)
-
-
-@functools.lru_cache(16)  # What has been compiled stays so.
-def warm_up(profile: str = "standard", list_size: int = 32) -> None:
-    """Compile all that a `Station` runs, so that it need not while samples wait.
-
-    Args:
-        profile: The station's profile.
-        list_size: Its list size.
-
-    Examples:
-        >>> import gr_pcm
-        >>> gr_pcm.harq.warm_up()
-    """
-    receiver.warm_up(profile_named(profile).code_or_own(None), list_size, profile)
-    first = Station(0, 1, profile, list_size=list_size)
-    second = Station(1, 0, profile, list_size=list_size)
-    first.send(bytes(1000))
-    for _ in range(2):
-        for sender, listener in (first, second), (second, first):
-            samples = np.pad(sender.transmit(), (0, 100))
-            sender.feed(np.zeros_like(samples))
-            listener.feed(samples)

@@ -40,9 +40,9 @@ _NOTABLE_ERROR_POWER = 3e-4
 # The long equaliser is for echoes with this share of the signal's power, or more.
 _STRONG_ECHO = 0.06
 # A quarter of the pilots would do if each number that is fitted to the gain holds for this many
-# symbols, and there is less noise than this.
+# symbols, and there is less noise than this. With more, their symbol clock often slips.
 _STILL_SYMBOLS = 1500
-_MAX_STILL_NOISE_VAR = 1.2
+_MAX_STILL_NOISE_VAR = 0.45
 # The estimates of the Es/N0 stay within 60 dB either way.
 _MIN_NOISE_VAR = 1e-6
 _MAX_NOISE_VAR = 1e6

@@ -30,8 +30,9 @@ _MAX_DRIFT_SPAN = 100_000
 # keeps the next within a fraction of a symbol. The drift needs one shorter span first.
 _FIRST_TIMING_SPAN = 1200
 _SPAN_GROWTH = 4
-# Few pilots, or pilots far below the noise, give a rougher fit, which holds less far.
+# Pilots far below the noise give a rougher fit, which holds less far. So do few pilots.
 _WEAK_SPAN_GROWTH = 2
+_THIN_SPAN_GROWTH = 1.3
 _EARLY_AND_LATE = np.array([[-EARLY_LATE_OFFSET], [EARLY_LATE_OFFSET]])
 # A step of the clock by more than this many symbols is only roughly right, and is repeated.
 _MAX_EXACT_STEP = 0.15
@@ -81,8 +82,11 @@ class Synchroniser:
         self._instant = detection.instant
         self._period = float(self._sps)
         self._fitted_span = 0
-        has_weak_pilots = burst_format.pilots_per_phase * burst_format.thinning > 1
-        self._span_growth = _WEAK_SPAN_GROWTH if has_weak_pilots else _SPAN_GROWTH
+        self._span_growth: float = _SPAN_GROWTH
+        if burst_format.pilots_per_phase > 1:
+            self._span_growth = _WEAK_SPAN_GROWTH
+        if burst_format.thinning > 1:
+            self._span_growth = _THIN_SPAN_GROWTH
         # The drift, in cycles a symbol squared, leaves the frequency as it is at its origin.
         self._follows_drift = is_thorough
         self._drift = 0.0
@@ -141,7 +145,7 @@ class Synchroniser:
         while span < burst_length:
             if span > max(self._fitted_span, self._preamble_length):
                 yield span
-            span *= self._span_growth
+            span = round(span * self._span_growth)
         yield burst_length
 
     def _remove_dc(self, samples: Samples) -> None:
