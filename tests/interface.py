@@ -9,7 +9,7 @@ from typing import Protocol
 import yaml
 
 import gr_pcm
-from gr_pcm import Point, Results, blocks, channels, cli, modem
+from gr_pcm import Point, Results, blocks, channels, cli, harq, modem
 
 GRC = Path(gr_pcm.__file__).parents[2] / "grc"
 # These GRC parameters were released as int. They are now real, which takes every int too.
@@ -21,7 +21,7 @@ def facts():
 
 
 def _python():
-    for module in gr_pcm, blocks, channels, modem:
+    for module in gr_pcm, blocks, channels, harq, modem:
         for name in module.__all__:
             yield from _described(f"{module.__name__}.{name}", getattr(module, name))
     for returned in Point, Results:

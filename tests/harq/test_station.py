@@ -84,6 +84,13 @@ def test_every_profile_works_near_its_floor(profile, random):
     assert air.stations[0].stats.goodput > 0.25 * capacity(esn0_db)
 
 
+@pytest.mark.parametrize("profile", PROFILES)
+def test_every_profile_gains_from_a_strong_signal(profile, random):
+    air = transfer(random_packets(random, 60_000), 18, random, profile=profile)
+    assert air.stations[0].stats.rate > 0.7 * capacity(18)
+    assert air.stations[0].stats.goodput > 0.55 * capacity(18)
+
+
 def test_both_ends_send_packets_of_any_length_and_small_ones_share_a_burst(random):
     air = Air([station(1, 2), station(2, 1)], 20, random)
     packets = [[random.bytes(65_535), b"x"], [random.bytes(1 + i % 9) for i in range(1000)]]

@@ -130,3 +130,11 @@ def test_a_recorded_burst_of_version_2(profile, preset):
         (burst,) = Receiver(None, 2, profile=profile).feed(np.concatenate(list(pieces)))
     assert (burst.preset, burst.sequence, burst.data) == (preset, 258, b"Format version 2")
     assert burst.ok
+
+
+def test_a_recorded_station():
+    """The recording has a call, a frame that met too much noise, and a frame with its relief."""
+    station = gr_pcm.harq.Station(2, 1, "standard", 2, key=b"a key of the first release", seed=0)
+    with recording.reading(HERE / "link-1.cs8") as pieces:
+        packets = [packet for samples in pieces for packet in station.feed(samples)]
+    assert packets == [bytes(range(256)) * 4]

@@ -17,7 +17,7 @@ MAX_AGE = 0xFFFF
 MAX_KEPT = 8
 MAX_REQUESTS = 2
 # A burst has at most this many codewords of data, and their code this many levels.
-MAX_CODEWORDS = 64
+MAX_CODEWORDS = 128
 MAX_LEVELS = 6
 
 _QUALITY = "hB"

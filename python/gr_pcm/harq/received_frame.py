@@ -17,8 +17,8 @@ from .quality import SnrDistribution
 
 # Codewords are not tried if the pilots show a channel that is this much worse than they need.
 _HOPELESS_DB = 1.0
-# Relief is asked for as if the channel were this much worse, since one burst measures it roughly.
-_RELIEF_MARGIN_DB = 0.1
+# Relief is asked for as if the channel were this much worse, since pilots measure it roughly.
+_RELIEF_MARGIN_DB = 0.25
 # Fewer failed codewords than this get a step of relief that is doubled so many times.
 _MANY = 6
 _GENEROUS_DOUBLINGS = 2

@@ -91,6 +91,8 @@ class BurstFormat:
         is_chirped: Whether the preamble is two chirps. If not, it moves in quarter turns.
         pilots_per_phase: So many pilots together show the carrier's phase, at the lowest Es/N0.
         thinning: The payload's runs are this many times as long as `pilot_spacing`.
+        still_thinning: What that may be on a still channel. The pilots must stay close enough to
+            measure any CFO that the preamble leaves.
     """
 
     preamble: Symbols
@@ -101,6 +103,7 @@ class BurstFormat:
     is_chirped: bool = False
     pilots_per_phase: int = 1
     thinning: int = 1
+    still_thinning: int = 4
 
     @property
     def payload_pilot_spacing(self) -> int:
@@ -109,8 +112,8 @@ class BurstFormat:
 
     @functools.cached_property
     def with_few_pilots(self) -> "BurstFormat":
-        """The same format for a still channel, with a quarter of the pilots in its payload."""
-        return replace(self, thinning=4)
+        """The same format for a still channel, with as few pilots in its payload as will do."""
+        return replace(self, thinning=self.still_thinning)
 
     def burst_symbols(self, payload_symbols: int) -> int:
         """The length of a burst in symbols, with its preamble, header and pilots."""
@@ -179,6 +182,7 @@ SHORT = BurstFormat(
     pilot_spacing=26,
     tail_symbols=5,
     thresholds=Thresholds(candidate=0.22, coherent=0.5, certain=0.75),
+    still_thinning=1,
 )
 WEAK = BurstFormat(
     preamble=_chirped_preamble(512),

@@ -64,7 +64,7 @@ class SingleCarrier:
 
     @functools.cached_property
     def with_few_pilots(self) -> "SingleCarrier":
-        """The same waveform with a quarter of the pilots in its payload."""
+        """The same waveform for a still channel, with as few pilots as will do."""
         return SingleCarrier(self._sps, self._format.with_few_pilots)
 
     def peak_amplitude(self, symbol_peak: float) -> float:
