@@ -32,7 +32,7 @@ parameters:
   label: Code
   dtype: raw
   default: code
-  hide: ${ 'none' if noise_as == 'ebn0_db' else 'all' }
+  hide: ${ 'none' if noise_as == 'ebn0_db' else 'part' }
 - id: seed
   label: Seed
   dtype: int
@@ -86,7 +86,7 @@ documentation: |-
   Parameters:
       Type: The samples are either floats or complex.
       Noise As: The noise is given either as Eb/N0 in dB, or as its variance for a signal of power 1. Either can change while the flowgraph runs.
-      Code: This is the ID of a PCM Code block, whose rate turns Eb/N0 into a variance.
+      Code: This is the ID of a PCM Code block, whose rate turns Eb/N0 into a variance. With a variance it is not used, and may be None.
       Seed: The same seed gives the same noise, even if it is 0.
       Frame Tag: If this is the key of a PCM Frame Tagger's tags, Eb/N0 refers to the preset that each frame has.
 

@@ -191,6 +191,15 @@ class Flowgraph:
             self.connections += [[a, "0", b, "0"] for a, b in pairwise(chain)]
         self.connections.append([to_pdu, "pdus", sender, "pdus"])
 
+    def add_station(self, profile):
+        """A station with a key and a call sign, which hears a little silence."""
+        Path(AWKWARD + ".key").write_text("0123456789abcdef\n")
+        secrets = {"key_file": Path(AWKWARD + ".key").resolve(), "call_sign": "N0CALL"}
+        source = self.add("blocks_vector_source_x", type="complex", vector=[0] * 8, repeat=False)
+        station = self.add("pcm_harq_station", profile=profile, samples_per_symbol=2, **secrets)
+        sink = self.add("blocks_null_sink", type="complex")
+        self.connections += [[source, "0", station, "0"], [station, "0", sink, "0"]]
+
     def save(self):
         options = {"id": "made", "generate_options": "no_gui", "run_options": "run"}
         content = {
@@ -243,6 +252,7 @@ def test_every_option_of_every_block():
         flowgraph.add_packet_links(f"pair_{i}", binary, output, unpacked=i == 1)
     for profile in "standard", "short", "weak":
         flowgraph.add_burst_links(profile)
+        flowgraph.add_station(profile)
     assert flowgraph.untried_options() == set()
 
     compiled(flowgraph.save())

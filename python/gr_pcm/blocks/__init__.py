@@ -4,7 +4,8 @@
 on streams of frames, and assume perfect timing and phase. The tags of a `frame_tagger` keep them in
 step. `burst_tx` and `burst_rx` are a whole modem for packets, and `burst_stream_tx` and
 `burst_stream_rx` are the same for streams. `packet_encoder`, `packet_decoder`, `tagged_encoder` and
-`tagged_decoder` code packets inside a modem of your own.
+`tagged_decoder` code packets inside a modem of your own. `harq_station` is one end of a two-way
+link that finds its own rate.
 
 A bad argument raises ValueError when a block is made. A fault while it runs ends its stream, is
 logged, and is kept in the block's `error`. A block with a stream input sets `lost_at_unlock` if
@@ -22,11 +23,13 @@ from .encoding import encoder
 from .error_counting import error_rate
 from .error_display import error_meter
 from .frame_tagging import frame_tagger
+from .goodput_display import goodput_meter
 from .mapping import mapper
 from .ofdm_equalizing import ofdm_equalizer
 from .packet_counting import packet_loss
 from .packet_pdus import packet_decoder, packet_encoder
 from .packet_streams import tagged_decoder, tagged_encoder
+from .station import harq_station
 
 __all__ = [
     "awgn_channel",
@@ -41,6 +44,8 @@ __all__ = [
     "error_meter",
     "error_rate",
     "frame_tagger",
+    "goodput_meter",
+    "harq_station",
     "mapper",
     "ofdm_equalizer",
     "packet_decoder",
