@@ -85,10 +85,10 @@ def input_size(path: FileName) -> int | None:
 
 
 @contextmanager
-def polled_input(path: FileName) -> Iterator[Iterator[bytes]]:
+def polled_input(path: FileName, wait: float = _POLL_SECONDS) -> Iterator[Iterator[bytes]]:
     """Open a file, a pipe or "-" as blocks of bytes, for a flowgraph that must be able to stop.
 
-    A block is empty if nothing has come for a tenth of a second. The blocks end with the input.
+    A block is empty if nothing has come for `wait` seconds. The blocks end with the input.
     """
 
     def read_blocks() -> Generator[bytes, None, None]:
@@ -101,19 +101,21 @@ def polled_input(path: FileName) -> Iterator[Iterator[bytes]]:
     # Opening a named pipe waits for its writer. Any other input shows its errors at once.
     if not stat.S_ISFIFO(input_status(path).st_mode):
         next(blocks)
-    with read_ahead(blocks, idle=b"") as polled_blocks:
+    with read_ahead(blocks, idle=b"", wait=wait) as polled_blocks:
         yield polled_blocks
 
 
 @contextmanager
-def read_ahead(items: Generator[Item, None, None], idle: Item) -> Iterator[Iterator[Item]]:
+def read_ahead(
+    items: Generator[Item, None, None], idle: Item, wait: float = _POLL_SECONDS
+) -> Iterator[Iterator[Item]]:
     """Run a generator in a thread, so that waiting for a silent pipe holds up nothing else.
 
     The thread also closes the generator, since Windows cannot close a file that is being read.
 
     Yields:
-        An iterator over the items, which gives `idle` whenever none has come for a tenth of a
-        second, and raises what the generator raises.
+        An iterator over the items, which gives `idle` whenever none has come for `wait`
+        seconds, and raises what the generator raises.
     """
     ready: queue.Queue[Item | Exception] = queue.Queue(_ITEMS_READ_AHEAD)
     is_abandoned = threading.Event()
@@ -129,7 +131,7 @@ def read_ahead(items: Generator[Item, None, None], idle: Item) -> Iterator[Itera
     def consume() -> Iterator[Item]:
         while True:
             try:
-                item = ready.get(timeout=_POLL_SECONDS)
+                item = ready.get(timeout=wait)
             except queue.Empty:
                 item = idle
             if isinstance(item, StopIteration):

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _BAD_INPUT = 2
 _BROKEN_PIPE = 141  # A shell's status for death by SIGPIPE.
-_FLOWGRAPH_SUBCOMMANDS = ("link", "send", "receive", "soak")
+_FLOWGRAPH_SUBCOMMANDS = ("link", "send", "receive", "station", "soak")
 _OUT_OF_MEMORY = "out of memory. Close other programs, or raise the limit that `ulimit -v` shows"
 
 
@@ -86,6 +86,7 @@ def _run(argv: Sequence[str], ctrl_c: CtrlC) -> int:
     if not writes_to_stdout(options):
         ctrl_c.message += f". {options.after_interrupt}"
     ctrl_c.has_deadline = not options.works_after_interrupt
+    ctrl_c.extra_seconds = options.extra_interrupt_seconds
     check_streams(options)
     if options.subcommand in _FLOWGRAPH_SUBCOMMANDS:
         require_room_for_flowgraphs()

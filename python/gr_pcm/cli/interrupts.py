@@ -30,12 +30,14 @@ class CtrlC:
             interrupted while it is imported may raise another error in its place.
         message: The command's last words if it is interrupted.
         has_deadline: Whether to end the process by force if it still runs a moment after Ctrl-C.
+        extra_seconds: By how much that moment is longer than usual.
     """
 
     def __init__(self) -> None:
         self.was_pressed = False
         self.message = "gr-pcm: interrupted"
         self.has_deadline = True
+        self.extra_seconds = 0.0
 
     @contextmanager
     def watched(self) -> Iterator[None]:
@@ -76,7 +78,8 @@ class CtrlC:
             with read_end:
                 while received := read_end.recv(1):
                     is_stop = received[0] in _STOP_SIGNALS
-                    if is_stop and not block_ended.wait(_GRACE_SECONDS) and self.has_deadline:
+                    grace = _GRACE_SECONDS + self.extra_seconds
+                    if is_stop and not block_ended.wait(grace) and self.has_deadline:
                         _exit_at_once(self.message)
 
         with write_end:

@@ -22,6 +22,7 @@ from . import (
     show,
     simulate,
     soak,
+    station,
     throughput,
 )
 from .terminal import shell_line
@@ -41,6 +42,7 @@ _SUBCOMMANDS = (
     profiles,
     send,
     receive,
+    station,
     install_blocks,
     doctor,
     examples,
@@ -57,6 +59,7 @@ def command_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"gr-pcm {__version__}")
     # A subcommand may set its own last words after Ctrl-C, or say that it has work to finish then.
     parser.set_defaults(after_interrupt="No output file was written", works_after_interrupt=False)
+    parser.set_defaults(extra_interrupt_seconds=0)
     commands = parser.add_subparsers(
         title="commands", dest="subcommand", metavar="COMMAND", required=True
     )

@@ -1,8 +1,8 @@
-"""The flags that `send` and `receive` share."""
+"""The flags that `send`, `receive` and `station` share."""
 
 import argparse
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .options import stored_code
 
@@ -32,8 +32,8 @@ class _NotGiven(str):
     """The default of --code. It reads as the default profile's code, and stands for any one's."""
 
 
-def add_radio_flags(parser: argparse.ArgumentParser) -> None:
-    """Declare the flags for the modem and for a radio."""
+def add_radio_flags(parser: Any, *, has_code: bool = True) -> None:
+    """Declare the flags for the modem and for a radio, in a parser or one of its groups."""
     parser.add_argument(
         "--profile",
         default="standard",
@@ -41,12 +41,13 @@ def add_radio_flags(parser: argparse.ArgumentParser) -> None:
         help="the kind of burst, the same at both ends; `gr-pcm profiles` lists them "
         "(default: standard)",
     )
-    parser.add_argument(
-        "--code",
-        default=_NotGiven("paper"),
-        metavar="FILE",
-        help="a code file, or the name of a preset (default: the profile's own)",
-    )
+    if has_code:
+        parser.add_argument(
+            "--code",
+            default=_NotGiven("paper"),
+            metavar="FILE",
+            help="a code file, or the name of a preset (default: the profile's own)",
+        )
     symbol_rate = parser.add_mutually_exclusive_group()
     symbol_rate.add_argument(
         "--sps",

@@ -1,7 +1,6 @@
 """`gr-pcm send`: a file as bursts."""
 
 import argparse
-import math
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -12,6 +11,7 @@ from .._support.plurals import counted
 from .flag_values import parse_count, parse_path, parse_percent
 from .preflight import check_outputs, require_gnuradio
 from .radio_options import ENDPOINT_HELP, add_radio_flags, chosen_code, make_endpoint, make_tuning
+from .transmitter_flags import add_transmitter_flags, check_levels, peak_for
 
 if TYPE_CHECKING:
     from ..flowgraphs.send import Delivery
@@ -21,12 +21,6 @@ if TYPE_CHECKING:
 
 _MAX_REPEAT = 10**9
 _COPY_BYTES = 1 << 20
-_PEAK = 0.7
-# This leaves room for added noise, which a recording of integers would otherwise clip.
-_PEAK_WITH_NOISE = 0.15
-_MAX_SPS_AT_FULL_PEAK = 16
-_MIN_MEAN_POWER_DB = -150
-_MAX_ESN0_DB = 200
 
 
 def add_to(commands: Any) -> None:
@@ -67,25 +61,7 @@ def add_to(commands: Any) -> None:
         "(default: 1020)",
     )
     add_radio_flags(parser)
-    parser.add_argument(
-        "--mean-power",
-        type=float,
-        metavar="DB",
-        help="the mean power in dB of full scale, such as -15, whatever the code "
-        "(default: the most that the code's peaks allow)",
-    )
-    parser.add_argument(
-        "--papr",
-        type=float,
-        metavar="DB",
-        help="limit the peak-to-average power ratio to this, from 2 to 30 (default: no limit)",
-    )
-    parser.add_argument(
-        "--esn0", type=float, metavar="DB", help="add noise for this Es/N0 in dB, to try a link"
-    )
-    parser.add_argument(
-        "--seed", type=int, default=0, metavar="S", help="the seed of the added noise (default: 0)"
-    )
+    add_transmitter_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -157,41 +133,17 @@ def _protected(file: "OutgoingFile", percent: float) -> Iterator["ProtectedFile"
 def _make_transmitter(options: argparse.Namespace, sample_rate: float | None) -> "Transmitter":
     from ..modem import Transmitter
 
-    _check_levels(options)
+    check_levels(options)
     samples_per_symbol, frequency_offset = make_tuning(options).at(sample_rate, options.profile)
     return Transmitter(
         chosen_code(options),
         samples_per_symbol,
         profile=options.profile,
         frequency_offset=frequency_offset,
-        peak=_peak(options, samples_per_symbol),
+        peak=peak_for(options, samples_per_symbol),
         mean_power_db=options.mean_power,
         papr_db=options.papr,
     )
-
-
-def _check_levels(options: argparse.Namespace) -> None:
-    """Refuse a setting of the power or the noise by its flag's name, and not an argument's."""
-    from .._support import arguments
-    from ..modem.power import MAX_PAPR_DB, MIN_PAPR_DB
-
-    if options.papr is not None:
-        arguments.real("--papr", options.papr, MIN_PAPR_DB, MAX_PAPR_DB)
-    if options.esn0 is not None:
-        arguments.real("--esn0", options.esn0, -_MAX_ESN0_DB, _MAX_ESN0_DB)
-        arguments.integer("--seed", options.seed, 0)
-    if options.mean_power is not None:
-        highest_db = 20 * math.log10(_PEAK) - MIN_PAPR_DB
-        highest_db = math.floor(1e4 * highest_db) / 1e4  # As the message shows it.
-        arguments.real("--mean-power", options.mean_power, _MIN_MEAN_POWER_DB, highest_db)
-
-
-def _peak(options: argparse.Namespace, samples_per_symbol: float) -> float:
-    """The most that the signal's I and Q may be, which leaves room for any added noise."""
-    if options.esn0 is None or options.mean_power is not None:
-        return _PEAK
-    # At the same Es/N0, the noise's power grows with the samples a symbol.
-    return _PEAK_WITH_NOISE * min(math.sqrt(_MAX_SPS_AT_FULL_PEAK / samples_per_symbol), 1)
 
 
 def _report(delivery: "Delivery", file: "OutgoingFile", repairs: int, times: int) -> int:

@@ -18,6 +18,7 @@ _INPUTS = {
     "code": "--code",
     "points": "--points",
     "frozen": "--frozen",
+    "key": "--key",
 }
 _OUTPUTS = {
     "output": "-o",

@@ -85,30 +85,34 @@ class Endpoint:
         return 0
 
     @contextmanager
-    def source(self) -> Iterator[Any]:
+    def source(self, *, for_station: bool = False) -> Iterator[Any]:
         """Open the endpoint as a block that gives samples.
 
         A recording's block has it as `recording`, with what it says of its rate and frequency.
+        For a station, a socket's block tags the bursts.
         """
         if self.kind == "recording":
             with recording.reading(Path(self.name), format=self.format, rate=self.rate) as opened:
                 yield recording_source(opened)
         elif self.kind == "zmq":
-            with _import_sockets().pulling(self.address) as block:
+            with _import_sockets(for_station).pulling(self.address) as block:
                 yield block
         else:
             yield self._open_radio(is_sink=False)
 
     @contextmanager
-    def sink(self) -> Iterator[Any]:
-        """Open the endpoint as a block that takes bursts, each with a `radios.LENGTH_TAG`."""
+    def sink(self, *, for_station: bool = False) -> Iterator[Any]:
+        """Open the endpoint as a block that takes bursts, each with a `radios.LENGTH_TAG`.
+
+        For a station, a socket marks the end of each burst, and waits for no receiver.
+        """
         if self.kind == "recording":
             with recording.writing(
                 Path(self.name), self.rate, self.frequency, format=self.format
             ) as write:
                 yield recording_sink(write)
         elif self.kind == "zmq":
-            with _import_sockets().pushing(self.address) as block:
+            with _import_sockets(for_station).pushing(self.address) as block:
                 yield block
         else:
             yield self._open_radio(is_sink=True)
@@ -132,10 +136,10 @@ class Endpoint:
         return block
 
 
-def _import_sockets() -> ModuleType:
+def _import_sockets(for_station: bool) -> ModuleType:
     """The module for ZeroMQ. It needs pyzmq, which comes with a whole GNU Radio."""
     try:
-        from . import sockets
+        from . import sockets, station_sockets
     except ImportError:
         raise ValueError("a socket needs the pyzmq library: pip install pyzmq") from None
-    return sockets
+    return station_sockets if for_station else sockets

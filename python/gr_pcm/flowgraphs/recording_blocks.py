@@ -49,6 +49,13 @@ class recording_sink(FrameBlock):
         super().__init__([np.complex64], [])
         self._write = write
 
+    def _fail(self, error: Exception) -> None:
+        """Keep an exception, and log it unless it only says that a pipe's reader has left."""
+        if isinstance(error, BrokenPipeError):
+            self.error = error
+        else:
+            super()._fail(error)
+
     def _process(self, inputs: Streams) -> Streams:
         self._write(inputs[0].ravel())
         return []

@@ -13,6 +13,7 @@ import zmq
 from zmq.utils.monitor import recv_monitor_message
 
 from ..blocks.block import WORK_DONE, Block, Streams
+from ..dsp.arrays import Samples
 from .zeromq_messages import samples_of
 
 # A block waits no longer than this in one call, so that its flowgraph can stop.
@@ -20,7 +21,7 @@ _POLL_MS = 100
 # Messages that ZeroMQ may queue. With so few, the sender waits for the receiver.
 _HIGH_WATER_MARK = 2
 _MAX_RECEIVED_BYTES = 1 << 28
-_MAX_SENT_SAMPLES = 1 << 15
+MAX_SENT_SAMPLES = 1 << 15
 # A receiver that has disconnected has this long to come back.
 _RECONNECT_SECONDS = 5
 # ZeroMQ tries again at once after a sender has gone, but never after it has refused one.
@@ -49,8 +50,12 @@ class socket_source(Block):
             if not self._socket.poll(_POLL_MS):
                 self._check_connection()
                 return 0
-            self._unsent = [samples_of(self._socket.recv(copy=False).buffer)]
+            self._unsent = [self._begin(samples_of(self._socket.recv(copy=False).buffer))]
         return self._send(outputs)
+
+    def _begin(self, samples: Samples) -> Samples:
+        """Return what to put out for the samples of a message."""
+        return samples
 
     def _check_connection(self) -> None:
         """Raise a ValueError if ZeroMQ has refused the sender, which it does in silence."""
@@ -74,6 +79,9 @@ class socket_sink(Block):
         socket: The socket, before it binds.
     """
 
+    # At the end, the queued messages wait to be taken, or for the receiver to leave.
+    linger_ms = -1
+
     def __init__(self, socket: zmq.Socket[bytes]) -> None:
         super().__init__([np.complex64], [])
         self._socket = socket
@@ -82,31 +90,41 @@ class socket_sink(Block):
         self._changed_at = time.monotonic()
 
     def _work(self, inputs: Streams, outputs: Streams) -> int:
-        samples = inputs[0][:_MAX_SENT_SAMPLES]
-        self._socket.poll(_POLL_MS, zmq.POLLOUT)
-        try:
-            self._socket.send(samples.tobytes(), zmq.DONTWAIT)
-        except zmq.Again:
+        samples = inputs[0][:MAX_SENT_SAMPLES]
+        if not self._push(samples.tobytes()):
             return WORK_DONE if self._has_receiver_left() else 0
         self.consume_each(len(samples))
         return 0
 
-    def _has_receiver_left(self) -> bool:
-        """Whether some samples have been taken, and nothing has been connected for a while."""
+    def _push(self, message: bytes) -> bool:
+        """Send a message if there is soon room for it, and return whether there was."""
+        self._socket.poll(_POLL_MS, zmq.POLLOUT)
+        try:
+            self._socket.send(message, zmq.DONTWAIT)
+        except zmq.Again:
+            return False
+        return True
+
+    def _has_receiver(self) -> bool:
+        """Whether anything is connected."""
         for event in _events(self.monitor):
             self._receivers += 1 if event == zmq.EVENT_ACCEPTED else -1
             self._changed_at = time.monotonic()
-        if self._receivers > 0 or self.nitems_read(0) == 0:
+        return self._receivers > 0
+
+    def _has_receiver_left(self) -> bool:
+        """Whether some samples have been taken, and nothing has been connected for a while."""
+        if self._has_receiver() or self.nitems_read(0) == 0:
             return False
         return time.monotonic() > self._changed_at + _RECONNECT_SECONDS
 
 
 @contextmanager
-def pulling(address: str) -> Iterator[socket_source]:
+def pulling(address: str, kind: type[socket_source] = socket_source) -> Iterator[socket_source]:
     """Connect to a sender, which need not be there yet, and give the block that plays it."""
     with _open_socket(zmq.PULL, address) as socket:
         socket.maxmsgsize = _MAX_RECEIVED_BYTES
-        source = socket_source(socket)
+        source = kind(socket)
         with source.monitor:
             socket.connect(address)
             try:
@@ -116,18 +134,18 @@ def pulling(address: str) -> Iterator[socket_source]:
 
 
 @contextmanager
-def pushing(address: str) -> Iterator[socket_sink]:
+def pushing(address: str, kind: type[socket_sink] = socket_sink) -> Iterator[socket_sink]:
     """Bind a socket, and give the block that feeds it. The end waits for the queued messages."""
     with _open_socket(zmq.PUSH, address) as socket:
         socket.tcp_keepalive = 1  # So a receiver whose machine has vanished is noticed in the end.
-        sink = socket_sink(socket)
+        sink = kind(socket)
         with sink.monitor:
             socket.bind(address.replace("//localhost:", "//127.0.0.1:"))  # It binds to no name.
             try:
                 yield sink
             finally:
                 socket.disable_monitor()
-        socket.linger = -1  # Until they have been taken, or the receiver has left.
+        socket.linger = sink.linger_ms
 
 
 @contextmanager

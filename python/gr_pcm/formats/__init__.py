@@ -1,1 +1,1 @@
-"""Bytes to values and back: text, JSON, tables of numbers, and recordings of samples."""
+"""Bytes to values and back: text, JSON, tables of numbers, KISS, and recordings of samples."""

@@ -1,0 +1,128 @@
+"""From the flags of `gr-pcm station` to its link, with every refusal in the flags' own terms."""
+
+import argparse
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._support import arguments
+from .._support.streams import is_standard_stream, is_stream
+from ..flowgraphs.endpoints import Endpoint
+from ..flowgraphs.station import StationLink
+from ..harq import load_key
+from .radio_options import make_tuning
+from .station_flags import DEFAULT_GIVE_UP_SECONDS, DEFAULT_RATE
+from .transmitter_flags import check_levels, peak_for
+
+_MAX_ADDRESS = 2**32 - 1
+_MIN_SECONDS = 0.001
+_MAX_SECONDS = 1e6
+_DEFAULT_GIVE_UP_SYMBOLS = 4e6
+# The link lingers for so many seconds, and for so many symbols on top. A radio's driver may hold
+# each burst for most of a second.
+_LINGER_SECONDS = 1.0
+_RADIO_LINGER_SECONDS = 3.0
+_LINGER_SYMBOLS = 1 << 16
+# The flags for the arguments that a `Station`'s refusal may name.
+_FLAGS = {
+    "max_burst_samples": "--max-burst, counted in samples,",
+    "give_up_samples": "--give-up, counted in samples,",
+    "turnaround_samples": "--turnaround, counted in samples,",
+    "call_sign_samples": "--call-sign-interval, counted in samples,",
+    "call_sign": "--call-sign",
+    "list_size": "--list-size",
+}
+_ARGUMENT_NAME = re.compile(rf"\b({'|'.join(_FLAGS)})\b")
+
+
+class StationSetup(NamedTuple):
+    """A link that has yet to be started, with its times in seconds."""
+
+    link: StationLink
+    give_up: float
+    linger: float
+
+
+def set_up_station(options: argparse.Namespace) -> StationSetup:
+    """Check the flags, and make the link. Nothing is opened yet but the key file."""
+    for flag, address in ("--address", options.address), ("--peer", options.peer):
+        arguments.integer(flag, address, 0, _MAX_ADDRESS)
+    if options.address == options.peer:
+        raise ValueError("--address and --peer must differ")
+    check_levels(options)
+    source, sink = _endpoints(options)
+    key = None if options.key is None else load_key(options.key)
+    rate = options.rate or DEFAULT_RATE
+    try:
+        sps, frequency_offset = make_tuning(options).at(rate, options.profile)
+        give_up = options.give_up
+        if give_up is None:
+            give_up = max(DEFAULT_GIVE_UP_SECONDS, _DEFAULT_GIVE_UP_SYMBOLS * sps / rate)
+        link = StationLink(
+            source,
+            sink,
+            rate=rate,
+            esn0_db=options.esn0,
+            seed=options.seed,
+            address=options.address,
+            peer=options.peer,
+            profile=options.profile,
+            samples_per_symbol=sps,
+            key=key,
+            call_sign=options.call_sign,
+            frequency_offset=frequency_offset,
+            peak=peak_for(options, sps),
+            mean_power_db=options.mean_power,
+            papr_db=options.papr,
+            list_size=options.list_size,
+            **_times_in_samples(options, give_up, rate),
+        )
+    except ValueError as error:
+        raise ValueError(_ARGUMENT_NAME.sub(lambda name: _FLAGS[name[0]], str(error))) from None
+    linger = _RADIO_LINGER_SECONDS if source.is_radio or sink.is_radio else _LINGER_SECONDS
+    return StationSetup(link, give_up, linger + _LINGER_SYMBOLS * sps / rate)
+
+
+def _times_in_samples(options: argparse.Namespace, give_up: float, rate: float) -> dict[str, Any]:
+    def samples(flag: str, seconds: float | None, lowest: float = _MIN_SECONDS) -> int | None:
+        if seconds is None:
+            return None
+        return round(arguments.real(flag, seconds, lowest, _MAX_SECONDS) * rate)
+
+    interval = samples("--call-sign-interval", options.call_sign_interval)
+    return {
+        "max_burst_samples": samples("--max-burst", options.max_burst),
+        "give_up_samples": samples("--give-up", give_up),
+        "turnaround_samples": samples("--turnaround", options.turnaround, 0),
+        "call_sign_samples": None if options.call_sign is None else interval,
+    }
+
+
+def _endpoints(options: argparse.Namespace) -> tuple[Endpoint, Endpoint]:
+    """The source and the sink."""
+    source = Endpoint(
+        options.source, options.freq, options.rate, options.rx_gain, options.rx_antenna
+    )
+    sink = Endpoint(options.to, options.freq, options.rate, options.gain, options.antenna)
+    for flag, endpoint in ("--from", source), ("--to", sink):
+        if endpoint.kind == "recording" and not is_stream(Path(endpoint.name)):
+            raise ValueError(
+                f"{flag} {endpoint.name}: a station waits for its peer's answers, which a file can "
+                "neither give nor hear. Name a radio, a socket or a pipe, or use `gr-pcm send`"
+            )
+    if source.name == sink.name and not source.is_radio and not is_standard_stream(sink.name):
+        raise ValueError("--to and --from must differ, or the station would hear only itself")
+    if source.name == sink.name and "hackrf" in sink.address.lower():
+        raise ValueError(
+            "one HackRF cannot listen while GNU Radio has it open to transmit: "
+            "give --from a second radio, such as soapy:driver=rtlsdr"
+        )
+    if options.format is not None and "recording" not in (source.kind, sink.kind):
+        raise ValueError("--format is for a pipe, and not a radio or a socket")
+
+    def with_format(endpoint: Endpoint) -> Endpoint:
+        is_pipe = endpoint.kind == "recording"
+        return replace(endpoint, format=options.format) if is_pipe else endpoint
+
+    return with_format(source), with_format(sink)

@@ -1,0 +1,1 @@
+"""What `gr-pcm station` carries: standard input and output, UDP datagrams, or KISS frames."""
