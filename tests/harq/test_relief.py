@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 import gr_pcm
 from gr_pcm.harq.calibration import Calibration
 from gr_pcm.harq.codewords import Codewords, Coding
-from gr_pcm.harq.freezing import freezing_order
 from gr_pcm.harq.prediction import depth_predictor
 from gr_pcm.harq.quality import SnrDistribution
 from gr_pcm.harq.received_frame import ReceivedFrame
 from gr_pcm.harq.streams import WINDOW_BYTES, IncomingStream, OutgoingStream
+from gr_pcm.packet.freezing import freezing_order
 
 
 @pytest.mark.parametrize("is_fading", [False, True])

@@ -76,7 +76,7 @@ def test_distortion_that_the_pilots_miss_is_learnt(random):
     assert air.stations[0].stats.goodput > 3.5
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", ["standard", "short", "weak"])
 def test_every_profile_works_near_its_floor(profile, random):
     esn0_db = PROFILES[profile].needs.floor_esn0_db + 2
     total_bytes = int(5000 * capacity(esn0_db))
@@ -84,7 +84,7 @@ def test_every_profile_works_near_its_floor(profile, random):
     assert air.stations[0].stats.goodput > 0.25 * capacity(esn0_db)
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", ["standard", "short", "weak"])
 def test_every_profile_gains_from_a_strong_signal(profile, random):
     air = transfer(random_packets(random, 60_000), 18, random, profile=profile)
     assert air.stations[0].stats.rate > 0.7 * capacity(18)

@@ -224,7 +224,9 @@ def test_a_faint_preamble_with_no_header_is_not_reported(profile, share, random)
 def test_the_manual_has_the_commands_table(capsys):
     assert main(["profiles"]) == 0
     page = (ROOT / "docs/profiles.md").read_text().replace("`", "").replace(" | ", " ")
-    rows = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()[-3:]]
+    rows = [
+        " ".join(line.split()) for line in capsys.readouterr().out.splitlines()[-len(PROFILES) :]
+    ]
     assert [row.split()[0] for row in rows if row in page] == list(PROFILES)
 
 

@@ -109,7 +109,7 @@ def test_the_transmitter_makes_what_scipy_does(sps, offset):
     assert not samples[-sender.tail_length :].any()
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", [name for name in PROFILES if not PROFILES[name].is_ofdm])
 @pytest.mark.parametrize(("sps", "offset"), [(2, 0.16), (2.001, 0), (33.3, -0.4)])
 def test_every_profile_delivers_a_packet_when_its_burst_ends(profile, sps, offset):
     options = {"profile": profile, "frequency_offset": offset}

@@ -20,3 +20,13 @@ def hashed_bits(purpose: str, shape: tuple[int, ...]) -> NDArray[np.uint8]:
     count = math.prod(shape)
     packed = hashed_bytes(purpose, ceil_div(count, 8))
     return np.unpackbits(packed, count=count).reshape(shape)
+
+
+def shuffle(count: int) -> NDArray[np.intp]:
+    """A fixed pseudo-random permutation.
+
+    A regular one would not do. Taken in turn, 16 codewords on 48 carriers would each see only three
+    carriers. A constant step makes fades periodic within a codeword, which also loses more packets.
+    """
+    keys = hashed_bytes("packet interleaver", 4 * count).view(">u4").astype(np.uint32)
+    return np.argsort(keys, kind="stable")

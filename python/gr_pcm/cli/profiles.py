@@ -8,7 +8,8 @@ from .terminal import print_table
 _INTRODUCTION = """\
 A packet of so many bytes in the profile's own code takes so many symbols, with all overhead. At
 that Es/N0 in dB, 1% of such packets are lost. The overhead is a burst's preamble, header and tail,
-in symbols. Below the floor, in dB, over 1% of headers are lost, whatever the code.
+in symbols. Below the floor, in dB, over 1% of headers are lost, whatever the code. For OFDM,
+a symbol is what one carrier could hold with no prefix.
 """
 _HEADER = ["profile", "own code", "bytes", "symbols", "Es/N0", "overhead", "floor", "for"]
 _SAMPLES_PER_SYMBOL = 2
@@ -29,20 +30,22 @@ def run(options: argparse.Namespace) -> int:
     """Print the profiles, with the default first."""
     from ..modem import Transmitter
     from ..modem.profiles import PROFILES
+    from ..modem.sampling import Sampling
 
     rows = []
     for profile in PROFILES.values():
         needs = profile.needs
         transmitter = Transmitter(None, _SAMPLES_PER_SYMBOL, profile=profile.name)
         burst = transmitter.burst_length(needs.packet_bytes)
-        overhead = profile.waveform(_SAMPLES_PER_SYMBOL).burst_length(0)
+        sampling = Sampling(profile, _SAMPLES_PER_SYMBOL, 0)
+        overhead = sampling.waveform.burst_length(0) / sampling.waveform.symbol_energy
         row = [
             profile.name,
             profile.preset,
             f"{needs.packet_bytes:,}",
-            f"{burst // _SAMPLES_PER_SYMBOL:,}",
+            f"{burst / sampling.samples_per_symbol:,.0f}",
             f"{needs.esn0_db:.1f}",
-            f"{overhead // _SAMPLES_PER_SYMBOL:,}",
+            f"{overhead:,.0f}",
             f"{needs.floor_esn0_db:.1f}",
             profile.purpose,
         ]

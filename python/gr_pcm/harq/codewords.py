@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support.hashed import hashed_bits
+from .._support.hashed import hashed_bits, shuffle
 from ..codec.code import Code
-from ..packet.interleaving import Symbols, interleave, shuffle, symbols_per_codeword
+from ..packet.freezing import Depths, deeper_of, freezing_order
+from ..packet.interleaving import Symbols, interleave, symbols_per_codeword
 from .frames import MAX_FRAME_BYTES
-from .freezing import Depths, deeper_of, freezing_order
 from .messages import Request
 
 Bits = NDArray[np.uint8]

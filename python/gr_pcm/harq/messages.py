@@ -7,7 +7,7 @@ its turns from 1. A turn of the peer's is named by its *age*, which counts back 
 import struct
 from typing import NamedTuple
 
-from .freezing import Depths
+from ..packet.freezing import Depths
 from .quality import Quality
 
 NONCE_BYTES = 8

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..analysis.densities import level_entropies, multilevel_channel
 from ..codec.code import Code, label_priors
-from .freezing import Depths, deeper_of, freezing_order
+from ..packet.freezing import Depths, deeper_of, freezing_order
 from .quality import GRID_DB, SnrDistribution, shares_on_grid
 
 # On a level of capacity C, a list of 32 decodes 99 codewords in 100 at the rate

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codec.decoder import Decoder
+from ..packet.freezing import Depths
 from ..packet.interleaving import NoiseVar, Symbols, deinterleave, deinterleave_noise_var
 from ..packet.levels import LevelFit
 from .calibration import Calibration
 from .codewords import Codewords, Coding
-from .freezing import Depths
 from .messages import Request
 from .prediction import depth_predictor
 from .quality import SnrDistribution

@@ -1,12 +1,13 @@
 """Making a station's bursts. All have the same mean power, whatever their code."""
 
 from bisect import bisect_right
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support import arguments
 from ..codec.stored import preset
-from ..dsp.arrays import Samples
 from ..modem.back_end import BackEnd, symbol_peak_of
 from ..modem.profiles import Profile
 from ..modem.transmitter import MAX_BURST_SAMPLES
@@ -42,7 +43,8 @@ class Speaker:
         self._tagger = tagger
         self._back_ends = {False: back_end, True: back_end.with_few_pilots()}
         self._scale = back_end.scale_for(max(symbol_peak_of(preset(name)) for name in MOTHER_CODES))
-        self.call_sign_burst: Samples = np.empty(0, np.complex64)
+        sample_type = np.float32 if profile.is_audio else np.complex64
+        self.call_sign_burst: NDArray[Any] = np.empty(0, sample_type)
         if call_sign is not None:
             text = _checked_call_sign(call_sign).encode()
             code = profile.code_or_own(None)
@@ -79,7 +81,7 @@ class Speaker:
 
     def burst(
         self, message: Message, sequence: int, flags: Flags, frame: Codewords | None = None
-    ) -> Samples:
+    ) -> NDArray[Any]:
         """The samples of a burst with this message, and with the codewords of any frame."""
         header, payload = encode_message(
             self._header_format,

@@ -6,11 +6,10 @@ import secrets
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._support import arguments
 from .._support.integers import chunk_slices
-from ..dsp.arrays import Samples
 from ..modem.back_end import checked_back_end
 from ..modem.burst import Burst
 from ..modem.burst_reader import BurstReader
@@ -31,7 +30,6 @@ from .stats import StationStats
 from .turn_taking import TurnTaking
 
 MAX_QUEUE = 1 << 20
-_GIVE_UP_SYMBOLS = 4_000_000
 _MAX_SAMPLES = 1 << 60
 # Other traffic may hold a station up for this many of its longest transmissions.
 _PATIENCE_BURSTS = 4
@@ -51,6 +49,7 @@ class Station:
         peer: The other station's. Bursts between any other addresses are ignored.
         profile: The kind of burst, which `gr-pcm profiles` lists. The peer needs the same.
         samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
+            The OFDM profiles ignore it.
         max_queue: How many packets may be pending, up to 1,048,576.
         key: A secret of 16 to 4,096 bytes that the peer has too, such as `load_key` gives. Only
             authentic packets are then accepted, and no replays. Nothing is encrypted. Without a
@@ -58,7 +57,8 @@ class Station:
         max_burst_samples: No transmission is longer than this. For the profile "standard", the
             default is as long as 32,768 symbols.
         give_up_samples: If the peer takes nothing for this long and eight tries, the station gives
-            up on all pending packets. The default is as long as 4 million symbols.
+            up on all pending packets. The default is as long as 4 million symbols, or for sound
+            about five minutes.
         turnaround_samples: How long to wait after the peer's burst, so that its radio can listen.
         call_sign: Up to 32 ASCII characters, which go out as a plain packet that any `Receiver`
             reads: first, and then whenever `call_sign_samples` have passed with a transmission.
@@ -67,6 +67,7 @@ class Station:
         peak: As for a `Transmitter`. Every burst has the same mean power.
         mean_power_db: As for a `Transmitter`.
         papr_db: As for a `Transmitter`.
+        sample_rate: For the audio profiles, whose samples are real, the samples a second.
         list_size: The decoder's list size, from 1 to 1,024. The rates are predicted for 32.
         threads: How many cores share the codewords of a burst.
         seed: An integer that makes the station's random nonces repeatable, for tests. Each start of
@@ -110,6 +111,7 @@ class Station:
         peak: float = 0.7,
         mean_power_db: float | None = None,
         papr_db: float | None = None,
+        sample_rate: float | None = None,
         list_size: int = 32,
         threads: int = 1,
         seed: int | None = None,
@@ -129,18 +131,19 @@ class Station:
             peak=peak,
             mean_power_db=mean_power_db,
             papr_db=papr_db,
+            sample_rate=sample_rate,
         )
-        self._sps = float(samples_per_symbol)
+        self._sps = back_end.sampling.samples_per_symbol
         self._speaker = Speaker(self._profile, back_end, outgoing, call_sign)
         listener = Listener(self._profile.link.header_format, incoming, list_size, threads)
-        self._reader = BurstReader(back_end.sampling, listener)
+        self._reader = BurstReader(back_end.sampling.receiving, listener)
 
         if max_burst_samples is None:
             default = round(self._profile.link.burst_symbols * self._sps)
             max_burst_samples = min(default, MAX_BURST_SAMPLES)
         self._max_burst_samples = self._speaker.checked_limit(max_burst_samples)
         if give_up_samples is None:
-            give_up_samples = round(_GIVE_UP_SYMBOLS * self._sps)
+            give_up_samples = round(self._profile.link.give_up_symbols * self._sps)
         if (call_sign is None) != (call_sign_samples is None):
             raise ValueError("call_sign and call_sign_samples must be given together")
         if call_sign_samples is not None:
@@ -220,12 +223,12 @@ class Station:
         """
         self._outbox.add(packet_bytes(data))
 
-    def transmit(self) -> Samples:
+    def transmit(self) -> NDArray[Any]:
         """Take the station's next turn on the air, which is to begin at once.
 
         Returns:
-            A flat array of complex64 samples. It is empty if the station must wait, or has nothing
-            to say.
+            A flat array of complex64 samples, or float32 ones for sound. It is empty if the station
+            must wait, or has nothing to say.
         """
         timers = self._timers
         dialogue = self._dialogue
@@ -235,7 +238,7 @@ class Station:
         signs_off = identifies and self._call_sign.is_owed and not timers.awaits_reply
         is_ready = timers.is_free and (speaks or signs_off)
         if not is_ready or not (dialogue.owes_reply or timers.may_begin(self._reader.is_receiving)):
-            return np.empty(0, np.complex64)
+            return self._speaker.call_sign_burst[:0]
 
         samples = self._speaker.call_sign_burst[: None if identifies else 0].copy()
         sequence = None
@@ -256,15 +259,16 @@ class Station:
         Feed it samples or zeros all the time, while it transmits too.
 
         Args:
-            samples: A flat array of complex samples, of any length. NaN and infinity count as 0.
+            samples: A flat array of complex samples, or for an audio profile real ones. It may
+                have any length. NaN and infinity count as 0.
 
         Returns:
             The peer's packets that these samples complete, in order.
 
         Raises:
-            ValueError: If the samples are not complex, or not a flat array.
+            ValueError: If the samples are of the wrong kind, or not a flat array.
         """
-        stream = checked_samples(samples)
+        stream = checked_samples(samples, is_real=self._profile.is_audio)
         packets = []
         for chunk in chunk_slices(len(stream), CHUNK_SAMPLES):
             self._timers.now += len(stream[chunk])

@@ -1,8 +1,10 @@
 """A waveform's burst as a radio's samples: its power held, its rate changed, and retuned."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support import arguments
 from ..codec.code import Code
@@ -43,7 +45,8 @@ class BackEnd:
         self._spread = 0.0
         if not sampling.is_direct:
             self._spread = sampling.to_radio.lookahead * sampling.ratio
-            self._spread += Downconverter.lookahead(sampling.from_radio)
+        if not sampling.receiving.is_direct:
+            self._spread += Downconverter.lookahead(sampling.receiving.from_radio)
 
     def with_few_pilots(self) -> "BackEnd":
         """The same back end for the waveform's `with_few_pilots`."""
@@ -52,7 +55,9 @@ class BackEnd:
     def noise_var(self, esn0_db: float, scale: float) -> float:
         """The variance of the noise in each sample that gives bursts of this scale an Es/N0."""
         esn0 = 10 ** (arguments.real("esn0_db", esn0_db, -200, 200) / 10)
-        return scale**2 * (self._waveform.symbol_energy * self.sampling.ratio) / esn0
+        # Taking the real part halves the amplitude of the signal's own sideband.
+        amplitude = scale / 2 if self.sampling.is_real else scale
+        return amplitude**2 * self.sampling.samples_per_symbol / esn0
 
     def scale_for(self, symbol_peak: float) -> float:
         """The root of the mean power, for payloads whose I and Q are within `symbol_peak`."""
@@ -60,7 +65,7 @@ class BackEnd:
             scale = math.sqrt(self._power.mean)
         else:
             sample_peak = self._waveform.peak_amplitude(symbol_peak)
-            if self.sampling.frequency_offset:
+            if self.sampling.frequency_offset and not self.sampling.is_real:
                 sample_peak *= 2**0.5  # The offset turns a corner of the square onto an axis.
             scale = self._peak / sample_peak * _HEADROOM
         # Samples are in single precision, and a noise variance must see the scale that they get.
@@ -71,7 +76,7 @@ class BackEnd:
         length = self._waveform.burst_length(payload_symbols)
         return math.ceil(length * self.sampling.ratio + self._spread)
 
-    def modulate(self, header: Symbols, payload: Symbols, scale: float) -> Samples:
+    def modulate(self, header: Symbols, payload: Symbols, scale: float) -> NDArray[Any]:
         """Make the samples of one burst, with their amplitude multiplied by `scale`."""
         samples = self._waveform.modulate(header, payload, scale)
         max_magnitude = math.inf if self._power is None else self._power.max_magnitude * _HEADROOM
@@ -95,7 +100,7 @@ class BackEnd:
         else:
             components = samples.view(np.float32)
             components.clip(-self._peak * _HEADROOM, self._peak * _HEADROOM, out=components)
-        return samples
+        return samples.real.copy() if self.sampling.is_real else samples
 
 
 def checked_back_end(
@@ -106,12 +111,17 @@ def checked_back_end(
     peak: float,
     mean_power_db: float | None,
     papr_db: float | None,
+    sample_rate: float | None,
 ) -> BackEnd:
     """Make a back end from the arguments that a user has given to a `Transmitter`."""
     peak = arguments.real("peak", peak, 1e-6, 1e6)
     power = held_power(peak, mean_power_db, papr_db)
     sampling = Sampling(
-        profile, samples_per_symbol, frequency_offset, must_show_peaks=power is not None
+        profile,
+        samples_per_symbol,
+        frequency_offset,
+        sample_rate=sample_rate,
+        must_show_peaks=power is not None,
     )
     return BackEnd(sampling, peak, power)
 

@@ -16,7 +16,8 @@ class Burst:
         esn0_db: The Es/N0 in dB as the decoder sees it, after equalisation. An amplifier's
             distortion of the payload counts as noise.
         frequency_offset: The carrier frequency offset (CFO) from the stream's centre, in cycles a
-            sample. It includes the offset that the receiver was given.
+            sample. It includes the offset that the receiver was given. For sound, it is
+            from the middle of the profile's band.
         sequence: The transmitter's count of its bursts, or None if the header could not be read.
         data: The packet. If there is a `problem`, it is a wrong guess or empty.
         problem: None for a good packet. Otherwise "header" or "payload" if that part is damaged,
@@ -26,6 +27,8 @@ class Burst:
         symbols: The payload's equalised complex symbols, with a mean energy of 1 before noise.
             The array is empty if the receiver did not get as far as the payload.
         preset: The name of the payload's code, if that is a preset.
+        channel: For the OFDM profiles, the estimated complex gains, with a row for each OFDM symbol
+            and a column for each carrier from the lowest up. Otherwise the array is empty.
 
     Examples:
         >>> from gr_pcm.modem import Receiver, Transmitter
@@ -48,6 +51,7 @@ class Burst:
     reason: str = ""
     symbols: Symbols = field(default_factory=lambda: np.empty(0, np.complex64), repr=False)
     preset: str | None = None
+    channel: Symbols = field(default_factory=lambda: np.empty((0, 0), np.complex64), repr=False)
 
     @property
     def ok(self) -> bool:

@@ -84,7 +84,7 @@ class ResamplingFrontEnd(FrontEnd):
         samples = super().between(start, end)
         dc_frequency = -self._sampling.frequency_offset * self._sampling.ratio
         # At 0 Hz the waveform removes it, and from a whole cycle on the resampler has.
-        if 0 < abs(dc_frequency) < 1:
+        if 0 < abs(dc_frequency) < 1 and not self._sampling.is_real:
             samples = samples.copy()
             after_silence = samples[max(-start, 0) :]
             cancel_known_tone(after_silence, dc_frequency, self._sampling.waveform.bandwidth)
@@ -93,7 +93,9 @@ class ResamplingFrontEnd(FrontEnd):
     def in_radio_units(self, burst: Burst, position: float) -> Burst:
         """A burst's report for the user, given its exact position among the waveform's samples."""
         ratio = self._sampling.ratio
-        frequency = self._sampling.frequency_offset + burst.frequency_offset / ratio
+        frequency = burst.frequency_offset / ratio
+        if not self._sampling.is_real:
+            frequency += self._sampling.frequency_offset
         return replace(
             burst, position=round(position * ratio), frequency_offset=self._sign * frequency
         )
@@ -109,6 +111,6 @@ def front_ends(sampling: Sampling) -> list[FrontEnd]:
     """Make the one or two front ends for a new stream."""
     if sampling.is_direct:
         return [FrontEnd(sampling.waveform)]
-    if not sampling.frequency_offset:
+    if not sampling.frequency_offset or sampling.is_real:
         return [ResamplingFrontEnd(sampling)]
     return [ResamplingFrontEnd(sampling), ResamplingFrontEnd(sampling, is_mirror=True)]

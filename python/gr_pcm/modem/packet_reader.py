@@ -10,7 +10,7 @@ from ..codec.code import Code
 from ..codec.decoder import Decoder
 from ..codec.stored import preset_name_of
 from ..packet.decoder_cache import DecoderCache
-from ..packet.header import Header, HeaderFormat
+from ..packet.header import Header
 from ..packet.interleaving import NoiseVar
 from ..packet.payload import (
     MAX_PAYLOAD_SYMBOLS,
@@ -22,16 +22,15 @@ from ..waveforms.interface import Demodulator
 from .announcement import Announcement, Refusal
 from .burst import Burst
 from .payload_passes import decode_in_passes
+from .profiles import Profile
 
 
 class PacketReader:
     """The `PayloadReader` of a `Receiver`. It follows the presets if `code` is one."""
 
-    def __init__(
-        self, code: Code, header_format: HeaderFormat, list_size: int, threads: int
-    ) -> None:
-        self.header_format = header_format
-        self._decoders = DecoderCache(code, header_format, list_size, threads)
+    def __init__(self, code: Code, profile: Profile, list_size: int, threads: int) -> None:
+        self.header_format = profile.header_format
+        self._decoders = DecoderCache(code, self.header_format, list_size, threads, profile.modes)
 
     def why_unreadable(self, header: Header) -> str | None:
         """Why a header is not that of a packet that this release can read, or None if it is."""
@@ -72,7 +71,8 @@ def _read_packet(
             data, crc_ok = payload.packet()
 
     error_power = 10 ** (-estimates.esn0_db / 10)
-    if not _has_faded(estimates.noise_var):
+    # An amplifier distorts OFDM's pilots as it does its data.
+    if not _has_faded(estimates.noise_var) and not estimates.channel.size:
         error_power = payload.error_power(estimates.symbols, error_power, crc_ok=crc_ok)
     burst = Burst(
         position=round(estimates.position),
@@ -81,6 +81,7 @@ def _read_packet(
         sequence=header.sequence,
         data=data,
         symbols=estimates.symbols,
+        channel=estimates.channel,
         preset=preset_name_of(decoder.code),
     )
     if crc_ok:

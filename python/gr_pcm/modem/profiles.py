@@ -1,6 +1,6 @@
 """The kinds of burst that the modem can send. Each joins a waveform to a header and a code."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .._support import arguments
@@ -8,12 +8,16 @@ from ..codec.code import Code, checked_code
 from ..codec.stored import preset
 from ..packet.header import (
     SHORT_HEADER,
+    SSB_HEADER,
     STANDARD_HEADER,
-    STANDARD_LINK_HEADER,
+    STANDARD_HEADER_2,
     WEAK_HEADER,
     HeaderFormat,
 )
+from ..packet.modes import Modes
 from ..waveforms.interface import Waveform
+from ..waveforms.ofdm.formats import FM, SSB, STOCK, format_from_settings
+from ..waveforms.ofdm.grid import OfdmFormat
 from ..waveforms.single_carrier.layout import SHORT, STANDARD, WEAK, BurstFormat
 from ..waveforms.single_carrier.waveform import SingleCarrier
 
@@ -38,10 +42,26 @@ class LinkSettings(NamedTuple):
     Attributes:
         header_format: Their header, which is of version 2 and has the profile's header code.
         burst_symbols: The default for the longest transmission.
+        give_up_symbols: The default for how long a station tries with no progress.
     """
 
     header_format: HeaderFormat
     burst_symbols: int
+    give_up_symbols: int = 4_000_000
+
+
+class Sound(NamedTuple):
+    """How a profile's waveform becomes real audio.
+
+    Attributes:
+        waveform_rate: The complex samples a second at which the waveform runs.
+        centre_hz: The middle of its band.
+        modes: The codes among which a bit rate chooses.
+    """
+
+    waveform_rate: int
+    centre_hz: int
+    modes: Modes
 
 
 @dataclass(frozen=True)
@@ -56,22 +76,43 @@ class Profile:
         burst_format: Its preamble, pilots and tail.
         needs: What `gr-pcm profiles` says of it.
         link: How a station uses it.
+        sound: How it becomes audio, or None if its samples are complex.
     """
 
     name: str
     purpose: str
     preset: str
     header_format: HeaderFormat
-    burst_format: BurstFormat
+    burst_format: BurstFormat | OfdmFormat
     needs: Needs
     link: LinkSettings
+    sound: Sound | None = None
+
+    @property
+    def is_audio(self) -> bool:
+        """Whether its samples are real sound."""
+        return self.sound is not None
+
+    @property
+    def is_ofdm(self) -> bool:
+        """Whether its waveform is OFDM, whose rate does not depend on `samples_per_symbol`."""
+        return isinstance(self.burst_format, OfdmFormat)
+
+    @property
+    def modes(self) -> Modes | None:
+        """The codes among which a bit rate chooses, if it has any."""
+        return None if self.sound is None else self.sound.modes
 
     def code_or_own(self, code: Code | None) -> Code:
         """The code that a user has given, or for None the profile's own."""
         return preset(self.preset) if code is None else checked_code(code)
 
     def waveform(self, samples_per_symbol: int) -> Waveform:
-        """Make the profile's waveform."""
+        """Make the profile's waveform. For OFDM, the number is of samples a point of its FFT."""
+        if isinstance(self.burst_format, OfdmFormat):
+            from ..waveforms.ofdm.waveform import Ofdm  # SciPy takes long to import.
+
+            return Ofdm(self.burst_format, samples_per_symbol)
         return SingleCarrier(samples_per_symbol, self.burst_format)
 
 
@@ -83,7 +124,7 @@ _PROFILES = (
         header_format=STANDARD_HEADER,
         burst_format=STANDARD,
         needs=Needs(packet_bytes=1000, esn0_db=7.1, floor_esn0_db=-1.4),
-        link=LinkSettings(STANDARD_LINK_HEADER, burst_symbols=32_768),
+        link=LinkSettings(STANDARD_HEADER_2, burst_symbols=32_768),
     ),
     Profile(
         name="short",
@@ -103,10 +144,45 @@ _PROFILES = (
         needs=Needs(packet_bytes=100, esn0_db=-9.3, floor_esn0_db=-11.5),
         link=LinkSettings(WEAK_HEADER, burst_symbols=131_072),
     ),
+    Profile(
+        name="ofdm",
+        purpose="wide channels with echoes that move",
+        preset="k512-n512-fading",
+        header_format=STANDARD_HEADER_2,
+        burst_format=STOCK,
+        needs=Needs(packet_bytes=1000, esn0_db=7.5, floor_esn0_db=0.0),
+        link=LinkSettings(STANDARD_HEADER_2, burst_symbols=32_768),
+    ),
+    Profile(
+        name="ssb",
+        purpose="sound, through HF voice radios",
+        preset="k1024-n2048-fading",
+        header_format=SSB_HEADER,
+        burst_format=SSB,
+        needs=Needs(packet_bytes=500, esn0_db=3.0, floor_esn0_db=-6.0),
+        link=LinkSettings(SSB_HEADER, burst_symbols=32_768, give_up_symbols=700_000),
+        sound=Sound(waveform_rate=3200, centre_hz=1500, modes=Modes("ssb_modes.json")),
+    ),
+    Profile(
+        name="fm",
+        purpose="sound, through FM voice radios and cables",
+        preset="k512-n512",
+        header_format=STANDARD_HEADER_2,
+        burst_format=FM,
+        needs=Needs(packet_bytes=500, esn0_db=6.6, floor_esn0_db=-2.0),
+        link=LinkSettings(STANDARD_HEADER_2, burst_symbols=16_384, give_up_symbols=700_000),
+        sound=Sound(waveform_rate=3200, centre_hz=1650, modes=Modes("fm_modes.json")),
+    ),
 )
 PROFILES = {profile.name: profile for profile in _PROFILES}
 
 
 def profile_named(name: str) -> Profile:
-    """The profile that a user names, or a ValueError that lists those there are."""
+    """The profile that a user names, or a ValueError that lists those there are.
+
+    "ofdm" may have settings, as in "ofdm:size=256,prefix=32".
+    """
+    if isinstance(name, str) and name.strip().lower().startswith("ofdm:"):
+        settings = name.partition(":")[2]
+        return replace(PROFILES["ofdm"], name=name, burst_format=format_from_settings(settings))
     return PROFILES[arguments.choice("profile", name, PROFILES)]

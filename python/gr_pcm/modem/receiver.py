@@ -1,6 +1,7 @@
 """A stream of samples to packets."""
 
 import functools
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +11,6 @@ from .._support.integers import chunk_slices
 from ..codec.code import Code
 from ..codec.decoder import Decoder
 from ..codec.stored import preset, preset_name_of
-from ..dsp.arrays import Samples
 from ..dsp.resampling import Downconverter, Resampler
 from .burst import Burst
 from .burst_reader import BurstReader
@@ -33,9 +33,12 @@ class Receiver:
         code: The code of the payloads, or None for the profile's own. A receiver whose code is a
             preset reads every other preset too.
         samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
+            The OFDM profiles ignore it.
         profile: The transmitter's kind of burst, which `gr-pcm profiles` lists.
         frequency_offset: Where the signal lies beside the radio's centre, in cycles a sample. If
             the radio inverts its spectrum, the signal is found on the other side too.
+        sample_rate: For the audio profiles, the samples a second, from the default of 8,000 up to
+            192,000. Their receiver follows any bit rate.
         list_size: The decoder's list size, from 1 to 1,024.
         threads: How many cores share the codewords of a burst.
 
@@ -65,15 +68,16 @@ class Receiver:
         *,
         profile: str = "standard",
         frequency_offset: float = 0.0,
+        sample_rate: float | None = None,
         list_size: int = 32,
         threads: int = 1,
     ) -> None:
         self._profile = profile_named(profile)
         self.code = self._profile.code_or_own(code)
-        self._packet_reader = PacketReader(
-            self.code, self._profile.header_format, list_size, threads
+        self._packet_reader = PacketReader(self.code, self._profile, list_size, threads)
+        self._sampling = Sampling(
+            self._profile, samples_per_symbol, frequency_offset, sample_rate=sample_rate
         )
-        self._sampling = Sampling(self._profile, samples_per_symbol, frequency_offset)
         self._reader = self._new_reader()
 
     @property
@@ -90,15 +94,16 @@ class Receiver:
         """Take the next samples of the stream.
 
         Args:
-            samples: A flat array of complex samples, of any length. NaN and infinity count as 0.
+            samples: A flat array of complex samples, or for an audio profile real ones. It may
+                have any length. NaN and infinity count as 0.
 
         Returns:
             The bursts that end in these samples, good or not.
 
         Raises:
-            ValueError: If the samples are not complex, or not a flat array.
+            ValueError: If the samples are of the wrong kind, or not a flat array.
         """
-        stream = checked_samples(samples)
+        stream = checked_samples(samples, is_real=self._sampling.is_real)
         bursts = []
         for chunk in chunk_slices(len(stream), CHUNK_SAMPLES):
             bursts += self._reader.feed(stream[chunk])
@@ -118,11 +123,11 @@ class Receiver:
         return BurstReader(self._sampling, self._packet_reader)
 
 
-def checked_samples(samples: ArrayLike) -> NDArray[np.complexfloating]:
-    """A user's samples as a flat complex array, or a ValueError."""
-    # NumPy makes an empty list an array of floats.
-    kinds = "c" if np.size(samples) else "cf"
-    stream = arguments.array("samples", samples, kinds, "complex numbers")
+def checked_samples(samples: ArrayLike, *, is_real: bool) -> NDArray[Any]:
+    """A user's samples as a flat array, or a ValueError."""
+    kinds, expected = ("if", "real numbers, as sound is") if is_real else ("c", "complex numbers")
+    # An empty array may be of any kind, and NumPy makes an empty list one of floats.
+    stream = arguments.array("samples", samples, kinds if np.size(samples) else "cfi", expected)
     if stream.ndim != 1:
         raise ValueError(f"samples must be a flat array, not one of shape {stream.shape}")
     return stream
@@ -146,8 +151,9 @@ def warm_up(code: Code, list_size: int, profile: str) -> None:
             decoder.decode(silence, noise_var)
 
 
-def _disturbed(burst: Samples) -> Samples:
+def _disturbed(burst: NDArray[Any]) -> NDArray[Any]:
     """A burst with a fade, a drift and a tone, which call for the receiver's costlier methods."""
     time = np.linspace(0, 1, len(burst))
     tone = 0.2 * np.exp(0.3j * np.arange(len(burst)))
-    return np.asarray(burst * (1 - 0.5 * time) * np.exp(12j * time**2) + tone, np.complex64)
+    disturbed = np.asarray(burst * (1 - 0.5 * time) * np.exp(12j * time**2) + tone, np.complex64)
+    return disturbed if np.iscomplexobj(burst) else disturbed.real

@@ -1,26 +1,32 @@
 """Packets to bursts of samples."""
 
+from bisect import bisect_right
 from typing import Any
+
+from numpy.typing import NDArray
 
 from .._support import arguments
 from ..codec.code import Code
-from ..dsp.arrays import Samples
-from ..packet.framing import MAX_PACKET_BYTES
+from ..packet.framing import MAX_PACKET_BYTES, packet_bytes
 from ..packet.header import SEQUENCE_MODULUS
+from ..packet.modes import Mode
 from ..packet.payload import MAX_PAYLOAD_SYMBOLS, checked_packet, encode_payload, payload_symbols
 from .back_end import checked_back_end, symbol_peak_of
 from .profiles import profile_named
 
 # A burst is made in one piece, and this many samples take 1 GiB.
 MAX_BURST_SAMPLES = 1 << 27
+MIN_BIT_RATE = 50
+MAX_BIT_RATE = 12_000
 
 
 class Transmitter:
-    """Turns packets of bytes into bursts of complex samples for a radio.
+    """Turns packets of bytes into bursts of samples: complex ones for a radio, or sound.
 
     Args:
         code: The code of the payloads, or None for the profile's own.
         samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
+            The OFDM profiles ignore it.
         profile: The kind of burst, which `gr-pcm profiles` lists. The receiver needs the same.
         frequency_offset: Where the signal lies beside the radio's centre, in cycles a sample. It
             is 1.35 symbol rates wide, and must fit within 0.5 cycles a sample of the centre.
@@ -31,6 +37,12 @@ class Transmitter:
             would pass `peak` is limited by clipping and filtering.
         papr_db: Limit the peak-to-average power ratio (PAPR) to this, from 2 to 30 dB, by clipping
             and filtering. Without `mean_power_db`, the mean power is this far below that of `peak`.
+            For sound, both are those of the envelope, whose mean power is twice the samples'.
+        bit_rate: For the audio profiles, and in place of a code, the bits a second from 50 to
+            12,000, counting the whole burst. Each packet gets the sturdiest mode that is that
+            fast, or else the fastest.
+        sample_rate: For the audio profiles, the samples a second, from the default of 8,000 up to
+            192,000.
 
     Attributes:
         sequence: The sequence number of the next burst. It wraps around at 65,536.
@@ -64,6 +76,8 @@ class Transmitter:
         peak: float = 0.7,
         mean_power_db: float | None = None,
         papr_db: float | None = None,
+        bit_rate: float | None = None,
+        sample_rate: float | None = None,
     ) -> None:
         self._profile = profile_named(profile)
         self._back_end = checked_back_end(
@@ -73,8 +87,12 @@ class Transmitter:
             peak=peak,
             mean_power_db=mean_power_db,
             papr_db=papr_db,
+            sample_rate=sample_rate,
         )
+        if code is not None and bit_rate is not None:
+            raise ValueError("give a code or a bit_rate, and not both")
         self.code = self._profile.code_or_own(code)
+        self.bit_rate = bit_rate
         self.sequence = 0
 
     @property
@@ -84,15 +102,32 @@ class Transmitter:
 
     @property
     def code(self) -> Code:
-        """The code of the next burst. It may be set, and a receiver follows among the presets."""
+        """The code of the next burst. It may be set, and a receiver follows among the presets.
+
+        It does not count while there is a `bit_rate`, and setting it ends that.
+        """
         return self._code
 
     @code.setter
     def code(self, code: Code | None) -> None:
         code = self._profile.code_or_own(code)
         self._code = code
+        self._bit_rate: float | None = None
         self._blank_header = self._profile.header_format.header_for(code)
         self._scale = self._back_end.scale_for(symbol_peak_of(code))
+
+    @property
+    def bit_rate(self) -> float | None:
+        """The bits a second that choose each packet's mode, or None. It may be set."""
+        return self._bit_rate
+
+    @bit_rate.setter
+    def bit_rate(self, bit_rate: float | None) -> None:
+        if bit_rate is not None:
+            if not self._profile.is_audio:
+                raise ValueError(f"bit_rate is for the audio profiles, and not for {self.profile}")
+            bit_rate = arguments.real("bit_rate", bit_rate, MIN_BIT_RATE, MAX_BIT_RATE)
+        self._bit_rate = bit_rate
 
     def noise_var(self, esn0_db: float) -> float:
         """Find how much noise gives this transmitter's bursts a certain Es/N0.
@@ -101,27 +136,32 @@ class Transmitter:
             esn0_db: The Es/N0 in dB, for a complex symbol, from -200 to 200.
 
         Returns:
-            The mean squared magnitude of the complex noise to add to each sample.
+            The mean squared magnitude of the noise to add to each sample: complex noise, or real
+            noise for sound.
         """
         return self._back_end.noise_var(esn0_db, self._scale)
 
-    def burst(self, packet: Any) -> Samples:
+    def burst(self, packet: Any) -> NDArray[Any]:
         """Make the burst for one packet, and advance `sequence`.
 
         Args:
             packet: 1 to 65,535 bytes, as bytes or an array of uint8.
 
         Returns:
-            A flat array of complex64 samples. It ends in silence, to flush a radio's filters.
+            A flat array of complex64 samples, or float32 ones for sound. It ends in silence, to
+            flush a radio's filters.
 
         Raises:
             ValueError: If a burst cannot carry the packet, or `sequence` is not from 0 to 65,535.
         """
         data = self.checked(packet)
         sequence = arguments.integer("sequence", self.sequence, 0, SEQUENCE_MODULUS - 1)
-        header = self._blank_header._replace(length=len(data), sequence=sequence)
+        code, header = self.code, self._blank_header
+        if mode := self._mode_for(len(data)):
+            code, header = mode.code, mode.header(self._profile.header_format)
+        header = header._replace(length=len(data), sequence=sequence)
         self.sequence = (sequence + 1) % SEQUENCE_MODULUS
-        payload = encode_payload(self.code, header, data)
+        payload = encode_payload(code, header, data)
         return self._back_end.modulate(header.symbols(), payload, self._scale)
 
     def burst_length(self, packet_bytes: int) -> int:
@@ -135,7 +175,7 @@ class Transmitter:
             The number of samples, with the silence at the end.
         """
         length = arguments.integer("packet_bytes", packet_bytes, 1, MAX_PACKET_BYTES)
-        symbols = min(payload_symbols(self.code, length), MAX_PAYLOAD_SYMBOLS)
+        symbols = min(self._payload_symbols(length), MAX_PAYLOAD_SYMBOLS)
         return min(self._back_end.burst_length(symbols), MAX_BURST_SAMPLES)
 
     @property
@@ -156,11 +196,26 @@ class Transmitter:
             ValueError: If it is not 1 to 65,535 bytes, or would take more than 4,194,304 symbols
                 with this code, or more than 134,217,728 samples.
         """
-        data = checked_packet(self.code, packet)
-        length = self._back_end.burst_length(payload_symbols(self.code, len(data)))
+        data = checked_packet(self.code, packet) if self.bit_rate is None else packet_bytes(packet)
+        length = self._back_end.burst_length(self._payload_symbols(len(data)))
         if length > MAX_BURST_SAMPLES:
             raise ValueError(
                 f"a packet of {len(data):,} bytes takes {length:,} samples at this rate, and a "
                 f"burst may have {MAX_BURST_SAMPLES:,}: send shorter ones"
             )
         return data
+
+    def _payload_symbols(self, length: int) -> int:
+        mode = self._mode_for(length)
+        return payload_symbols(self.code, length) if mode is None else mode.symbol_count
+
+    def _mode_for(self, length: int) -> Mode | None:
+        """The mode for a packet of this many bytes, if there is a bit rate."""
+        modes = self._profile.modes
+        sample_rate = self._back_end.sampling.sample_rate
+        if self.bit_rate is None or modes is None or sample_rate is None:
+            return None
+        max_samples = min(8 * length / self.bit_rate * sample_rate, MAX_BURST_SAMPLES)
+        counts = range(MAX_PAYLOAD_SYMBOLS + 1)
+        max_symbols = bisect_right(counts, max_samples, key=self._back_end.burst_length) - 1
+        return modes.sturdiest(length, max_symbols)

@@ -1,20 +1,31 @@
 """Finding the decoder that a header asks for."""
 
+from functools import lru_cache, partial
+from weakref import WeakKeyDictionary
+
 from ..codec.code import Code
 from ..codec.decoder import Decoder
 from ..codec.stored import PRESETS, preset, preset_name_of
 from .header import Header, HeaderFormat
+from .modes import Modes
+
+_CACHED_MODES = 8
 
 
 class DecoderCache:
     """A receiver's decoders, by the numbers and fingerprints with which headers name their codes.
 
     It starts with a decoder for `code`. If that code is a preset, it also makes one for any other
-    preset, when a header first names it.
+    preset, when a header first names it. With `modes`, it reads those too.
     """
 
     def __init__(
-        self, code: Code, header_format: HeaderFormat, list_size: int, threads: int
+        self,
+        code: Code,
+        header_format: HeaderFormat,
+        list_size: int,
+        threads: int,
+        modes: Modes | None = None,
     ) -> None:
         self._own_decoder = Decoder(code, list_size, threads=threads)
         self._list_size = list_size
@@ -23,10 +34,17 @@ class DecoderCache:
         self._fingerprint = own_header.fingerprint
         self._follows_presets = preset_name_of(code) is not None
         self._decoders = {(own_header.preset, self._fingerprint): self._own_decoder}
-        self._full_list_decoders: dict[Decoder, Decoder] = {}
+        self._full_list_decoders: WeakKeyDictionary[Decoder, Decoder] = WeakKeyDictionary()
+        self._modes = modes
+        make_decoder = partial(Decoder, list_size=list_size, threads=threads)
+        self._mode_decoder = lru_cache(_CACHED_MODES)(make_decoder)
 
     def decoder_for(self, header: Header) -> Decoder | None:
         """The decoder for this header's payload, or None if the receiver lacks its code."""
+        if self._modes is not None and header.link:
+            code = self._modes.code_of(header)
+            is_known = code is not None and header.format.fingerprint(code) == header.fingerprint
+            return self._mode_decoder(code) if is_known else None
         key = header.preset, header.fingerprint
         if key in self._decoders:
             return self._decoders[key]

@@ -142,8 +142,9 @@ _PER_ATTEMPT_FIELDS = ("kind", "sequence", "link")
 # Each path of the list is a chance for a wrong header to pass, so the shorter CRC gets fewer.
 SHORT_HEADER = HeaderFormat(2, _VERSION_2_FIELDS, _PER_ATTEMPT_FIELDS, "short_header.json", 8)
 WEAK_HEADER = HeaderFormat(2, _VERSION_2_FIELDS, _PER_ATTEMPT_FIELDS, "weak_header.json", 32)
-# A station on the standard profile keeps its header's code, which has room for one more byte.
-STANDARD_LINK_HEADER = HeaderFormat(
+SSB_HEADER = HeaderFormat(2, _VERSION_2_FIELDS, _PER_ATTEMPT_FIELDS, "ssb_header.json", 16)
+# This has the standard header's code, in which there is room for one more byte.
+STANDARD_HEADER_2 = HeaderFormat(
     2, _VERSION_2_FIELDS | {"fingerprint": 16}, _PER_ATTEMPT_FIELDS, "standard_header.json", 32
 )
 
@@ -158,7 +159,8 @@ class Header(NamedTuple):
         sequence: The transmitter's count of its bursts.
         fingerprint: The first bytes of the fingerprint of the payload's code.
         kind: From version 2 on, what the burst is for. It is 0 for a packet that stands alone.
-        link: From version 2 on, a field for the other kinds of burst.
+        link: From version 2 on, a field for the other kinds of burst. In a packet of an audio
+            profile it is 0, or the number of codewords of a mode.
         format: How the header is sent.
     """
 

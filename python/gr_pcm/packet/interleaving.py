@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support.hashed import hashed_bytes
 from .._support.integers import ceil_div
 from ..codec.code import Code
 from ..modulation.iq import pack_iq, unpack_iq
@@ -49,16 +48,6 @@ def deinterleave_noise_var(code: Code, noise_var: NoiseVar, codeword_count: int)
         return noise_var
     rows = _row_per_codeword(noise_var, codeword_count)
     return rows if code.is_complex else rows.repeat(2, axis=1)[:, : code.n]
-
-
-def shuffle(count: int) -> NDArray[np.intp]:
-    """A fixed pseudo-random permutation.
-
-    A regular one would not do. Taken in turn, 16 codewords on 48 carriers would each see only three
-    carriers. A constant step makes fades periodic within a codeword, which also loses more packets.
-    """
-    keys = hashed_bytes("packet interleaver", 4 * count).view(">u4").astype(np.uint32)
-    return np.argsort(keys, kind="stable")
 
 
 def _row_per_codeword(sequence: NDArray[Any], codeword_count: int) -> NDArray[Any]:

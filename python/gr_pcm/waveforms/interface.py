@@ -21,8 +21,8 @@ class Detection(NamedTuple):
     Attributes:
         start: The number in the stream of the first sample that demodulation needs.
         instant: When the burst's first symbol arrives, in samples after `start`.
-        frequency: The carrier frequency offset (CFO), in cycles a symbol. If the spectrum is
-            inverted, it is that of the samples' complex conjugate.
+        frequency: The carrier frequency offset (CFO), in the waveform's own unit. If the spectrum
+            is inverted, it is that of the samples' complex conjugate.
         is_inverted: Whether the spectrum is inverted, as it is when I and Q are swapped.
         is_certain: Whether only a burst can have caused it. If noise or another signal may have,
             it counts only with a good header.
@@ -47,6 +47,7 @@ class SymbolEstimates(NamedTuple):
         position: Where in the stream the burst begins, in samples.
         frequency_offset: The CFO in cycles a sample.
         is_still: Whether the channel has shown that it would suit `Waveform.with_few_pilots`.
+        channel: For OFDM, the gain of each carrier in each symbol of the burst.
     """
 
     symbols: Symbols
@@ -55,6 +56,7 @@ class SymbolEstimates(NamedTuple):
     position: float
     frequency_offset: float
     is_still: bool = False
+    channel: Symbols = np.empty((0, 0), np.complex64)
 
 
 class Detector(Protocol):

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._support.hashed import shuffle
 from ...modulation.iq import pack_iq, unpack_iq
-from ..interleaving import Symbols, shuffle
+from ..interleaving import Symbols
 from .layout import Layout
 from .pilots import pilots_of
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codec.decoder import Decoder, DecodeResult
-from ...harq.freezing import Depths
 from ...harq.prediction import depth_predictor
 from ...harq.quality import SnrDistribution
+from ...packet.freezing import Depths
 from ..trial import Frames
 
 # The counts of a `ThroughputPoint`, by their names.

@@ -1,0 +1,33 @@
+"""The channel along delay: how strong each path is, and where the paths lie as a whole."""
+
+import functools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...dsp.arrays import Symbols
+from .grid import OfdmFormat
+
+# A gain is modelled by paths at this many delays in each sample.
+TAPS_PER_SAMPLE = 2
+# The paths may lie this many samples outside the prefix.
+_SPARE_SAMPLES = 1.5
+# Of two windows that hold all paths, the one that has them nearer to its middle counts for more.
+_EDGE_DISCOUNT = 0.05
+
+
+@functools.lru_cache(4)
+def tap_responses(grid: OfdmFormat) -> Symbols:
+    """Shape (taps, columns): the gain at each carrier of a path at each delay around the middle."""
+    reach = round(TAPS_PER_SAMPLE * (grid.prefix / 2 + _SPARE_SAMPLES))
+    delays = np.arange(-reach, reach + 1) / TAPS_PER_SAMPLE
+    return np.exp(-2j * np.pi / grid.size * np.outer(delays, grid.carriers)).astype(np.complex64)
+
+
+def middle_of_paths(powers: NDArray[np.floating], width: int) -> int:
+    """The middle of the window of `width` steps that best holds some powers, as an index of them.
+
+    The powers must have had their noise taken off.
+    """
+    places = np.linspace(-1, 1, width // 2 * 2 + 1)
+    return int(np.convolve(powers, 1 - _EDGE_DISCOUNT * places**2, "same").argmax())

@@ -1,0 +1,212 @@
+"""From one OFDM burst's samples to its symbols, each with its noise variance.
+
+A burst is first taken to have met a still channel, which is quick and then also the most exact.
+One that fails, or whose errors show movement, gets the Wiener filter for a moving channel too, and
+keeps whichever of the two explains it better.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support.jit import kernel
+from ...dsp.arrays import Positions, Samples, Symbols
+from ..interface import Detection, SymbolEstimates
+from .fit import CarrierWeights, ChannelFit
+from .grid import KnownCells, Layout, OfdmFormat
+from .moving import fit_moving
+from .noise import Noise, measure_noise
+from .still import fit_still
+from .synchroniser import Synchroniser
+
+# A probe for a payload spans this many pilots or more. Its pilots show that it is there if their
+# mean phase step is this many times as long as chance would make it.
+MIN_PROBE_PILOTS = 512
+_PROBE_DEVIATIONS = 2.5
+# No channel is taken to hold still for more rows than this.
+_MAX_STILL_ROWS = 1024
+# Errors that persist so much show a channel that moves, if they are more than the clipping's.
+_MIN_PERSISTENCE = 0.05
+_MIN_NOTABLE_NOISE = 3e-4
+# A row has met a crash of noise if its power is this many times what its gains and noise explain.
+_CRASH_FACTOR = 2.5
+# A fade is taken to be no deeper than this share of the mean power.
+_DEEPEST_FADE = 1e-6
+_MAX_ESN0 = 1e6
+
+
+class _Estimate(NamedTuple):
+    """A fit, and the noise that it leaves."""
+
+    fit: ChannelFit
+    noise: Noise
+
+    @property
+    def error_variances(self) -> NDArray[np.float64]:
+        """For each carrier, the variance of the noise and of the gain's error together."""
+        return self.noise.variances + self.fit.error_share * self.noise.typical
+
+
+class OfdmDemodulator:
+    """Recovers the symbols of one burst, and refines its clock from call to call."""
+
+    def __init__(self, grid: OfdmFormat, samples: Samples, detection: Detection) -> None:
+        self._grid = grid
+        self._frequency = detection.frequency
+        self._make_synchroniser = partial(Synchroniser, grid, samples, detection)
+        self._synchroniser = self._make_synchroniser(is_thorough=False)
+        self._is_thorough = False
+
+    def header_estimates(self) -> Iterator[SymbolEstimates]:
+        """Estimate the header's symbols for a still channel, and then for a moving one."""
+        layout = self._grid.layout(0)
+        known = KnownCells.of_grid(layout.training)
+        cells = self._synchroniser.cells(len(layout.training))
+        yield self._equalised(cells, self._still(cells, known), layout, first=0)
+
+        self.try_harder()
+        cells = self._synchroniser.cells(len(layout.training))
+        still = self._still(cells, known)
+        yield self._equalised(cells, self._moving(cells, known, still.noise), layout, first=0)
+
+    def lasts_for(self, header: Symbols, symbol_count: int) -> bool:
+        """Whether the pilots are there in the last three quarters of this much of the payload."""
+        grid = self._grid
+        training = grid.layout(symbol_count).training.copy()
+        training[grid.header_rows :] *= ~grid.is_data(grid.header_rows, len(training))
+        self._synchroniser.synchronise(KnownCells.of_grid(training))
+        products = self._synchroniser.cells(len(training)) * training.conj()
+        products = products[(len(training) + 3 * grid.header_rows) // 4 :]
+        steps = products[grid.pilot_spacing :] * products[: -grid.pilot_spacing].conj()
+        # Phases alone let no strong interferer outweigh the rest.
+        phasors = np.exp(1j * np.angle(steps[steps != 0]))
+        return bool(abs(phasors.sum()) > _PROBE_DEVIATIONS * math.sqrt(len(phasors)))
+
+    def payload_estimates(
+        self, header: Symbols, symbol_count: int, known_payload: Symbols | None
+    ) -> SymbolEstimates:
+        """Estimate the payload's symbols, with the header and any decoded ones as pilots."""
+        layout = self._grid.layout(symbol_count)
+        known_data = header if known_payload is None else np.concatenate([header, known_payload])
+        known = KnownCells.of_grid(layout.insert_data(known_data))
+        rows = len(layout.training)
+        if rows > _MAX_STILL_ROWS:
+            self.try_harder()
+        self._synchroniser.synchronise(known)
+        cells = self._synchroniser.cells(rows)
+
+        best = self._still(cells[:_MAX_STILL_ROWS], known.between(0, _MAX_STILL_ROWS))
+        if self._is_thorough:
+            moving = self._moving(cells, known, best.noise)
+            is_better = np.log(moving.error_variances / best.error_variances).mean() < 0
+            best = moving if is_better or rows > _MAX_STILL_ROWS else best
+        estimates = self._equalised(cells, best, layout, first=len(header))
+        is_suspect = best.noise.persistence > _MIN_PERSISTENCE or not best.noise.is_white
+        if (
+            is_suspect
+            and 10 ** (-estimates.esn0_db / 10) > _MIN_NOTABLE_NOISE
+            and self.try_harder()
+        ):
+            return self.payload_estimates(header, symbol_count, known_payload)
+        return estimates
+
+    def try_harder(self) -> bool:
+        """Go on to remove tones and impulses, and to follow a channel that moves."""
+        if self._is_thorough:
+            return False
+        self._is_thorough = True
+        self._synchroniser = self._make_synchroniser(is_thorough=True)
+        return True
+
+    def _still(self, cells: Symbols, known: KnownCells) -> _Estimate:
+        """Fit a still channel, and again with weights if some carriers have more noise."""
+        weights: CarrierWeights = np.ones(cells.shape[1])
+        for _ in range(3):
+            fit = fit_still(self._grid, cells, known, weights)
+            noise = measure_noise(cells, known, fit)
+            if noise.is_white or not self._is_thorough:
+                break
+            weights = noise.weights
+        return _Estimate(fit, noise)
+
+    def _moving(self, cells: Symbols, known: KnownCells, still_noise: Noise) -> _Estimate:
+        """Fit a moving channel, and again with weights if some carriers have more noise."""
+        weights: CarrierWeights = np.ones(cells.shape[1])
+        for _ in range(3):
+            max_noise = float((still_noise.variances * weights).mean())
+            fit = fit_moving(self._grid, cells, known, weights, max_noise)
+            noise = measure_noise(cells, known, fit)
+            if noise.is_white:
+                break
+            weights = noise.weights
+        return _Estimate(fit, noise)
+
+    def _equalised(
+        self, cells: Symbols, estimate: _Estimate, layout: Layout, first: int
+    ) -> SymbolEstimates:
+        """The data symbols from number `first` on."""
+        gains = estimate.fit.gains
+        variances = estimate.error_variances
+        crashes = np.empty(len(cells))
+        power = _measure_crashes(cells, gains, variances, crashes) + 1e-30
+        places = layout.data_places[first:]
+        symbols = np.empty(len(places), np.complex64)
+        noise_vars = np.empty(len(places), np.float32)
+        _divide(cells, gains, places, variances, crashes, power, symbols, noise_vars)
+        symbols *= layout.scrambling[first:].conj()
+        esn0 = power / estimate.noise.typical
+        return SymbolEstimates(
+            symbols=symbols,
+            noise_var=noise_vars,
+            esn0_db=10 * math.log10(min(max(esn0, 1 / _MAX_ESN0), _MAX_ESN0)),
+            position=self._synchroniser.position,
+            frequency_offset=self._frequency + estimate.fit.frequency / self._grid.row_samples,
+            channel=gains,
+        )
+
+
+@kernel
+def _measure_crashes(
+    cells: Symbols, gains: Symbols, variances: NDArray[np.float64], crashes: NDArray[np.float64]
+) -> float:
+    """Write the noise that each row has beyond its carriers' own, and return the gains' power."""
+    columns = cells.shape[1]
+    noise = 0.0
+    for column in range(columns):
+        noise += variances[column]
+    total = 0.0
+    for row in range(len(cells)):
+        signal = 0.0
+        received = 0.0
+        for column in range(columns):
+            signal += gains[row, column].real ** 2 + gains[row, column].imag ** 2
+            received += cells[row, column].real ** 2 + cells[row, column].imag ** 2
+        total += signal
+        is_crash = received > _CRASH_FACTOR * (signal + noise)
+        crashes[row] = (received - signal - noise) / columns if is_crash else 0.0
+    return total / cells.size
+
+
+@kernel
+def _divide(
+    cells: Symbols,
+    gains: Symbols,
+    places: Positions,
+    variances: NDArray[np.float64],
+    crashes: NDArray[np.float64],
+    mean_power: float,
+    symbols: Symbols,
+    noise_vars: NDArray[np.float32],
+) -> None:
+    """Write the cells at some places over their gains, and the noise variances that this leaves."""
+    columns = np.uint32(cells.shape[1])
+    for i in range(len(places)):
+        row, column = divmod(np.uint32(places[i]), columns)
+        gain = np.complex128(gains[row, column])
+        factor = 1 / (gain.real**2 + gain.imag**2 + _DEEPEST_FADE * mean_power)
+        symbols[i] = cells[row, column] * gain.conjugate() * factor
+        noise_vars[i] = (variances[column] + crashes[row]) * factor

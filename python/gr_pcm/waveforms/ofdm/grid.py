@@ -1,0 +1,198 @@
+"""Where an OFDM burst has its preamble, pilots, header and payload."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support.hashed import hashed_bytes, shuffle
+from ...dsp.arrays import Positions, Symbols
+
+_PILOT = np.complex64((1 + 1j) / 2**0.5)
+_POWERS_OF_J = np.array([1, 1j, -1, -1j], np.complex64)
+# The Doppler shifts that are looked for stay below this many cycles an OFDM symbol.
+_MAX_DOPPLER = 0.08
+
+
+class KnownCells(NamedTuple):
+    """The cells of a burst whose symbols the receiver knows, in the order of the grid.
+
+    Attributes:
+        shape: The grid's rows and columns.
+        rows: Each cell's OFDM symbol.
+        columns: Its carrier, counted from the lowest.
+        sent: What was sent there.
+    """
+
+    shape: tuple[int, ...]
+    rows: Positions
+    columns: Positions
+    sent: Symbols
+
+    @classmethod
+    def of_grid(cls, grid: Symbols) -> "KnownCells":
+        """Take them from a grid that has 0 for each unknown cell."""
+        places = np.flatnonzero(grid != 0)
+        rows, columns = np.divmod(places, grid.shape[1])
+        return cls(grid.shape, rows, columns, grid.take(places))
+
+    def pick(self, grid: NDArray[np.inexact]) -> Symbols:
+        """These cells of another grid of the same shape."""
+        return np.asarray(grid.take(self.rows * self.shape[1] + self.columns))
+
+    def between(self, first_row: int, end_row: int) -> "KnownCells":
+        """Those of some rows, as a grid of their own."""
+        own = slice(*self.rows.searchsorted([first_row, end_row]))
+        shape = (min(end_row, self.shape[0]) - first_row, self.shape[1])
+        return KnownCells(shape, self.rows[own] - first_row, self.columns[own], self.sent[own])
+
+
+class Layout(NamedTuple):
+    """The plan of a burst of one length. Its data symbols are the header's and then the payload's.
+
+    Attributes:
+        training: The grid with only its preamble and pilots, and 0 for each other cell.
+        data_places: Where in the flattened grid each data symbol goes.
+        scrambling: The power of j that multiplies each data symbol.
+    """
+
+    training: Symbols
+    data_places: Positions
+    scrambling: Symbols
+
+    def insert_data(self, data: Symbols) -> Symbols:
+        """The grid with these first data symbols scrambled in place, and 0 for the rest."""
+        grid = self.training.copy()
+        grid.put(self.data_places[: len(data)], data * self.scrambling[: len(data)])
+        return grid
+
+
+@dataclass(frozen=True)
+class OfdmFormat:
+    """What all OFDM bursts of one kind share.
+
+    Attributes:
+        size: The points of the FFT.
+        prefix: The samples of the cyclic prefix.
+        ramp: Each symbol fades in over the first so many samples of its prefix, while the one
+            before it fades out.
+        edge_carrier: The carriers are numbered from minus this to plus this.
+        has_centre_carrier: Whether carrier 0 is used. A radio's DC would spoil it.
+        pilot_spacing: One cell in so many is a pilot, along both time and frequency.
+        preamble_rows: The known symbols that begin a burst.
+        repeats_preamble: Whether those are all equal. A cheap test then finds them, but only if
+            they are about as strong as the noise.
+        header_cells: The length of the header.
+        max_frequency: The largest carrier frequency offset (CFO), in cycles a sample.
+        max_clock_error: The largest relative error of the sample clock.
+    """
+
+    size: int
+    prefix: int
+    ramp: int
+    edge_carrier: int
+    has_centre_carrier: bool
+    pilot_spacing: int
+    preamble_rows: int
+    repeats_preamble: bool
+    header_cells: int
+    max_frequency: float
+    max_clock_error: float
+
+    @property
+    def row_samples(self) -> int:
+        """The length of one OFDM symbol with its prefix."""
+        return self.size + self.prefix
+
+    @property
+    def guard(self) -> int:
+        """Paths do not mix two symbols if their delays lie within this many samples."""
+        return self.prefix - self.ramp
+
+    @property
+    def carriers(self) -> NDArray[np.intp]:
+        """The number of each column's carrier."""
+        return np.arange(-self.edge_carrier, self.edge_carrier + 1)
+
+    @property
+    def used_carriers(self) -> int:
+        """How many carriers hold anything."""
+        return 2 * self.edge_carrier + self.has_centre_carrier
+
+    @functools.cached_property
+    def pilot_step(self) -> int:
+        """The pilots move by so many carriers in each row, which keeps their aliases far apart."""
+        steps = [s for s in range(1, self.pilot_spacing) if math.gcd(s, self.pilot_spacing) == 1]
+        return max(steps, key=self._nearest_alias)
+
+    @property
+    def max_doppler(self) -> float:
+        """The largest Doppler shift that the pilots can tell, in cycles an OFDM symbol."""
+        return min(self._nearest_alias(self.pilot_step) / 2.5, _MAX_DOPPLER)
+
+    @functools.cached_property
+    def header_rows(self) -> int:
+        """The rows up to the header's end. The payload begins in a row of its own."""
+        return self._row_after(self.preamble_rows, self.header_cells)
+
+    def rows(self, payload_cells: int) -> int:
+        """The rows of a burst with this long a payload."""
+        return self._row_after(self.header_rows, payload_cells)
+
+    def layout(self, payload_cells: int) -> Layout:
+        """The layout of a burst with this long a payload. With none, it ends after the header."""
+        return _layout(self, payload_cells)
+
+    def is_data(self, first_row: int, end_row: int) -> NDArray[np.bool_]:
+        """For some rows after the preamble, the cells that are neither pilots nor unused."""
+        shifts = self.pilot_step * np.arange(first_row, end_row)[:, None]
+        is_data = (self.carriers - shifts) % self.pilot_spacing != 0
+        is_data[:, self.edge_carrier] &= self.has_centre_carrier
+        return np.asarray(is_data)
+
+    def _row_after(self, first_row: int, cells: int) -> int:
+        """The row that follows so many data cells from `first_row` on."""
+        periods, rest = divmod(cells, self.used_carriers * (self.pilot_spacing - 1))
+        rows_for_rest = int(_cells_before(self, first_row).searchsorted(rest))
+        return first_row + periods * self.pilot_spacing + rows_for_rest
+
+    def _nearest_alias(self, step: int) -> float:
+        """The least Doppler shift at which pilots with this step mistake one path for another."""
+        spacing = self.pilot_spacing
+        delay_aliases = np.arange(1, (self.prefix + 2) * spacing // self.size + 1)
+        shifts = delay_aliases * step % spacing
+        return float(np.minimum(shifts, spacing - shifts).min(initial=spacing / 2) / spacing)
+
+
+@functools.lru_cache(16)
+def _cells_before(grid: OfdmFormat, first_row: int) -> NDArray[np.intp]:
+    """The data cells in the first 0, 1, 2, ... rows of one period of the pilots."""
+    counts = grid.is_data(first_row, first_row + grid.pilot_spacing).sum(axis=1)
+    return np.cumsum([0, *counts])
+
+
+@functools.lru_cache(8)
+def _layout(grid: OfdmFormat, payload_cells: int) -> Layout:
+    rows = grid.rows(payload_cells)
+    columns = len(grid.carriers)
+    turns = hashed_bytes("ofdm turns", rows * columns).reshape(rows, columns) % 4
+    training = _PILOT * _POWERS_OF_J[turns]
+    training[:, grid.edge_carrier] *= grid.has_centre_carrier
+    if grid.repeats_preamble:
+        training[1 : grid.preamble_rows] = training[0]
+
+    # Each part is shuffled over its own rows. The cells that it leaves over become pilots.
+    parts = [
+        (grid.preamble_rows, grid.header_rows, grid.header_cells),
+        (grid.header_rows, rows, payload_cells),
+    ]
+    part_places = []
+    for first_row, end_row, count in parts:
+        free = first_row * columns + np.flatnonzero(grid.is_data(first_row, end_row))
+        part_places.append(free[shuffle(len(free))[:count]])
+    places = np.concatenate(part_places)
+    training.put(places, 0)
+    return Layout(training, places, _POWERS_OF_J[turns.take(places)])
