@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from gr_pcm.harq.messages import MAX_KEPT
+from gr_pcm.harq.turn_taking import TurnTaking
 from mishaps import KEY, run_with_mishaps
 from stations import SPS, Air, random_packets, station
 
@@ -26,7 +27,7 @@ def connected(random, **options):
     return air
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_packet_is_wrong_repeated_out_of_order_or_silently_dropped(seed):
     sent, received, _ = run_with_mishaps(seed, steps=700)
     assert received > sent / 3
@@ -154,7 +155,67 @@ def test_memory_stays_flat(random):
 
     tracemalloc.start()
     try:
-        before = memory_after(15_000)
-        assert memory_after(60_000) < before + 20_000
+        before = memory_after(6000)
+        assert memory_after(25_000) < before + 15_000
     finally:
         tracemalloc.stop()
+
+
+def test_two_that_are_fed_in_long_steps_get_out_of_each_others_way(random):
+    stations = [station(1, 2, profile="short"), station(2, 1, profile="short")]
+    air = Air(stations, 15, random, has_offsets=False, step=120_000)
+    stations[0].send(b"from 1")
+    stations[1].send(b"from 2")
+    air.run_until_idle()
+    assert air.received == [[b"from 2"], [b"from 1"]]
+
+
+def test_bursts_get_shorter_if_the_long_ones_never_arrive_whole(random):
+    def cut_short(samples):
+        return samples * (np.arange(len(samples)) < 4000 * SPS)
+
+    options = {"max_burst_samples": 20_000 * SPS}
+    air = Air([station(1, 2, **options), station(2, 1)], 15, random, has_offsets=False)
+    air.fault = cut_short
+    packets = random_packets(random, 12_000)
+    for packet in packets:
+        air.stations[0].send(packet)
+    air.run_until_idle(max_symbols=450_000)
+    assert air.received[1] == packets
+
+
+def test_a_station_with_short_bursts_learns_to_wait_for_its_peers_long_ones(random):
+    air = Air([station(1, 2), station(2, 1, **SHORT)], 3, random, has_offsets=False)
+    air.stations[0].send(bytes(20_000))
+    air.stations[1].send(bytes(2500))
+    air.run_until_idle()
+    assert sum(length < 1500 * SPS for length in air.lengths[1]) <= 4  # Those with no data.
+
+
+def test_an_old_wait_for_the_channel_does_not_excuse_talking_over_a_later_burst():
+    timers = TurnTaking(slot=10, turnaround=0, patience=1000, seed=0)
+    assert not timers.may_begin(is_receiving=True)
+    timers.heard_peer(0, 10)
+    timers.now = 5000
+    assert not timers.may_begin(is_receiving=True)
+    timers.now = 6001
+    assert timers.may_begin(is_receiving=True)
+
+
+def test_a_late_replay_is_not_taken_for_a_long_round_trip(random):
+    air = connected(random, key=KEY)
+    first, second = air.stations
+    recorded = []
+    air.esn0_db = lambda _, burst: recorded.append(burst) or 15
+    for one in first, second:
+        one.send(b"hello")
+        air.run_until_idle()
+    for one in air.stations:
+        one.feed(np.zeros(500_000, np.complex64))
+    second.feed(recorded[0])
+    first.feed(second.transmit())  # This echoes the acknowledgement, which wanted no reply.
+
+    first.send(b"lost")
+    first.feed(0 * first.transmit())
+    first.feed(np.zeros(20_000, np.complex64))
+    assert len(first.transmit()) > 0

@@ -24,7 +24,7 @@ _SAME_LEVEL_DB = 0.5
 # how many decibels are then taken off.
 _OPTIMISM = (1.1, 1.1, 1.0, 0.8, 0.6, 0.2, -0.3, -1.0, -2.0)
 _SAFETY_DB = (0.0, 0.0, 0.0, 0.1, 0.2, 0.4, 0.8, 1.5, 3.0)
-# With nothing to send after this burst, a delay costs more than a low rate does.
+# With nothing to send after a brief burst, a delay costs more than a low rate does.
 _LAST_OPTIMISM = -0.5
 
 
@@ -49,7 +49,7 @@ class Forecast:
 
         Args:
             kept: How many earlier bursts the peer still keeps undecoded.
-            is_last: Whether the burst can hold all that there is to send.
+            is_last: Whether the burst is brief, and holds all that there is to send.
         """
         esn0_db, spread_db = np.array(self._reports).T
         mean_db, deviation_db = _expected_db(esn0_db)

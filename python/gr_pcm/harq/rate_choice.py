@@ -8,7 +8,7 @@ from .codewords import Coding
 from .frames import MAX_FRAME_BYTES, PIECE_HEAD_BYTES, TAG_BYTES
 from .messages import MAX_CODEWORDS
 from .prediction import depth_predictor
-from .quality import Quality, SnrDistribution
+from .quality import GRID_DB, Quality, SnrDistribution
 
 # The presets that a station sends and reads. One is chosen over those before it, which decode
 # faster, only if it carries clearly more.
@@ -38,7 +38,7 @@ def choose_coding(target: Quality, frame_bytes: int, max_symbols: int) -> Coding
         max_symbols: The room for its codewords, which is at least `MIN_DATA_SYMBOLS`.
     """
     frame_bytes = min(max(frame_bytes, _MIN_FRAME_BYTES), MAX_FRAME_BYTES)
-    channel = SnrDistribution.of_quality(target)
+    channel = SnrDistribution.of_quality(target._replace(esn0_db=max(target.esn0_db, GRID_DB[0])))
     while (coding := _best_coding(channel, frame_bytes, max_symbols)) is None:
         channel = channel.lowered(-1.0)  # No frame fits at that rate, so relief must make it up.
     return _using_spare_room(coding, channel, frame_bytes)

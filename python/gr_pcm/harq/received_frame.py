@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from ..codec.decoder import Decoder
 from ..packet.freezing import Depths
 from ..packet.interleaving import NoiseVar, Symbols, deinterleave, deinterleave_noise_var
-from ..packet.levels import LevelFit
 from .calibration import Calibration
 from .codewords import Codewords, Coding
+from .frame_noise import FrameNoise
 from .messages import Request
 from .prediction import depth_predictor
 from .quality import SnrDistribution
@@ -20,7 +20,7 @@ _HOPELESS_DB = 1.0
 # Relief is asked for as if the channel were this much worse, since pilots measure it roughly.
 _RELIEF_MARGIN_DB = 0.25
 # Fewer failed codewords than this get a step of relief that is doubled so many times.
-_MANY = 6
+_MANY_CODEWORDS = 6
 _GENEROUS_DOUBLINGS = 2
 # A frame should have decoded if its channel was less than this much worse than it needed. If none
 # of several codewords did, the channel is taken to carry only this share of its rate.
@@ -51,8 +51,7 @@ class ReceivedFrame:
         self._sent: NDArray[Any] = np.zeros(shape, np.float32)
         self._received: NDArray[Any] = np.zeros(shape, np.float32)
         self._has_surprised = False  # Whether none of it decoded, against the prediction.
-        self._pilot_noise_var: NoiseVar = 1.0
-        self._noise_var: NoiseVar = 1.0  # This is the best estimate, with any distortion.
+        self._noise = FrameNoise(calibration)
 
     def hear(self, symbols: Symbols, noise_var: NoiseVar) -> None:
         """Keep these estimates of the symbols, in the order of sending, in place of any earlier."""
@@ -62,11 +61,10 @@ class ReceivedFrame:
         self._received = deinterleave(code, symbols.take(places), count)
         if isinstance(noise_var, np.ndarray):
             noise_var = deinterleave_noise_var(code, noise_var.take(places), count)
-        if self.is_decoded.any():  # Those codewords have served as pilots, distorted as they are.
-            self._noise_var = noise_var
+        if self.is_decoded.any():
+            self._noise.hear_data(noise_var)
         else:
-            self._pilot_noise_var = noise_var
-            self._noise_var = noise_var + self._calibration.distortion
+            self._noise.hear_pilots(noise_var)
 
     def known_symbols(self) -> Symbols:
         """The symbols in the order of sending, with 0 for each codeword that is not decoded."""
@@ -89,7 +87,8 @@ class ReceivedFrame:
     def assess(self) -> None:
         """Let the calibration learn from the first attempt, once all of its passes are over."""
         if self.is_decoded.any():
-            self._measure_noise()
+            (decoded,) = np.nonzero(self.is_decoded)
+            self._noise.measure(decoded, self._received[decoded], self._sent[decoded])
         headroom_db = self._predictor.backoff_db(self.channel(), self._coding.free_bits - 1)
         if self.is_decoded.all():
             self._calibration.learn_success(headroom_db)
@@ -97,56 +96,32 @@ class ReceivedFrame:
             if self.is_decoded.any() or len(self.is_decoded) < _MIN_SURPRISE_CODEWORDS:
                 self._calibration.learn_failure()
             else:
-                self._has_surprised = True
-                self._assume_distortion()
+                self._explain_surprise()
 
     def channel(self) -> SnrDistribution:
         """The channel that the codewords met, less the receiver's margin."""
-        return SnrDistribution.of_noise(self._noise_var).lowered(self._calibration.margin_db)
+        return self._noise.channel()
 
     def ask_for_relief(self) -> None:
         """Make the next `request`, for the undecoded codewords."""
-        earlier = 0 if self.request is None else self.request.number
-        # What has been learnt of a distortion since the frame came holds for it too.
-        noise_var = np.maximum(
-            self._noise_var, self._pilot_noise_var + self._calibration.distortion
-        )
-        margin_db = self._calibration.margin_db + _RELIEF_MARGIN_DB
-        channel = SnrDistribution.of_noise(noise_var).lowered(margin_db)
+        earlier_requests = 0 if self.request is None else self.request.number
         # A generous step saves a further round. It costs little if it is for few symbols.
-        is_cheap = np.count_nonzero(~self.is_decoded) < _MANY
+        is_cheap = np.count_nonzero(~self.is_decoded) < _MANY_CODEWORDS
         is_generous = is_cheap or self._has_surprised
-        failures = earlier + (_GENEROUS_DOUBLINGS if is_generous else 0)
-        shallowest = tuple(map(min, zip(*self._undecoded_depths())))
-        depths = self._predictor.depths_after_failure(channel, shallowest, failures)
+        depths = self._predictor.depths_after_failure(
+            channel=self._noise.worst_case().lowered(_RELIEF_MARGIN_DB),
+            depths=tuple(map(min, zip(*self._undecoded_depths()))),
+            failures=earlier_requests + (_GENEROUS_DOUBLINGS if is_generous else 0),
+        )
         decoded = sum(1 << int(codeword) for codeword in np.flatnonzero(self.is_decoded))
-        self.request = Request(earlier + 1, depths, decoded)
+        self.request = Request(earlier_requests + 1, depths, decoded)
 
-    def _measure_noise(self) -> None:
-        """Correct the pilots' estimate of the noise by the decoded codewords, which are longer."""
-        (chosen,) = np.nonzero(self.is_decoded)
-        received = self._received[chosen]
-        weights = np.broadcast_to(_rows(self._noise_var, chosen), received.shape) ** -1.0
-        fit = LevelFit(1)
-        fit.add(np.zeros(len(chosen), np.intp), received, self._sent[chosen], weights.astype(float))
-        noise_var = float(fit.levels().noise_var[0])
-        pilot_noise_vars = np.broadcast_to(_rows(self._pilot_noise_var, chosen), received.shape)
-        pilot_noise_var = float(np.average(pilot_noise_vars, weights=weights))
-        self._calibration.learn_noise(noise_var, pilot_noise_var, received.size // 2)
-        if self._calibration.distortion:
-            excess = max(noise_var - pilot_noise_var, self._calibration.distortion)
-            self._noise_var = self._pilot_noise_var + excess
-        else:
-            self._noise_var = self._noise_var * (noise_var * float(weights.mean()))
-
-    def _assume_distortion(self) -> None:
+    def _explain_surprise(self) -> None:
         """Explain why no codeword has decoded, by enough noise to call for a clearly lower rate."""
+        self._has_surprised = True
         free_bits = int(_SHARE_AFTER_SURPRISE * self._coding.free_bits)
-        factor = 10 ** (self._predictor.backoff_db(self.channel(), free_bits) / 10)
-        noise_var = float(np.median(self._noise_var)) * factor
-        pilot_noise_var = float(np.median(self._pilot_noise_var))
-        self._calibration.learn_noise(noise_var, pilot_noise_var, self._coding.symbol_count)
-        self._noise_var = self._pilot_noise_var + self._calibration.distortion
+        rise_db = self._predictor.backoff_db(self.channel(), free_bits)
+        self._noise.assume_distortion(rise_db, self._coding.symbol_count)
 
     def _decode(self, chosen: NDArray[np.intp], depths: Depths) -> None:
         """Try some codewords whose bits are known down to these depths."""
@@ -157,7 +132,7 @@ class ReceivedFrame:
         elif not self._is_hopeless(depths):
             (bits, ok), symbols = self._decoder.decode_with_symbols(
                 self._received[chosen],
-                _rows(self._noise_var, chosen),
+                self._noise.variances(chosen),
                 known_mask=is_known,
                 known_bits=self.codewords.bits[chosen],
             )
@@ -166,14 +141,9 @@ class ReceivedFrame:
             self.is_decoded[chosen] = ok
 
     def _is_hopeless(self, depths: Depths) -> bool:
-        # A distortion is left out. It may have ended, and only decoding would show that.
-        channel = SnrDistribution.of_noise(self._pilot_noise_var).lowered(-_HOPELESS_DB)
+        channel = self._noise.best_case().lowered(-_HOPELESS_DB)
         order = self._predictor.order
         return order.free_bits(self._predictor.depths(channel)) < order.free_bits(depths)
 
     def _undecoded_depths(self) -> set[Depths]:
         return {self.codewords.depths[i] for i in np.flatnonzero(~self.is_decoded)}
-
-
-def _rows(noise_var: NoiseVar, codewords: NDArray[np.intp]) -> NoiseVar:
-    return noise_var[codewords] if isinstance(noise_var, np.ndarray) else noise_var

@@ -99,14 +99,18 @@ class Recipient:
         packets = []
         for stream, offset, content in unpack_pieces(body):
             if stream == PACKET_STREAM:
-                expected = self._packets.expected
-                whole_offset = expected + (offset - expected) % OFFSET_MODULUS
-                packets += self._packets.add(whole_offset, content)
+                packets += self._add_to_packets(offset, content)
             elif (kept := self._kept.get(turn - stream)) is not None:
                 # One request is open at a time, so a second message could only be a stray one.
                 for relief in kept.relief.add(offset, content)[:1]:
                     packets += self._relieve(turn - stream, kept, relief)
         return packets
+
+    def _add_to_packets(self, offset: int, content: bytes) -> list[bytes]:
+        """Take a piece of the packets' stream. An empty item, which `send` refuses, is dropped."""
+        expected = self._packets.expected
+        whole_offset = expected + (offset - expected) % OFFSET_MODULUS
+        return [packet for packet in self._packets.add(whole_offset, content) if packet]
 
     def _relieve(self, turn: int, kept: _KeptFrame, relief: bytes) -> list[bytes]:
         """Decode a kept frame with more known bits. If that is not enough, ask for more."""

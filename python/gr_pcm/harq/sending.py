@@ -4,8 +4,11 @@ from dataclasses import dataclass, field
 
 from .codewords import Codewords, Coding
 from .frames import MAX_PIECES, PACKET_STREAM, PIECE_HEAD_BYTES, TAG_BYTES, Piece, pack_pieces
-from .messages import Report, Request
+from .messages import MAX_KEPT, Report, Request
 from .streams import OutgoingStream
+
+# A peer that keeps all the frames it can may refuse so many more while it learns of a distortion.
+_HARMLESS_REFUSALS = 2
 
 
 @dataclass
@@ -36,6 +39,7 @@ class Sender:
 
     def __init__(self) -> None:
         self.packets = OutgoingStream()
+        self._refusals = 0  # Frames lost while the peer could keep no more, until it keeps none.
         self._frames: dict[int, _SentFrame] = {}  # By their turns, from the oldest on.
 
     @property
@@ -44,9 +48,14 @@ class Sender:
         return sum(frame.is_kept for frame in self._frames.values())
 
     @property
-    def has_unfinished_frames(self) -> bool:
-        """Whether any frame is not yet known to be decoded or lost."""
-        return bool(self._frames)
+    def unfinished_turns(self) -> list[int]:
+        """The turns whose frames are not yet known to be decoded or lost."""
+        return list(self._frames)
+
+    @property
+    def halvings(self) -> int:
+        """How many times to halve the next frame, as long ones fail even at a careful rate."""
+        return max(self._refusals - _HARMLESS_REFUSALS, 0)
 
     def next_frame_bytes(self) -> int:
         """The length of a frame that would hold all that there is to send, or 0 if none is due.
@@ -87,9 +96,12 @@ class Sender:
             elif age >= 0:
                 is_decoded = frame.is_kept or age == report.data_age
                 has_progressed |= is_decoded
+                self._refusals += not is_decoded and len(report.kept) >= MAX_KEPT
                 for stream, start, end in frame.pieces:
                     (stream.acknowledge if is_decoded else stream.resend)(start, end)
                 del self._frames[turn]
+        if not report.kept:
+            self._refusals = 0
         return has_progressed
 
     def _serve(self, frame: _SentFrame, packed_request: bytes) -> None:

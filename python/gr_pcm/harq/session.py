@@ -47,6 +47,11 @@ class Session:
         self.heard = 0
         self.peer_echo = 0
 
+    @property
+    def has_overdue_frame(self) -> bool:
+        """Whether the peer has kept a frame for so many turns that its age will soon not fit."""
+        return any(self.turn - turn > MAX_AGE // 2 for turn in self.sender.unfinished_turns)
+
     def begin_turn(self, quality: Quality) -> tuple[bytes, Report]:
         """Count one more turn of this station's, and give its mark and its report."""
         self.turn += 1

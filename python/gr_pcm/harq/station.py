@@ -26,6 +26,7 @@ from .listening import NOT_ADDRESSED, Listener, PeerBurst
 from .messages import Turn
 from .outbox import Outbox
 from .speaking import Speaker
+from .stalling import StallTimer
 from .stats import StationStats
 from .turn_taking import TurnTaking
 
@@ -167,7 +168,7 @@ class Station:
             self._outbox,
             self._timers,
             self.stats,
-            _duration("give_up_samples", give_up_samples, 1),
+            StallTimer(_duration("give_up_samples", give_up_samples, 1)),
         )
 
     @property
@@ -241,14 +242,14 @@ class Station:
             return self._speaker.call_sign_burst[:0]
 
         samples = self._speaker.call_sign_burst[: None if identifies else 0].copy()
-        sequence = None
         if speaks:
             room = functools.partial(self._room_for_data, self._max_burst_samples - len(samples))
             utterance = dialogue.speak(leads=leads, room=room)
-            sequence = utterance.sequence
             samples = np.concatenate([samples, self._speaker.burst(*utterance)])
         self._call_sign.transmitted(timers.now)
-        timers.transmitted(len(samples), sequence, leads=leads)
+        timers.transmitted(len(samples))
+        if leads:
+            timers.led(utterance.sequence)
         self.stats.bursts_sent += 1
         self.stats.symbols_sent += len(samples) / self._sps
         return samples
@@ -269,6 +270,7 @@ class Station:
             ValueError: If the samples are of the wrong kind, or not a flat array.
         """
         stream = checked_samples(samples, is_real=self._profile.is_audio)
+        self._timers.step = len(stream) or self._timers.step
         packets = []
         for chunk in chunk_slices(len(stream), CHUNK_SAMPLES):
             self._timers.now += len(stream[chunk])

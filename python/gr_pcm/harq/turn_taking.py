@@ -14,7 +14,7 @@ _MAX_DOUBLINGS = 6
 _ROUND_TRIP_MARGIN = 1.5
 # The round trip follows a longer one at once, and a shorter one by this share.
 _ROUND_TRIP_DECAY = 0.125
-# The ends of so many transmissions are remembered, for replies that come late.
+# The ends of so many leads are remembered, for replies that come late.
 _REMEMBERED = 64
 
 
@@ -24,22 +24,24 @@ class TurnTaking:
     Args:
         slot: How long a short burst lasts, and so how long it may take to notice any.
         turnaround: How long the station must wait after the peer's burst.
-        patience: How long it lets other traffic hold it up.
+        patience: How long it lets other traffic hold it up, unless the peer's bursts need more.
         seed: For the random waits.
 
     Attributes:
         now: The number of samples that have been fed.
+        step: How many of them came at once, the last time. No shorter wait can be told from none.
     """
 
     def __init__(self, *, slot: int, turnaround: int, patience: int, seed: int) -> None:
         self.now = 0
+        self.step = 0
         self._tries = 0  # How many times the station has led since the last reply.
         self._slot = slot
         self._turnaround = turnaround
         self._patience = patience
         self._random = random.Random(seed)
         self._round_trip = float(turnaround)
-        self._ends: OrderedDict[int, int] = OrderedDict()  # By the transmissions' sequence numbers.
+        self._ends: OrderedDict[int, int] = OrderedDict()  # By the leads' sequence numbers.
         self._free_at = 0  # Before this, one of the two stations is on the air or turning around.
         self._timeout_at = 0
         self._quiet_at = 0  # Before this, others may be using the channel.
@@ -62,31 +64,36 @@ class TurnTaking:
         is_quiet = not is_receiving and self.now >= self._quiet_at
         return is_quiet or self.now - self._held_up_since > self._patience
 
-    def transmitted(self, length: int, sequence: int | None, *, leads: bool) -> None:
+    def transmitted(self, length: int) -> None:
         """Record a transmission that begins now."""
-        end = self._free_at = self.now + length
+        self._free_at = self.now + length
         self._held_up_since = None
-        if sequence is not None:
-            self._ends[sequence] = end
-            if len(self._ends) > _REMEMBERED:
-                self._ends.popitem(last=False)
-        if leads:
-            backoff = self._random_wait() << min(self._tries, _MAX_DOUBLINGS)
-            reply_time = round(_ROUND_TRIP_MARGIN * self._round_trip) + self._slot
-            self._timeout_at = end + reply_time + backoff
-            self._tries += 1
 
-    def heard_peer(self, end: int) -> None:
-        """Record a burst of the peer's that ends at this time."""
+    def led(self, sequence: int) -> None:
+        """Record that the transmission which has just begun wants a reply."""
+        end = self._ends[sequence] = self._free_at
+        if len(self._ends) > _REMEMBERED:
+            self._ends.popitem(last=False)
+        unit = self._slot << min(self._tries, _MAX_DOUBLINGS)
+        if self._tries:
+            unit = max(unit, self.step)  # Or else two stations may try in the same step for ever.
+        reply_time = round(_ROUND_TRIP_MARGIN * self._round_trip) + self._slot
+        self._timeout_at = end + reply_time + self._random_wait(unit)
+        self._tries += 1
+
+    def heard_peer(self, start: int, end: int) -> None:
+        """Record a burst of the peer's that lasts between these times."""
         self._free_at = max(self._free_at, end + self._turnaround)
         self._quiet_at = 0
+        self._held_up_since = None
+        self._patience = max(self._patience, 2 * (end - start))
 
     def heard_other(self) -> None:
         """Record the end of any other burst, to which a reply may follow."""
-        self._quiet_at = self.now + self._turnaround + self._slot + self._random_wait()
+        self._quiet_at = self.now + self._turnaround + self._slot + self._random_wait(self._slot)
 
     def measure_round_trip(self, sequence: int, reply_start: int) -> None:
-        """Learn from the time at which the reply to a certain transmission began."""
+        """Learn from the time at which the reply to a certain lead began."""
         if sequence in self._ends:
             delay = max(reply_start - self._ends[sequence], 0)
             decayed = self._round_trip + _ROUND_TRIP_DECAY * (delay - self._round_trip)
@@ -103,5 +110,5 @@ class TurnTaking:
         self._tries = 0
         self._ends.clear()
 
-    def _random_wait(self) -> int:
-        return int(3 * self._slot * self._random.random())
+    def _random_wait(self, unit: int) -> int:
+        return int(3 * unit * self._random.random())
