@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.jit import inlined, kernel
+from .._support.pretyped import pretyped
 from .dependent import Mask, packed_terms
 from .multilevel import MultilevelCode
 
@@ -35,8 +36,8 @@ class Encoder:
     def __init__(self, code: MultilevelCode) -> None:
         level_shifts = np.arange(code.m, dtype=np.uint8)[::-1]
         self._n = code.n
-        self._data = _locate_bits(code.data, level_shifts)
-        self._dependent = _locate_bits(code.dependent, level_shifts)
+        self._data = pretyped(_locate_bits(code.data, level_shifts))
+        self._dependent = pretyped(_locate_bits(code.dependent, level_shifts))
         self._shaping_positions = np.flatnonzero(~code.frozen[-1] & ~code.data[-1])
         self._parity_terms = np.ascontiguousarray(packed_terms(code.parities, "<i8").T)
         self._crc = code.payload_crc

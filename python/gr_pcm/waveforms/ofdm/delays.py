@@ -29,5 +29,9 @@ def middle_of_paths(powers: NDArray[np.floating], width: int) -> int:
 
     The powers must have had their noise taken off.
     """
-    places = np.linspace(-1, 1, width // 2 * 2 + 1)
-    return int(np.convolve(powers, 1 - _EDGE_DISCOUNT * places**2, "same").argmax())
+    return int(np.correlate(powers, _domed_window(width), "same").argmax())
+
+
+@functools.lru_cache(8)
+def _domed_window(width: int) -> NDArray[np.float64]:
+    return 1 - _EDGE_DISCOUNT * np.linspace(-1, 1, width // 2 * 2 + 1, dtype=np.float64) ** 2

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support.jit import kernel
-from ...dsp.arrays import Positions, Samples, Symbols
+from ...dsp.arrays import Samples, Symbols
 from ..interface import Detection, SymbolEstimates
+from .equalisation import equalise
 from .fit import CarrierWeights, ChannelFit
 from .grid import KnownCells, Layout, OfdmFormat
 from .moving import fit_moving
@@ -32,10 +32,6 @@ _MAX_STILL_ROWS = 1024
 # Errors that persist so much show a channel that moves, if they are more than the clipping's.
 _MIN_PERSISTENCE = 0.05
 _MIN_NOTABLE_NOISE = 3e-4
-# A row has met a crash of noise if its power is this many times what its gains and noise explain.
-_CRASH_FACTOR = 2.5
-# A fade is taken to be no deeper than this share of the mean power.
-_DEEPEST_FADE = 1e-6
 _MAX_ESN0 = 1e6
 
 
@@ -64,7 +60,7 @@ class OfdmDemodulator:
     def header_estimates(self) -> Iterator[SymbolEstimates]:
         """Estimate the header's symbols for a still channel, and then for a moving one."""
         layout = self._grid.layout(0)
-        known = KnownCells.of_grid(layout.training)
+        known = self._grid.header_training
         cells = self._synchroniser.cells(len(layout.training))
         yield self._equalised(cells, self._still(cells, known), layout, first=0)
 
@@ -77,7 +73,7 @@ class OfdmDemodulator:
         """Whether the pilots are there in the last three quarters of this much of the payload."""
         grid = self._grid
         training = grid.layout(symbol_count).training.copy()
-        training[grid.header_rows :] *= ~grid.is_data(grid.header_rows, len(training))
+        training[grid.header_rows :][grid.is_data(grid.header_rows, len(training))] = 0
         self._synchroniser.synchronise(KnownCells.of_grid(training))
         products = self._synchroniser.cells(len(training)) * training.conj()
         products = products[(len(training) + 3 * grid.header_rows) // 4 :]
@@ -150,63 +146,19 @@ class OfdmDemodulator:
     ) -> SymbolEstimates:
         """The data symbols from number `first` on."""
         gains = estimate.fit.gains
-        variances = estimate.error_variances
-        crashes = np.empty(len(cells))
-        power = _measure_crashes(cells, gains, variances, crashes) + 1e-30
-        places = layout.data_places[first:]
-        symbols = np.empty(len(places), np.complex64)
-        noise_vars = np.empty(len(places), np.float32)
-        _divide(cells, gains, places, variances, crashes, power, symbols, noise_vars)
-        symbols *= layout.scrambling[first:].conj()
+        symbols, noise_var, power = equalise(
+            cells,
+            gains,
+            estimate.error_variances,
+            layout.data_places[first:],
+            layout.scrambling[first:],
+        )
         esn0 = power / estimate.noise.typical
         return SymbolEstimates(
             symbols=symbols,
-            noise_var=noise_vars,
+            noise_var=noise_var,
             esn0_db=10 * math.log10(min(max(esn0, 1 / _MAX_ESN0), _MAX_ESN0)),
             position=self._synchroniser.position,
             frequency_offset=self._frequency + estimate.fit.frequency / self._grid.row_samples,
             channel=gains,
         )
-
-
-@kernel
-def _measure_crashes(
-    cells: Symbols, gains: Symbols, variances: NDArray[np.float64], crashes: NDArray[np.float64]
-) -> float:
-    """Write the noise that each row has beyond its carriers' own, and return the gains' power."""
-    columns = cells.shape[1]
-    noise = 0.0
-    for column in range(columns):
-        noise += variances[column]
-    total = 0.0
-    for row in range(len(cells)):
-        signal = 0.0
-        received = 0.0
-        for column in range(columns):
-            signal += gains[row, column].real ** 2 + gains[row, column].imag ** 2
-            received += cells[row, column].real ** 2 + cells[row, column].imag ** 2
-        total += signal
-        is_crash = received > _CRASH_FACTOR * (signal + noise)
-        crashes[row] = (received - signal - noise) / columns if is_crash else 0.0
-    return total / cells.size
-
-
-@kernel
-def _divide(
-    cells: Symbols,
-    gains: Symbols,
-    places: Positions,
-    variances: NDArray[np.float64],
-    crashes: NDArray[np.float64],
-    mean_power: float,
-    symbols: Symbols,
-    noise_vars: NDArray[np.float32],
-) -> None:
-    """Write the cells at some places over their gains, and the noise variances that this leaves."""
-    columns = np.uint32(cells.shape[1])
-    for i in range(len(places)):
-        row, column = divmod(np.uint32(places[i]), columns)
-        gain = np.complex128(gains[row, column])
-        factor = 1 / (gain.real**2 + gain.imag**2 + _DEEPEST_FADE * mean_power)
-        symbols[i] = cells[row, column] * gain.conjugate() * factor
-        noise_vars[i] = (variances[column] + crashes[row]) * factor

@@ -8,8 +8,9 @@ length of the prefix.
 Where the preamble repeats itself, Schmidl and Cox's test first rules out most blocks cheaply.
 """
 
+import cmath
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from scipy import fft
 
 from ..._support.jit import kernel
 from ...dsp.arrays import Samples
+from ...dsp.repetition import best_repetitions
 from ...dsp.sample_buffer import SampleBuffer
 from ..interface import Detection
 from .delays import middle_of_paths
@@ -32,10 +34,13 @@ _BLOCK_PREAMBLES = 2.25
 _MIN_SCORE = 14.0
 _CERTAIN_SCORE = 35.0
 _CERTAIN_SHARE = 0.5
+# No sidelobe has this share, so the next block need not be searched for a better peak.
+_UNBEATABLE_SHARE = 0.7
 # Noise passes the test of repetition at a lag with a chance of e to the minus this.
-_REPETITION_SCORE = 7.5
+_REPETITION_SCORE = 8
 # No bin of a block's spectrum keeps more than this many times the median power.
 _MAX_BIN_POWER = 12
+_MAX_HARMLESS_CUT = 0.1
 # The energy under a preamble counts as at least this share of its block's, since cutting bins
 # leaks a little into exact silence.
 _MIN_ENERGY_SHARE = 1e-5
@@ -50,6 +55,7 @@ def lead_samples(grid: OfdmFormat) -> int:
 
 class _Candidate(NamedTuple):
     score: float
+    share: float
     detection: Detection
 
 
@@ -73,6 +79,7 @@ class OfdmDetector:
         self._filters = np.array([np.roll(spectrum, shift) for shift in self._shifts])
         band_edge = self._occupancy / 2 + grid.max_frequency
         self._is_in_band = abs(fft.fftfreq(self._block)) <= band_edge
+        self._min_repetition = math.sqrt(_REPETITION_SCORE / (grid.row_samples * self._occupancy))
 
         self._next_block = -self._hop  # The stream may begin inside a preamble.
         self._held: _Candidate | None = None  # It waits for the next block, which may be better.
@@ -93,17 +100,17 @@ class OfdmDetector:
         if count <= 0:
             return []
         samples = buffer.between(self._next_block, buffer.end)
-        is_promising = np.ones(count, bool)
+        repetitions = np.ones(count, complex)
         if self._grid.repeats_preamble:
             lag = self._grid.row_samples
-            threshold = _REPETITION_SCORE / (lag * self._occupancy)
-            _test_repetition(samples[self._margin :], lag, self._hop, threshold, is_promising)
+            best_repetitions(samples[self._margin :], lag, self._hop, repetitions)
 
         detections = []
-        for index, is_tested in enumerate(is_promising.tolist()):
+        for index, repetition in enumerate(repetitions.tolist()):
             found = None
-            if is_tested:
-                found = self._best_in(samples[index * self._hop :][: self._block])
+            is_promising = abs(repetition) > self._min_repetition
+            if is_promising and not (self._held and self._held.share > _UNBEATABLE_SHARE):
+                found = self._best_in(samples[index * self._hop :][: self._block], repetition)
             if found and self._held and self._overlap(self._held, found):
                 if found.score <= self._held.score:
                     found = None
@@ -118,14 +125,33 @@ class OfdmDetector:
     def _overlap(self, earlier: _Candidate, later: _Candidate) -> bool:
         return later.detection.start - earlier.detection.start <= self._length
 
-    def _best_in(self, block: Samples) -> _Candidate | None:
+    def _best_in(self, block: Samples, repetition: complex) -> _Candidate | None:
         """The likeliest preamble in the next block, if that is likely enough."""
         spectrum = fft.fft(block) * self._is_in_band
-        if not _cut_tones(spectrum, self._is_in_band):
+        cut_share = _cut_tones(spectrum, self._is_in_band)
+        if cut_share is None:
             return None
-        correlations = fft.ifft(self._filters * spectrum, overwrite_x=True)
-        shares = np.empty((len(self._shifts), self._hop + 2 * self._margin), np.float32)
-        _divide_by_energies(correlations, fft.ifft(spectrum), self._length, shares)
+        if not self._grid.repeats_preamble or cut_share > _MAX_HARMLESS_CUT:
+            return self._best_at(spectrum, self._shifts)
+
+        # With no tone to sway it, the repetition's phase leaves only a few offsets, and is exact.
+        lag = self._grid.row_samples
+        reach = math.ceil(self._grid.max_frequency * lag) + 1
+        offsets = (cmath.phase(repetition) / (2 * math.pi) + np.arange(-reach, reach + 1)) / lag
+        shifts = offsets * self._block
+        return self._best_at(spectrum, shifts[abs(shifts) <= self._shifts[-1]])
+
+    def _best_at(self, spectrum: Samples, shifts: NDArray[Any]) -> _Candidate | None:
+        """The likeliest preamble at these offsets, in bins. Whole numbers are a dense grid."""
+        is_grid = shifts is self._shifts
+        rows = np.rint(shifts).astype(np.intp) - self._shifts[0]
+        # The first row gives the block's own samples, without its tones.
+        spectra = np.empty((1 + len(rows), self._block), np.complex64)
+        spectra[0] = spectrum
+        np.multiply(self._filters if is_grid else self._filters[rows], spectrum, out=spectra[1:])
+        signals = fft.ifft(spectra, overwrite_x=True)
+        shares = np.empty((len(rows), self._hop + 2 * self._margin), np.float32)
+        _divide_by_energies(signals[1:], signals[0], self._length, shares)
 
         score, share, row, lag = max(self._best_sum(shares, width) for width in (1, self._margin))
         if score < _MIN_SCORE:
@@ -134,7 +160,7 @@ class OfdmDetector:
         nearby = shares[:, first : lag + self._margin + 1]
         paths = np.maximum(nearby[row] - _PATH_FACTOR / (self._length * self._occupancy), 0)
         instant = self._next_block + first + middle_of_paths(paths, self._grid.guard)
-        shift = self._shifts[row] + _vertex(np.sqrt(nearby @ paths), row)
+        shift = shifts[row] + (_vertex(np.sqrt(nearby @ paths), row) if is_grid else 0)
         lead = lead_samples(self._grid)
         detection = Detection(
             start=instant - lead,
@@ -142,7 +168,7 @@ class OfdmDetector:
             frequency=float(shift) / self._block,
             is_certain=score > _CERTAIN_SCORE and share > _CERTAIN_SHARE,
         )
-        return _Candidate(score, detection)
+        return _Candidate(score, share, detection)
 
     def _best_sum(self, shares: Floats, width: int) -> tuple[float, float, int, int]:
         """The score, the share, the row and the middle lag of the best `width` adjacent shares."""
@@ -160,17 +186,22 @@ class OfdmDetector:
         return dimensions * divergence, share, row, lag
 
 
-def _cut_tones(spectrum: Samples, is_in_band: NDArray[np.bool_]) -> bool:
-    """Bring the strongest bins down, in place, and return whether there is any signal."""
-    magnitudes = abs(spectrum)
+def _cut_tones(spectrum: Samples, is_in_band: NDArray[np.bool_]) -> float | None:
+    """Bring the strongest bins down in place, and return the share of the energy that this took.
+
+    The result is None if the block holds no signal.
+    """
+    magnitudes = abs(spectrum).astype(float)
     in_band = magnitudes[is_in_band]
     middle = len(in_band) // 2
-    median = np.partition(in_band, middle)[middle]
-    if median == 0:
-        return False
+    in_band.partition(middle)
+    limit = in_band[middle] * _MAX_BIN_POWER**0.5
+    if limit == 0:
+        return None
     # Any scale will do, and this one keeps all powers within single precision.
-    spectrum /= np.maximum(magnitudes, median * _MAX_BIN_POWER**0.5)
-    return True
+    spectrum /= np.maximum(magnitudes, limit)
+    kept = np.minimum(magnitudes, limit)
+    return float(1 - (kept @ kept) / (magnitudes @ magnitudes))
 
 
 def _vertex(values: Floats, peak: int) -> float:
@@ -180,44 +211,6 @@ def _vertex(values: Floats, peak: int) -> float:
     before, at, after = values[peak - 1 : peak + 2].tolist()
     curvature = 2 * at - before - after
     return min(max((after - before) / (2 * curvature), -1), 1) if curvature > 0 else 0.0
-
-
-@kernel
-def _test_repetition(
-    samples: Samples, lag: int, hop: int, threshold: float, passes: NDArray[np.bool_]
-) -> None:
-    """For each block, whether two runs of `lag` samples in a row are alike anywhere in it.
-
-    The measure is the squared correlation coefficient of the two, which ignores a radio's DC.
-    """
-    for block in range(len(passes)):
-        run = samples[block * hop :]
-        product = first_sum = second_sum = 0j
-        first_energy = second_energy = 0.0
-        passes[block] = False
-        for i in range(hop + lag):
-            a = np.complex128(run[i])
-            b = np.complex128(run[i + lag])
-            product += b * a.conjugate()
-            first_sum += a
-            second_sum += b
-            first_energy += a.real * a.real + a.imag * a.imag
-            second_energy += b.real * b.real + b.imag * b.imag
-            if i < lag:
-                continue
-            old = np.complex128(run[i - lag])
-            product -= a * old.conjugate()
-            first_sum -= old
-            second_sum -= a
-            first_energy -= old.real * old.real + old.imag * old.imag
-            second_energy -= a.real * a.real + a.imag * a.imag
-            if i & 3 == 0:  # The measure changes little from one sample to the next.
-                covariance = lag * product - second_sum * first_sum.conjugate()
-                first = lag * first_energy - first_sum.real**2 - first_sum.imag**2
-                second = lag * second_energy - second_sum.real**2 - second_sum.imag**2
-                passes[block] |= (
-                    covariance.real**2 + covariance.imag**2 > threshold * first * second
-                )
 
 
 @kernel

@@ -35,7 +35,7 @@ class KnownCells(NamedTuple):
     @classmethod
     def of_grid(cls, grid: Symbols) -> "KnownCells":
         """Take them from a grid that has 0 for each unknown cell."""
-        places = np.flatnonzero(grid != 0)
+        (places,) = grid.view(np.uint64).ravel().nonzero()  # This is quicker than complex numbers.
         rows, columns = np.divmod(places, grid.shape[1])
         return cls(grid.shape, rows, columns, grid.take(places))
 
@@ -45,6 +45,8 @@ class KnownCells(NamedTuple):
 
     def between(self, first_row: int, end_row: int) -> "KnownCells":
         """Those of some rows, as a grid of their own."""
+        if first_row == 0 and end_row >= self.shape[0]:
+            return self
         own = slice(*self.rows.searchsorted([first_row, end_row]))
         shape = (min(end_row, self.shape[0]) - first_row, self.shape[1])
         return KnownCells(shape, self.rows[own] - first_row, self.columns[own], self.sent[own])
@@ -66,11 +68,12 @@ class Layout(NamedTuple):
     def insert_data(self, data: Symbols) -> Symbols:
         """The grid with these first data symbols scrambled in place, and 0 for the rest."""
         grid = self.training.copy()
-        grid.put(self.data_places[: len(data)], data * self.scrambling[: len(data)])
+        # Adding 0 makes a negative zero the plain one.
+        grid.put(self.data_places[: len(data)], data * self.scrambling[: len(data)] + 0)
         return grid
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OfdmFormat:
     """What all OFDM bursts of one kind share.
 
@@ -136,11 +139,16 @@ class OfdmFormat:
     @functools.cached_property
     def header_rows(self) -> int:
         """The rows up to the header's end. The payload begins in a row of its own."""
-        return self._row_after(self.preamble_rows, self.header_cells)
+        return _row_after(self, self.preamble_rows, self.header_cells)
+
+    @functools.cached_property
+    def header_training(self) -> KnownCells:
+        """The preamble and the pilots, up to the header's end."""
+        return KnownCells.of_grid(self.layout(0).training)
 
     def rows(self, payload_cells: int) -> int:
         """The rows of a burst with this long a payload."""
-        return self._row_after(self.header_rows, payload_cells)
+        return _row_after(self, self.header_rows, payload_cells)
 
     def layout(self, payload_cells: int) -> Layout:
         """The layout of a burst with this long a payload. With none, it ends after the header."""
@@ -153,12 +161,6 @@ class OfdmFormat:
         is_data[:, self.edge_carrier] &= self.has_centre_carrier
         return np.asarray(is_data)
 
-    def _row_after(self, first_row: int, cells: int) -> int:
-        """The row that follows so many data cells from `first_row` on."""
-        periods, rest = divmod(cells, self.used_carriers * (self.pilot_spacing - 1))
-        rows_for_rest = int(_cells_before(self, first_row).searchsorted(rest))
-        return first_row + periods * self.pilot_spacing + rows_for_rest
-
     def _nearest_alias(self, step: int) -> float:
         """The least Doppler shift at which pilots with this step mistake one path for another."""
         spacing = self.pilot_spacing
@@ -167,11 +169,13 @@ class OfdmFormat:
         return float(np.minimum(shifts, spacing - shifts).min(initial=spacing / 2) / spacing)
 
 
-@functools.lru_cache(16)
-def _cells_before(grid: OfdmFormat, first_row: int) -> NDArray[np.intp]:
-    """The data cells in the first 0, 1, 2, ... rows of one period of the pilots."""
+@functools.lru_cache(256)
+def _row_after(grid: OfdmFormat, first_row: int, cells: int) -> int:
+    """The row that follows so many data cells from `first_row` on."""
+    periods, rest = divmod(cells, grid.used_carriers * (grid.pilot_spacing - 1))
     counts = grid.is_data(first_row, first_row + grid.pilot_spacing).sum(axis=1)
-    return np.cumsum([0, *counts])
+    rows_for_rest = int(np.cumsum([0, *counts]).searchsorted(rest))
+    return first_row + periods * grid.pilot_spacing + rows_for_rest
 
 
 @functools.lru_cache(8)
@@ -180,7 +184,8 @@ def _layout(grid: OfdmFormat, payload_cells: int) -> Layout:
     columns = len(grid.carriers)
     turns = hashed_bytes("ofdm turns", rows * columns).reshape(rows, columns) % 4
     training = _PILOT * _POWERS_OF_J[turns]
-    training[:, grid.edge_carrier] *= grid.has_centre_carrier
+    if not grid.has_centre_carrier:
+        training[:, grid.edge_carrier] = 0
     if grid.repeats_preamble:
         training[1 : grid.preamble_rows] = training[0]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support.jit import kernel
+from ..._support.jit import inlined, kernel
 from ...dsp.arrays import Positions, Symbols
 from .fit import CarrierWeights, ChannelFit
 from .grid import KnownCells
@@ -17,6 +17,7 @@ Reals = NDArray[np.float64]
 _DEVIATIONS = 4.0
 # Any slope of the noise across the band is measured on at least this many cells.
 _POOLED_CELLS = 100
+_ROUNDS = 4
 _MIN_RELATIVE_NOISE = 1e-6
 
 
@@ -26,18 +27,15 @@ class Noise(NamedTuple):
     Attributes:
         variances: For each carrier.
         typical: The variance of a carrier with no interferer.
-        persistence: How much each error resembles the carrier's last, from 0 to 1, beyond what
-            chance explains. It shows a channel that has moved more than the fit has.
+        is_white: Whether all carriers have that.
+        persistence: How much each error resembles the carrier's last, up to 1, beyond what chance
+            explains. It shows a channel that has moved more than the fit has.
     """
 
     variances: Reals
     typical: float
+    is_white: bool
     persistence: float
-
-    @property
-    def is_white(self) -> bool:
-        """Whether all carriers have the same variance."""
-        return bool(self.variances.max() == self.variances.min())
 
     @property
     def weights(self) -> CarrierWeights:
@@ -47,44 +45,11 @@ class Noise(NamedTuple):
 
 def measure_noise(cells: Symbols, known: KnownCells, fit: ChannelFit) -> Noise:
     """Compare the known cells with what a fit makes of them."""
-    columns = cells.shape[1]
-    energies = np.zeros(columns)
-    counts = np.zeros(columns)
-    scratch = np.zeros(columns, complex)
+    energies, counts, variances = np.zeros((3, cells.shape[1]))
+    scratch = np.zeros(cells.shape[1], complex)
     arrays = cells, fit.gains, known.rows, known.columns, known.sent
-    signal_energy, likeness = _compare(*arrays, scratch, energies, counts)
-    persistence = likeness / (energies.sum() + 1e-30) - _DEVIATIONS / math.sqrt(len(known.sent))
-    energies /= max(1 - fit.fitted_share, 0.1)
-    energies += (_MIN_RELATIVE_NOISE * signal_energy / len(known.sent) + 1e-30) * counts
-
-    # Each round sets more of the carriers that are hit aside, and so lowers the typical variance.
-    own = energies / np.maximum(counts, 1)
-    limits = _chance_factor(np.maximum(counts, 1))
-    is_hit = np.zeros(columns, bool)
-    for _ in range(4):
-        typical = float(energies[~is_hit].sum() / counts[~is_hit].sum())
-        was_hit, is_hit = is_hit, own > typical * limits
-        if np.array_equal(is_hit, was_hit):
-            break
-    variances = np.where(is_hit, own, _smooth_floor(energies * ~is_hit, counts * ~is_hit, typical))
-    return Noise(variances, typical, max(persistence, 0.0))
-
-
-def _smooth_floor(energies: Reals, counts: Reals, typical: float) -> Reals | float:
-    """The variance averaged over each carrier's neighbours, if that is not the same for all."""
-    width = math.ceil(_POOLED_CELLS / counts.mean()) | 1
-    if width >= len(counts):
-        return typical
-    window = np.ones(width)
-    pooled_counts = np.convolve(counts, window, "same") + 1
-    pooled = (np.convolve(energies, window, "same") + typical) / pooled_counts
-    is_uneven = abs(np.log(pooled / typical)) > np.log(_chance_factor(pooled_counts))
-    return pooled if is_uneven.any() else typical
-
-
-def _chance_factor(counts: Reals) -> Reals:
-    """How far the mean of so many squared errors may exceed their variance (Wilson-Hilferty)."""
-    return np.asarray((1 + _DEVIATIONS / (3 * np.sqrt(counts))) ** 3)
+    persistence = _compare(*arrays, fit.fitted_share, scratch, energies, counts)
+    return Noise(variances, *_variances(energies, counts, variances), persistence)
 
 
 @kernel
@@ -94,21 +59,80 @@ def _compare(
     rows: Positions,
     columns: Positions,
     sent: Symbols,
+    fitted_share: float,
     latest: NDArray[np.complex128],
     energies: Reals,
     counts: Reals,
-) -> tuple[float, float]:
-    """Add up each carrier's squared errors. Return the signal's energy and the errors' likeness."""
-    signal_energy = 0.0
+) -> float:
+    """Add up each carrier's noise and count its cells, and return the errors' persistence."""
+    factor = 1 / max(1 - fitted_share, 0.1)  # The fit has taken some of the noise with it.
+    total = 1e-30
     likeness = 0j
     for i in range(len(sent)):
         column = columns[i]
         expected = np.complex128(gains[rows[i], column] * sent[i])
         error = cells[rows[i], column] - expected
-        signal_energy += expected.real**2 + expected.imag**2
-        energies[column] += error.real**2 + error.imag**2
+        power = error.real**2 + error.imag**2
+        floor = _MIN_RELATIVE_NOISE * (expected.real**2 + expected.imag**2) + 1e-30
+        energies[column] += factor * power + floor
         counts[column] += 1
+        total += power
         gain_error = error * sent[i].conjugate()
         likeness += gain_error * latest[column].conjugate()
         latest[column] = gain_error
-    return signal_energy, abs(likeness)
+    return abs(likeness) / total - _DEVIATIONS / math.sqrt(len(sent))
+
+
+@kernel
+def _variances(energies: Reals, counts: Reals, variances: Reals) -> tuple[float, bool]:
+    """Write each carrier's variance, and return the typical one and whether all have that.
+
+    A carrier that an interferer hits gets its own, and is then emptied in `energies` and `counts`.
+    """
+    # Each round sets more of the carriers aside, and so lowers the typical variance.
+    is_white = True
+    typical = 0.0
+    for _ in range(_ROUNDS):
+        typical = _sum(energies) / _sum(counts)
+        for column in range(len(counts)):
+            count = counts[column]
+            if count and energies[column] > typical * count * _chance_factor(count):
+                variances[column] = energies[column] / count
+                energies[column] = counts[column] = 0
+                is_white = False
+
+    # The rest get the mean of their neighbours, if that is not the same for all.
+    reach = math.ceil(_POOLED_CELLS * len(counts) / _sum(counts)) // 2
+    is_uneven = False
+    for column in range(len(counts)):
+        pooled, count = _pooled(energies, counts, column, reach, typical)
+        is_uneven |= max(pooled / typical, typical / pooled) > _chance_factor(count)
+    for column in range(len(counts)):
+        if variances[column] == 0:
+            pooled, _ = _pooled(energies, counts, column, reach, typical)
+            variances[column] = pooled if is_uneven else typical
+    return typical, is_white and not is_uneven
+
+
+@inlined
+def _pooled(
+    energies: Reals, counts: Reals, column: int, reach: int, typical: float
+) -> tuple[float, float]:
+    """The variance around a carrier, and on how many cells it rests, with one typical one."""
+    first = max(column - reach, 0)
+    count = _sum(counts[first : column + reach + 1]) + 1
+    return (_sum(energies[first : column + reach + 1]) + typical) / count, count
+
+
+@inlined
+def _sum(values: Reals) -> float:
+    total = 0.0
+    for value in values:
+        total += value
+    return total
+
+
+@inlined
+def _chance_factor(count: float) -> float:
+    """How far the mean of so many squared errors may exceed their variance (Wilson-Hilferty)."""
+    return (1 + _DEVIATIONS / (3 * math.sqrt(count))) ** 3

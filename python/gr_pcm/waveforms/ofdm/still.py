@@ -1,157 +1,237 @@
 """The gains of a channel that holds still: one for each carrier, which turns at a steady rate.
 
 The carrier offset turns all carriers alike, and the clock's error turns each in proportion to its
-number. With both taken out, every known cell of a carrier measures the same gain. A Wiener filter
-across the carriers then keeps only the delays at which there are paths.
+number. With both taken out, every known cell of a carrier measures the same gain. Those gains are
+then smoothed across the carriers.
 """
 
+import cmath
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
-from ..._support.jit import kernel
+from ..._support.jit import inlined, kernel
 from ...dsp.arrays import Positions, Symbols
+from ...dsp.cholesky import Values
 from .delays import TAPS_PER_SAMPLE, tap_responses
 from .fit import CarrierWeights, ChannelFit
 from .grid import KnownCells, OfdmFormat
-from .synchroniser import turn_rows
+from .smoothing import Smoother, design, smooth
 
-Values = NDArray[np.complex128]
 Reals = NDArray[np.float64]
 
 _GAUSS_NEWTON_STEPS = 3
-# A delay counts for its power less this many times that of the noise.
-_NOISE_FACTOR = 2.5
+# A step that turns no cell by more radians than this is the last.
+_SMALL_STEP = 0.15
 _MIN_RELATIVE_NOISE = 1e-6
+
+
+class _Measurements(NamedTuple):
+    """What each known cell says of its gain.
+
+    Attributes:
+        times: Its row, counted from the middle of the known cells.
+        columns: Its carrier, counted from the lowest.
+        energies: The energy that was sent in it, times its carrier's weight.
+        products: What was received times the conjugate of what was sent, and times that weight.
+    """
+
+    times: Reals
+    columns: Positions
+    energies: Reals
+    products: Values
 
 
 def fit_still(
     grid: OfdmFormat, cells: Symbols, known: KnownCells, weights: CarrierWeights
 ) -> ChannelFit:
     """Estimate the gains of some cells, given those that are known."""
-    rows, columns = known.shape
-    received = known.pick(cells)
-    cell_weights = weights[known.columns]
-    products = received * known.sent.conj() * cell_weights
-    energies = (known.sent.real**2 + known.sent.imag**2) * cell_weights
-    carrier_energies = np.bincount(known.columns, energies, columns).astype(float)
-    middle_row = float(energies @ known.rows / energies.sum())
-
-    # The phase grows in each row by `rates[0]`, and by `rates[1]` more for each carrier.
-    rates = np.array([_strongest_rate(grid, known, products), 0.0])
-    turned = np.empty(len(products), complex)
-    sums = np.empty(columns, complex)
-    _turn_back(products, known.rows, known.columns, middle_row, rates, turned, sums)
-
-    energy = float((received.real**2 + received.imag**2) @ cell_weights) + 1e-30
-    explained = (abs(sums) ** 2 / np.maximum(carrier_energies, 1e-30)).sum()
-    noise_var = max(energy - explained, _MIN_RELATIVE_NOISE * energy)
-    noise_var /= len(products) - grid.used_carriers
-    analysis, synthesis, degrees_of_freedom = _wiener_filter(
-        grid, sums, carrier_energies, noise_var
-    )
-
-    max_slope = 2 * np.pi * grid.max_clock_error * grid.row_samples / grid.size
-    for _ in range(_GAUSS_NEWTON_STEPS):
-        gains = sums @ analysis @ synthesis
-        prior_weight = noise_var / max_slope**2
-        _step(turned, energies, known.rows, known.columns, gains, middle_row, prior_weight, rates)
-        _turn_back(products, known.rows, known.columns, middle_row, rates, turned, sums)
-
-    all_gains = np.empty((rows, columns), np.complex64)
-    all_gains[:] = sums @ analysis @ synthesis
-    times = np.arange(rows) - middle_row
-    turn_rows(all_gains, rates[0] * times, rates[1] * times)
-    share = (degrees_of_freedom + 1) / len(products)
-    return ChannelFit(all_gains, share, share, float(rates[0]) / (2 * np.pi))
-
-
-def _strongest_rate(grid: OfdmFormat, known: KnownCells, products: Values) -> float:
-    """The radians a row at which the carriers, each on its own, add up best."""
-    rows, columns = known.shape
-    if rows <= grid.pilot_spacing:
-        return 0.0  # Nothing here tells it better than the preamble has.
-    series = np.zeros((columns, fft.next_fast_len(2 * rows)), np.complex64)
-    series[known.columns, known.rows] = products
+    count = len(known.sent)
+    rows, columns = cells.shape
     # A carrier's pilots cannot tell a rate from one that is a turn more in each of their periods.
-    reach = series.shape[1] // (2 * grid.pilot_spacing)
-    bins = np.arange(-reach, reach + 1)
-    spectra = fft.fft(series, overwrite_x=True).take(bins, axis=1)
-    return float(2 * np.pi * bins[(abs(spectra) ** 2).sum(axis=0).argmax()] / series.shape[1])
-
-
-def _wiener_filter(
-    grid: OfdmFormat, sums: Values, energies: Reals, noise_var: float
-) -> tuple[Values, Values, float]:
-    """Two matrices that take the carriers' sums to paths and on to gains, and the paths' number.
-
-    The power of each delay is taken from the sums themselves.
-    """
+    rate_count = 2 * (rows // grid.pilot_spacing) + 1
+    gains = np.empty_like(cells)
     responses = tap_responses(grid)
-    total = energies.sum()
-    powers = abs(responses @ sums.conj().astype(np.complex64)).astype(float) ** 2
-    floor = noise_var * total
-    is_path = (powers > _NOISE_FACTOR * floor) | (powers == powers.max())
-    overlap = TAPS_PER_SAMPLE * grid.size / len(sums)
-    priors = np.maximum(powers[is_path] - _NOISE_FACTOR * floor, 0.1 * floor) / (overlap * total**2)
-
-    paths = responses[is_path].astype(complex)
-    adjoint = paths.conj().T
-    normal = (paths * energies) @ adjoint
-    ridge = noise_var / priors
-    normal.flat[:: len(normal) + 1] += ridge
-    inverse = np.linalg.inv(normal)
-    return adjoint @ inverse, paths, len(paths) - float(inverse.diagonal().real @ ridge)
+    taps = len(responses)
+    degrees_of_freedom, rate = _fit(
+        cells,
+        known.rows,
+        known.columns,
+        known.sent,
+        weights,
+        responses,
+        TAPS_PER_SAMPLE * grid.size / columns,
+        2 * math.pi * grid.max_clock_error * grid.row_samples / grid.size,
+        np.empty((2, count)),
+        np.empty(count, complex),
+        np.empty(taps, np.intp),
+        np.empty((taps + 2, taps), complex),
+        np.empty((columns, rate_count), complex),
+        np.empty((2, max(columns, rate_count)), complex),
+        np.zeros(columns),
+        gains,
+    )
+    share = (degrees_of_freedom + 1) / count
+    return ChannelFit(gains, share, share, rate / (2 * math.pi))
 
 
 @kernel
-def _turn_back(
+def _fit(
+    cells: Symbols,
+    rows: Positions,
+    columns: Positions,
+    sent: Symbols,
+    weights: CarrierWeights,
+    responses: Symbols,
+    overlap: float,
+    max_slope: float,
+    cell_scratch: Reals,
     products: Values,
+    paths: NDArray[np.intp],
+    tap_scratch: Values,
+    spectra: Values,
+    scratch: Values,
+    carrier_energies: Reals,
+    gains: Symbols,
+) -> tuple[float, float]:
+    """Write the gains, and return the filter's degrees of freedom and the radians a row.
+
+    A carrier's phase grows in each row by `rate`, and by `slope` times the carrier's number. The
+    arrays between `max_slope` and `gains` are scratch memory.
+    """
+    measured = _Measurements(cell_scratch[0], columns, cell_scratch[1], products)
+    smoother = Smoother(responses, overlap, paths, tap_scratch[2:], tap_scratch[:2])
+    row_count, column_count = cells.shape
+    sums = scratch[0, :column_count]
+    carrier_gains = scratch[1, :column_count]
+    energy, middle_row = _measure(cells, rows, sent, weights, measured, carrier_energies)
+    rate = _strongest_rate(measured, math.pi / row_count, spectra, scratch[0])
+    slope = 0.0
+    _turn_back(measured, rate, slope, sums)
+
+    unexplained = energy
+    for column in range(column_count):
+        unexplained -= _power(sums[column]) / (carrier_energies[column] + 1e-30)
+    noise_var = max(unexplained, _MIN_RELATIVE_NOISE * energy) / max(len(sent) - column_count, 1)
+    taps, degrees_of_freedom = design(smoother, sums, carrier_energies, noise_var)
+    smooth(smoother, taps, sums, carrier_gains)
+
+    for _ in range(_GAUSS_NEWTON_STEPS):
+        rate_step, slope_step = _step(measured, carrier_gains, slope, noise_var / max_slope**2)
+        rate += rate_step
+        slope += slope_step
+        _turn_back(measured, rate_step, slope_step, sums)
+        smooth(smoother, taps, sums, carrier_gains)
+        if (abs(rate_step) + abs(slope_step) * column_count / 2) * row_count / 2 < _SMALL_STEP:
+            break
+
+    steps = sums
+    for column in range(column_count):
+        carrier_rate = rate + slope * (column - column_count // 2)
+        carrier_gains[column] *= cmath.exp(-1j * carrier_rate * middle_row)
+        steps[column] = cmath.exp(1j * carrier_rate)
+    for row in range(row_count):
+        for column in range(column_count):
+            gains[row, column] = carrier_gains[column]
+            carrier_gains[column] *= steps[column]
+    return degrees_of_freedom, rate
+
+
+@inlined
+def _power(value: complex) -> float:
+    return value.real * value.real + value.imag * value.imag
+
+
+@inlined
+def _measure(
+    cells: Symbols,
     rows: Positions,
-    columns: Positions,
-    middle_row: float,
-    rates: Reals,
-    turned: Values,
-    sums: Values,
-) -> None:
-    """Take the rates out of the known cells' products, and add those up for each carrier."""
+    sent: Symbols,
+    weights: CarrierWeights,
+    measured: _Measurements,
+    carrier_energies: Reals,
+) -> tuple[float, float]:
+    """Fill `measured`, and return the weighted energy received and the middle of the rows."""
+    received_energy = 1e-30
+    sent_energy = 0.0
+    moment = 0.0
+    for i in range(len(sent)):
+        column = measured.columns[i]
+        received = np.complex128(cells[rows[i], column])
+        measured.products[i] = received * sent[i].conjugate() * weights[column]
+        measured.energies[i] = _power(sent[i]) * weights[column]
+        carrier_energies[column] += measured.energies[i]
+        received_energy += _power(received) * weights[column]
+        sent_energy += measured.energies[i]
+        moment += measured.energies[i] * rows[i]
+    middle_row = moment / sent_energy
+    for i in range(len(sent)):
+        measured.times[i] = rows[i] - middle_row
+    return received_energy, middle_row
+
+
+@inlined
+def _strongest_rate(
+    measured: _Measurements, step: float, spectra: Values, phasors: Values
+) -> float:
+    """Of some rates around 0, that at which the carriers, each on its own, add up best."""
+    count = spectra.shape[1]
+    spectra[:] = 0
+    for i in range(len(measured.times)):
+        if i == 0 or measured.times[i] != measured.times[i - 1]:
+            turn = cmath.exp(-1j * step * measured.times[i])
+            phasors[0] = cmath.exp(1j * step * measured.times[i] * (count // 2))
+            for trial in range(1, count):
+                phasors[trial] = phasors[trial - 1] * turn
+        spectrum = spectra[measured.columns[i]]
+        for trial in range(count):
+            spectrum[trial] += measured.products[i] * phasors[trial]
+
+    best = count // 2
+    best_power = 0.0
+    for trial in range(count):
+        power = 0.0
+        for column in range(len(spectra)):
+            power += _power(spectra[column, trial])
+        if power > best_power:
+            best = trial
+            best_power = power
+    return step * (best - count // 2)
+
+
+@inlined
+def _turn_back(measured: _Measurements, rate: float, slope: float, sums: Values) -> None:
+    """Take a rate and a slope out of the products, and add those up for each carrier."""
     sums[:] = 0
-    edge = len(sums) // 2
-    for i in range(len(products)):
-        angle = (rates[0] + rates[1] * (columns[i] - edge)) * (rows[i] - middle_row)
-        turned[i] = products[i] * complex(math.cos(angle), -math.sin(angle))
-        sums[columns[i]] += turned[i]
+    for i in range(len(measured.times)):
+        column = measured.columns[i]
+        angle = (rate + slope * (column - len(sums) // 2)) * measured.times[i]
+        measured.products[i] *= complex(math.cos(angle), -math.sin(angle))
+        sums[column] += measured.products[i]
 
 
-@kernel
+@inlined
 def _step(
-    turned: Values,
-    energies: Reals,
-    rows: Positions,
-    columns: Positions,
-    gains: Values,
-    middle_row: float,
-    prior_weight: float,
-    rates: Reals,
-) -> None:
-    """Move the two rates by one Gauss-Newton step. A prior holds the second near 0."""
+    measured: _Measurements, gains: Values, slope: float, prior_weight: float
+) -> tuple[float, float]:
+    """One Gauss-Newton step for the rate and the slope. A prior holds the slope near 0."""
     # The normal equations are [[a, b], [b, c]] step = [p, q].
     a, b, c = 1e-60, 0.0, prior_weight
-    p, q = 0.0, -prior_weight * rates[1]
-    for i in range(len(turned)):
-        gain = gains[columns[i]]
-        time = rows[i] - middle_row
-        carrier = columns[i] - len(gains) // 2
-        gradient = (turned[i] * gain.conjugate()).imag * time
-        curvature = energies[i] * (gain.real**2 + gain.imag**2) * time * time
+    p, q = 0.0, -prior_weight * slope
+    for i in range(len(measured.times)):
+        gain = gains[measured.columns[i]]
+        time = measured.times[i]
+        carrier = measured.columns[i] - len(gains) // 2
+        gradient = (measured.products[i] * gain.conjugate()).imag * time
+        curvature = measured.energies[i] * _power(gain) * time * time
         a += curvature
         b += curvature * carrier
         c += curvature * carrier * carrier
         p += gradient
         q += gradient * carrier
     determinant = a * c - b * b
-    if determinant > 0:
-        rates[0] += (c * p - b * q) / determinant
-        rates[1] += (a * q - b * p) / determinant
+    if not determinant > 0:
+        return 0.0, 0.0
+    return (c * p - b * q) / determinant, (a * q - b * p) / determinant

@@ -8,7 +8,6 @@ import cmath
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
@@ -83,13 +82,12 @@ class Synchroniser:
     def cells(self, rows: int) -> Symbols:
         """The burst's first rows. A path in the middle of the prefix has one gain along a row."""
         grid = self._grid
-        instants = self._instant + np.arange(rows) * (grid.row_samples * self._stretch)
-        instants += grid.prefix
-        starts = np.rint(instants - grid.guard / 2).astype(np.intp)
-        starts = starts.clip(0, len(self._samples) - grid.size)
-        spectra = fft.fft(sliding_window_view(self._samples, grid.size)[starts], overwrite_x=True)
-        cells = spectra.take(grid.carriers, axis=1)
-        turn_rows(cells, np.zeros(rows), 2 * np.pi / grid.size * (instants - starts))
+        windows = np.empty((rows, grid.size), np.complex64)
+        leads = np.empty(rows)
+        period = grid.row_samples * self._stretch
+        _cut_windows(self._samples, self._instant + grid.prefix, period, grid.guard, windows, leads)
+        cells = np.empty((rows, 2 * grid.edge_carrier + 1), np.complex64)
+        _take_carriers(fft.fft(windows, overwrite_x=True), leads, cells)
         return cells
 
     def synchronise(self, known: KnownCells) -> None:
@@ -149,15 +147,39 @@ class Synchroniser:
 
 
 @kernel
-def turn_rows(cells: Symbols, phases: NDArray[np.float64], slopes: NDArray[np.float64]) -> None:
-    """Turn each row in place by its phase at carrier 0, and by its slope more at each next one."""
+def _cut_windows(
+    samples: Samples,
+    first_instant: float,
+    period: float,
+    guard: int,
+    windows: Samples,
+    leads: NDArray[np.float64],
+) -> None:
+    """Copy each row's samples for the FFT, and note how long before its instant they begin."""
+    size = windows.shape[1]
+    for row in range(len(windows)):
+        instant = first_instant + row * period
+        start = min(max(round(instant - guard / 2), 0), len(samples) - size)
+        leads[row] = instant - start
+        source = samples[start:]
+        for i in range(size):
+            windows[row, i] = source[i]
+
+
+@kernel
+def _take_carriers(spectra: Samples, leads: NDArray[np.float64], cells: Symbols) -> None:
+    """Write the carriers from the lowest up, turned as if each window had begun at its instant."""
+    size = spectra.shape[1]
     edge = cells.shape[1] // 2
     for row in range(len(cells)):
-        phasor = cmath.exp(1j * (phases[row] - edge * slopes[row]))
-        step = cmath.exp(1j * slopes[row])
-        for column in range(cells.shape[1]):
-            cells[row, column] *= np.complex64(phasor)
+        step = cmath.exp(2j * math.pi * leads[row] / size)
+        phasor = 1 + 0j
+        cells[row, edge] = spectra[row, 0]
+        for carrier in range(1, edge + 1):
             phasor *= step
+            turn = np.complex64(phasor)
+            cells[row, edge + carrier] = spectra[row, carrier] * turn
+            cells[row, edge - carrier] = spectra[row, size - carrier] * turn.conjugate()
 
 
 @kernel

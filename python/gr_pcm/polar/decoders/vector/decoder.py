@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ...._support.integers import round_up
 from ...._support.jit import kernel
+from ...._support.pretyped import pretyped
 from ....simd.lowering import LANES
 from ....simd.primitives import splat
 from ....simd.rows import aligned_empty, peek, rows_of
@@ -25,8 +26,9 @@ class VectorDecoder:
         self.list_size = list_size
         self.parallel_frames = layout.frames
         self._n = code.n
-        self._plan = make_plan(code, layout, check_metric=check_metric)
-        parity_rows = self._plan.parity_terms.shape[1]
+        plan = make_plan(code, layout, check_metric=check_metric)
+        self._plan = pretyped(plan)
+        parity_rows = plan.parity_terms.shape[1]
         self._workspace = Workspace(layout, code.m, code.length, parity_rows)
         self._long_list = LongList(list_size, layout.width) if layout.width > 1 else None
 
