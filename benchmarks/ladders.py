@@ -26,6 +26,8 @@ PROFILES = {
 # A ladder of a shaped preset ends at this share of its bits, and that of a binary one at so many.
 MIN_SHAPED_SHARE = 0.5
 MIN_BINARY_BITS = 32
+# A header has one byte for the rung, and 0 there means no mode.
+MAX_STEPS = 254
 STORED_POINTS = 17
 
 
@@ -44,8 +46,10 @@ def ladder(name, spread_db):
                 depths[level] += 1
                 levels += str(level)
                 limits_db.append(esn0_db)
-        if predictor.order.free_bits(tuple(depths)) < min_bits:
+        if predictor.order.free_bits(tuple(depths)) < min_bits or len(levels) > MAX_STEPS:
             break
+    levels = levels[: MAX_STEPS + 1]
+    limits_db = limits_db[: MAX_STEPS + 1]
     stored = np.interp(
         np.linspace(0, len(levels) - 1, STORED_POINTS), range(len(levels)), limits_db
     )

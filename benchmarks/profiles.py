@@ -1,6 +1,6 @@
 """What each profile needs, how fast it is received, and whether noise passes for its bursts.
 
-scripts/run python benchmarks/profiles.py [needs] [floors] [bars] [faults] [speed] [noise]
+scripts/run python benchmarks/profiles.py [needs] [floors] [bars] [faults] [speed] [noise] [ofdm]
 
 With no argument it prints every table of docs/profiles.md.
 """
@@ -21,8 +21,10 @@ from thresholds import find_threshold
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 import impairments
+import sound_channels
 
 SPS = 4
+SINGLE_CARRIER = [name for name, profile in PROFILES.items() if not profile.is_ofdm]
 # For short and weak, the Es/N0 in dB at which it must lose under 1%, and the packets to send.
 BARS = {"short": (8, 10_000), "weak": (-8, 1000)}
 # A profile, a code, the bytes that fill one codeword, and an Es/N0 just below what they need.
@@ -106,7 +108,8 @@ def print_needs() -> None:
 def print_floors() -> None:
     """The Es/N0 at which 1% of each profile's preambles or headers are lost."""
     rows = []
-    for name, profile in PROFILES.items():
+    for name in SINGLE_CARRIER:
+        profile = PROFILES[name]
         # The shortest payload there is spares the time of decoding it in vain.
         headers = partial(trial, name, 1, code=gr_pcm.preset("k64-n128"), is_lost=is_header_lost)
         found = threshold(headers, round(profile.needs.floor_esn0_db - 0.2, 1))
@@ -170,7 +173,7 @@ def print_speed() -> None:
 def print_noise() -> None:
     """How many bursts each receiver reports in noise alone, and how fast it searches."""
     rows = []
-    for name in PROFILES:
+    for name in SINGLE_CARRIER:
         random = np.random.default_rng(0)
         receiver = Receiver(None, 2, profile=name)
         reported = 0
@@ -187,6 +190,42 @@ def print_noise() -> None:
     )
 
 
+def ofdm_trial(
+    name: str, length: int, is_lost: IsLost, esn0_db: float, seed: int
+) -> tuple[int, int]:
+    """Send 100 bursts of an OFDM profile with its offsets, and count those that are lost."""
+    random = np.random.default_rng(seed)
+    code = gr_pcm.preset("k64-n128") if is_lost is is_header_lost else None
+    transmitter = Transmitter(code, profile=name)
+    receiver = Receiver(profile=name)
+    packet = random.bytes(length)
+    burst = transmitter.burst(packet)
+    noise_var = transmitter.noise_var(esn0_db)
+    channel, offsets = sound_channels.radioed, sound_channels.radio_offsets
+    if PROFILES[name].is_audio:
+        noise_var *= 3000 / 4000  # This much of it lies in 3 kHz.
+        channel = partial(sound_channels.heard, tail_s=0.1)
+        offsets = sound_channels.ssb_offsets if name == "ssb" else sound_channels.fm_offsets
+    snr_db = 10 * np.log10(sound_channels.mean_power(burst) / noise_var)
+    streams = (channel(burst, snr_db, random, **offsets(random)) for _ in range(100))
+    return sum(is_lost(receiver.feed(one) + receiver.flush(), packet) for one in streams), 100
+
+
+def print_ofdm() -> None:
+    """The Es/N0 at which each OFDM profile loses 1% of its packets, and 1% of its headers."""
+    rows = []
+    for name in [name for name in PROFILES if name not in SINGLE_CARRIER]:
+        needs = PROFILES[name].needs
+        search = partial(threshold, min_lost=4)
+        packets = search(
+            partial(ofdm_trial, name, needs.packet_bytes, is_packet_lost), needs.esn0_db
+        )
+        headers = search(partial(ofdm_trial, name, 1, is_header_lost), needs.floor_esn0_db)
+        figures = [f"{packets.level_db:.1f}", packets.counts, f"{headers.level_db:.1f}"]
+        rows.append([f"`{name}`", *figures, headers.counts])
+    print_table(["profile", "Es/N0", "packets lost", "floor", "headers lost"], rows)
+
+
 TABLES = {
     "needs": print_needs,
     "floors": print_floors,
@@ -194,6 +233,7 @@ TABLES = {
     "faults": print_faults,
     "speed": print_speed,
     "noise": print_noise,
+    "ofdm": print_ofdm,
 }
 
 if __name__ == "__main__":

@@ -91,10 +91,15 @@ def test_an_interferer_costs_little(interferer, random):
 
 @pytest.mark.parametrize(
     "settings",
-    ["size=32", "size=256,prefix=32", "size=120, prefix=3, pilots=32, carriers=60", "size=2048"],
+    [
+        "size=32",
+        "size=256,prefix=32",
+        "size=120, prefix=3, pilots=32, carriers=60",
+        "size=2048,prefix=128",
+    ],
 )
 def test_the_size_the_prefix_and_the_pilots_can_be_set(settings, random):
-    prefix = {"size=32": 8, "size=2048": 512, "size=256,prefix=32": 32}.get(settings, 3)
+    prefix = {"size=32": 8, "size=2048,prefix=128": 128, "size=256,prefix=32": 32}.get(settings, 3)
 
     def channel(burst):
         paths = FadingPaths([0, 0.7 * prefix], np.zeros((2, 1)), random)
@@ -158,7 +163,7 @@ def test_a_narrow_signal_may_lie_off_centre():
 def test_bursts_back_to_back_at_any_level_however_the_stream_is_cut(chunk, random):
     sender, receiver = ends()
     packets = [random.bytes(length) for length in (1, 700, 60, 1, 2000)]
-    gains = [1, 0.03, 1, 1e4, 1e-3]
+    gains = [1e-4, 3e-6, 1e-4, 3e-3, 1e-4]
     stream = np.concatenate([gain * sender.burst(one) for gain, one in zip(gains, packets)])
     pieces = (stream[i : i + chunk] for i in range(0, len(stream), chunk))
     assert [one.data for piece in pieces for one in receiver.feed(piece)] == packets

@@ -6,7 +6,6 @@ import pytest
 from gr_pcm.harq import Station
 from gr_pcm.modem import Receiver, Transmitter
 from sound_channels import (
-    envelope_papr_db,
     fm_offsets,
     heard,
     mean_power,
@@ -84,7 +83,7 @@ def test_the_band_is_kept_and_the_peaks_are_limited(profile, low, high, papr_db,
     powers = abs(np.fft.rfft(burst)) ** 2
     frequencies = np.fft.rfftfreq(len(burst), 1 / 48_000)
     assert powers[(frequencies < low) | (frequencies > high)].sum() < 0.01 * powers.sum()
-    assert envelope_papr_db(burst) < (papr_db or 15) + 0.3
+    assert 10 * np.log10(abs(burst).max() ** 2 / 2 / mean_power(burst)) < (papr_db or 15) + 0.2
 
 
 def test_the_reports_are_in_the_sounds_own_units(random):

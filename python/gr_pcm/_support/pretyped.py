@@ -1,8 +1,8 @@
 """Named tuples of arrays as a kernel's arguments, at no cost for each call.
 
 numba looks an argument's type up by a fingerprint. Version 0.56 leaves the start of a long
-fingerprint uninitialised. So for such a tuple it works the type out again at most calls, which takes
-as long as decoding a short frame, and it keeps every new fingerprint for ever.
+fingerprint uninitialised. So for such a tuple it works the type out again at most calls, which
+takes as long as decoding a short frame, and it keeps every new fingerprint for ever.
 """
 
 from typing import Any, TypeVar, cast

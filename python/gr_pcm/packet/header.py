@@ -160,7 +160,7 @@ class Header(NamedTuple):
         fingerprint: The first bytes of the fingerprint of the payload's code.
         kind: From version 2 on, what the burst is for. It is 0 for a packet that stands alone.
         link: From version 2 on, a field for the other kinds of burst. In a packet of an audio
-            profile it is 0, or the number of codewords of a mode.
+            profile it is 0, or one more than the rung of a mode.
         format: How the header is sent.
     """
 

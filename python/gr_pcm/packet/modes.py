@@ -1,9 +1,9 @@
 """The *modes* of an audio profile: a code for any packet in any time.
 
-A mode is a preset and a number of codewords. The packet's bits are shared evenly among those, and
-the payload bits that this leaves over are frozen, from the weakest on. Each preset's *ladder* says
-which level gives up each next step of bits. benchmarks/ladders.py works the ladders out, and they
-are stored, since both ends must have the same.
+A mode is a preset with some of its payload bits frozen, from the weakest on, so that a packet just
+fills the codewords for which there is time. Each preset's *ladder* says which level gives up each
+next step of bits. benchmarks/ladders.py works the ladders out, and they are stored, since both
+ends must have the same.
 """
 
 import functools
@@ -23,8 +23,6 @@ from .freezing import Depths, freezing_order
 from .header import Header, HeaderFormat
 from .interleaving import symbols_per_codeword
 
-# A header has one byte for their number.
-MAX_CODEWORDS = 255
 # A packet needs this much more Es/N0 for twice the codewords, if those have 512 real symbols. It
 # falls with the root of their length.
 _DOUBLING_DB_AT_512 = 0.1
@@ -54,6 +52,9 @@ class Ladder:
         """The most steps that leave a codeword this many bits, or None if it never has them."""
         count = np.count_nonzero(self._free_bits >= bits)
         return int(count) - 1 if count else None
+
+    def __len__(self) -> int:
+        return len(self._depths)
 
     def free_bits(self, rung: int) -> int:
         """The payload bits of a codeword after so many steps."""
@@ -100,7 +101,7 @@ class Mode(NamedTuple):
     def header(self, header_format: HeaderFormat) -> Header:
         """The header that announces it, with a length and a sequence number of 0."""
         header = header_format.header_for(self.code)
-        return header._replace(preset=PRESETS.index(self.ladder.name), link=self.codewords)
+        return header._replace(preset=PRESETS.index(self.ladder.name), link=self.rung + 1)
 
 
 class Modes:
@@ -115,7 +116,7 @@ class Modes:
         shortest = []
         for ladder in self._ladders.values():
             room = max_symbols // symbols_per_codeword(ladder.mother)
-            fitting.append(_mode(ladder, length, min(room, MAX_CODEWORDS)))
+            fitting.append(_mode(ladder, length, room))
             shortest.append(_mode(ladder, length, codeword_count(length, ladder.mother.k)))
         if any(fitting):
             return min(filter(None, fitting), key=lambda mode: mode.esn0_db)
@@ -124,8 +125,9 @@ class Modes:
     def code_of(self, header: Header) -> Code | None:
         """The code of the mode that a header announces, or None if there is no such mode."""
         ladder = self._ladders.get(PRESETS[header.preset]) if header.preset < len(PRESETS) else None
-        mode = None if ladder is None else _mode(ladder, header.length, header.link)
-        return None if mode is None else mode.code
+        if ladder is None or not 1 <= header.link <= len(ladder):
+            return None
+        return _frozen_further(ladder.mother, ladder.depths(header.link - 1))
 
     @functools.cached_property
     def _ladders(self) -> dict[str, Ladder]:
@@ -135,14 +137,10 @@ class Modes:
 
 def _mode(ladder: Ladder, length: int, codewords: int) -> Mode | None:
     """The sturdiest mode of a ladder that has at most this many codewords, if there is one."""
-    if not 1 <= codewords <= MAX_CODEWORDS:
-        return None
-    rung = ladder.rung(ceil_div(8 * (length + CRC_BYTES), codewords))
+    rung = ladder.rung(ceil_div(8 * (length + CRC_BYTES), codewords)) if codewords > 0 else None
     if rung is None:
         return None
-    # A coarse step may save a codeword, and the bits are then shared among the rest.
-    needed = codeword_count(length, ladder.free_bits(rung))
-    return Mode(ladder, rung, codewords) if needed == codewords else _mode(ladder, length, needed)
+    return Mode(ladder, rung, codeword_count(length, ladder.free_bits(rung)))
 
 
 @functools.lru_cache(16)

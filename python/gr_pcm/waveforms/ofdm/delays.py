@@ -8,19 +8,26 @@ from numpy.typing import NDArray
 from ...dsp.arrays import Symbols
 from .grid import OfdmFormat
 
-# A gain is modelled by paths at this many delays in each sample.
-TAPS_PER_SAMPLE = 2
+# A gain is modelled by paths at this many delays in each sample. A long prefix makes do with fewer.
+_TAPS_PER_SAMPLE = 2.0
+_LONG_PREFIX = 32
+_LONG_TAPS_PER_SAMPLE = 1.15
 # The paths may lie this many samples outside the prefix.
 _SPARE_SAMPLES = 1.5
 # Of two windows that hold all paths, the one that has them nearer to its middle counts for more.
 _EDGE_DISCOUNT = 0.05
 
 
+def taps_per_sample(grid: OfdmFormat) -> float:
+    """How closely the delays of `tap_responses` lie."""
+    return _LONG_TAPS_PER_SAMPLE if grid.prefix > _LONG_PREFIX else _TAPS_PER_SAMPLE
+
+
 @functools.lru_cache(4)
 def tap_responses(grid: OfdmFormat) -> Symbols:
     """Shape (taps, columns): the gain at each carrier of a path at each delay around the middle."""
-    reach = round(TAPS_PER_SAMPLE * (grid.prefix / 2 + _SPARE_SAMPLES))
-    delays = np.arange(-reach, reach + 1) / TAPS_PER_SAMPLE
+    reach = round(taps_per_sample(grid) * (grid.prefix / 2 + _SPARE_SAMPLES))
+    delays = np.arange(-reach, reach + 1) / taps_per_sample(grid)
     return np.exp(-2j * np.pi / grid.size * np.outer(delays, grid.carriers)).astype(np.complex64)
 
 

@@ -15,6 +15,9 @@ from ...dsp.cholesky import Values, factorise, solve
 
 # A delay counts for its power less this many times that of the noise.
 _NOISE_FACTOR = 2.5
+# A tap's signal-to-noise ratio is held within these, or rounding would make the equations singular.
+_MIN_SNR = 0.1
+_MAX_SNR = 1e5
 
 
 class Smoother(NamedTuple):
@@ -70,7 +73,7 @@ def design(
     for tap in range(len(responses)):
         excess = powers[tap].real - _NOISE_FACTOR * floor
         if excess > 0 or tap == strongest:
-            snr = max(excess / floor, 0.1)
+            snr = min(max(excess / floor, _MIN_SNR), _MAX_SNR)
             smoother.paths[count] = tap
             for earlier in range(count + 1):
                 smoother.factor[count, earlier] = correlations[tap - smoother.paths[earlier]]

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..._support.jit import inlined, kernel
 from ...dsp.arrays import Positions, Symbols
 from ...dsp.cholesky import Values
-from .delays import TAPS_PER_SAMPLE, tap_responses
+from .delays import tap_responses, taps_per_sample
 from .fit import CarrierWeights, ChannelFit
 from .grid import KnownCells, OfdmFormat
 from .smoothing import Smoother, design, smooth
@@ -62,7 +62,7 @@ def fit_still(
         known.sent,
         weights,
         responses,
-        TAPS_PER_SAMPLE * grid.size / columns,
+        taps_per_sample(grid) * grid.size / columns,
         2 * math.pi * grid.max_clock_error * grid.row_samples / grid.size,
         np.empty((2, count)),
         np.empty(count, complex),
