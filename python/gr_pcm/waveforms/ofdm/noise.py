@@ -49,7 +49,8 @@ def measure_noise(cells: Symbols, known: KnownCells, fit: ChannelFit) -> Noise:
     scratch = np.zeros(cells.shape[1], complex)
     arrays = cells, fit.gains, known.rows, known.columns, known.sent
     persistence = _compare(*arrays, fit.fitted_share, scratch, energies, counts)
-    return Noise(variances, *_variances(energies, counts, variances), persistence)
+    typical, is_white = _variances(energies, counts, variances)
+    return Noise(variances, typical, is_white, persistence)
 
 
 @kernel
