@@ -4,6 +4,7 @@ The files here were written by the release that brought their format. They are n
 """
 
 import hashlib
+import json
 import shutil
 from pathlib import Path
 
@@ -138,3 +139,19 @@ def test_a_recorded_station():
     with recording.reading(HERE / "link-1.cs8") as pieces:
         packets = [packet for samples in pieces for packet in station.feed(samples)]
     assert packets == [bytes(range(256)) * 4]
+
+
+@pytest.mark.parametrize("name", ["ofdm.cs8", "ssb.s8", "fm.s8"])
+def test_a_recorded_ofdm_burst(name):
+    """The two of sound are bytes at 8 kHz, and each is in a mode."""
+    profile, _, kind = name.partition(".")
+    samples = np.fromfile(HERE / f"burst-2-{name}", np.int8).astype(np.float32)
+    (burst,) = Receiver(profile=profile).feed(samples.view("c8") if kind == "cs8" else samples)
+    assert (burst.ok, burst.data) == (True, b"An OFDM burst of the first release. " * 4)
+
+
+@pytest.mark.parametrize(("profile", "expected"), [("ssb", "a71cfe0e80c0"), ("fm", "4ebbb16db5b2")])
+def test_the_ladders_of_the_modes_never_change(profile, expected):
+    path = Path(gr_pcm.__file__).parent / "packet" / f"{profile}_modes.json"
+    steps = "".join(name + one["levels"] for name, one in json.loads(path.read_text()).items())
+    assert hashlib.sha256(steps.encode()).hexdigest()[:12] == expected
