@@ -58,10 +58,14 @@ def burst_from_the_page(profile, header, payload):
 def test_the_page_describes_what_is_sent(profile, middle_hz):
     code = gr_pcm.preset("k256-n512")
     header = PROFILES[profile].header_format.header_for(code)._replace(length=40)
-    expected = burst_from_the_page(profile, header.symbols(), encode_payload(code, header, bytes(40)))
+    expected = burst_from_the_page(
+        profile, header.symbols(), encode_payload(code, header, bytes(40))
+    )
     if middle_hz:
         sent = Transmitter(code, profile=profile, sample_rate=9600).burst(bytes(40))[::3]
-        expected = (expected * np.exp(2j * np.pi * middle_hz / 3200 * np.arange(len(expected)))).real
+        expected = (
+            expected * np.exp(2j * np.pi * middle_hz / 3200 * np.arange(len(expected)))
+        ).real
     else:
         sent = Transmitter(code, profile=profile).burst(bytes(40))
     expected = np.pad(expected, (0, len(sent) - len(expected)))

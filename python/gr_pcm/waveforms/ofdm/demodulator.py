@@ -87,8 +87,10 @@ class OfdmDemodulator:
     ) -> SymbolEstimates:
         """Estimate the payload's symbols, with the header and any decoded ones as pilots."""
         layout = self._grid.layout(symbol_count)
-        known_data = header if known_payload is None else np.concatenate([header, known_payload])
-        known = KnownCells.of_grid(layout.insert_data(known_data))
+        if known_payload is None:
+            known = self._grid.known_with_header(symbol_count, header)
+        else:
+            known = KnownCells.of_grid(layout.insert_data(np.concatenate([header, known_payload])))
         rows = len(layout.training)
         if rows > _MAX_STILL_ROWS:
             self.try_harder()
@@ -101,7 +103,7 @@ class OfdmDemodulator:
             is_better = np.log(moving.error_variances / best.error_variances).mean() < 0
             best = moving if is_better or rows > _MAX_STILL_ROWS else best
         estimates = self._equalised(cells, best, layout, first=len(header))
-        is_suspect = best.noise.persistence > _MIN_PERSISTENCE or not best.noise.is_white
+        is_suspect = best.noise.persistence > _MIN_PERSISTENCE or best.noise.has_interferer
         if (
             is_suspect
             and 10 ** (-estimates.esn0_db / 10) > _MIN_NOTABLE_NOISE

@@ -37,7 +37,7 @@ _CERTAIN_SHARE = 0.5
 # No sidelobe has this share, so the next block need not be searched for a better peak.
 _UNBEATABLE_SHARE = 0.7
 # Noise passes the test of repetition at a lag with a chance of e to the minus this.
-_REPETITION_SCORE = 8
+_REPETITION_SCORE = 9.5
 # No bin of a block's spectrum keeps more than this many times the median power.
 _MAX_BIN_POWER = 12
 _MAX_HARMLESS_CUT = 0.1

@@ -35,7 +35,7 @@ class KnownCells(NamedTuple):
     @classmethod
     def of_grid(cls, grid: Symbols) -> "KnownCells":
         """Take them from a grid that has 0 for each unknown cell."""
-        (places,) = grid.view(np.uint64).ravel().nonzero()  # This is quicker than complex numbers.
+        places = np.flatnonzero(grid != 0)
         rows, columns = np.divmod(places, grid.shape[1])
         return cls(grid.shape, rows, columns, grid.take(places))
 
@@ -68,8 +68,7 @@ class Layout(NamedTuple):
     def insert_data(self, data: Symbols) -> Symbols:
         """The grid with these first data symbols scrambled in place, and 0 for the rest."""
         grid = self.training.copy()
-        # Adding 0 makes a negative zero the plain one.
-        grid.put(self.data_places[: len(data)], data * self.scrambling[: len(data)] + 0)
+        grid.put(self.data_places[: len(data)], data * self.scrambling[: len(data)])
         return grid
 
 
@@ -154,6 +153,13 @@ class OfdmFormat:
         """The layout of a burst with this long a payload. With none, it ends after the header."""
         return _layout(self, payload_cells)
 
+    def known_with_header(self, payload_cells: int, header: Symbols) -> KnownCells:
+        """The known cells of a burst of which only the header has been decoded."""
+        known, indices = _with_header_of_ones(self, payload_cells)
+        sent = known.sent.copy()
+        sent[indices] *= header
+        return known._replace(sent=sent)
+
     def is_data(self, first_row: int, end_row: int) -> NDArray[np.bool_]:
         """For some rows after the preamble, the cells that are neither pilots nor unused."""
         shifts = self.pilot_step * np.arange(first_row, end_row)[:, None]
@@ -201,3 +207,12 @@ def _layout(grid: OfdmFormat, payload_cells: int) -> Layout:
     places = np.concatenate(part_places)
     training.put(places, 0)
     return Layout(training, places, _POWERS_OF_J[turns.take(places)])
+
+
+@functools.lru_cache(8)
+def _with_header_of_ones(grid: OfdmFormat, payload_cells: int) -> tuple[KnownCells, Positions]:
+    """The known cells for a header that is all ones, and which of them each of its symbols is."""
+    layout = grid.layout(payload_cells)
+    known = KnownCells.of_grid(layout.insert_data(np.ones(grid.header_cells, np.complex64)))
+    places = known.rows * known.shape[1] + known.columns
+    return known, places.searchsorted(layout.data_places[: grid.header_cells])

@@ -18,6 +18,7 @@ _DEVIATIONS = 4.0
 # Any slope of the noise across the band is measured on at least this many cells.
 _POOLED_CELLS = 100
 _ROUNDS = 4
+_NOTABLE_FACTOR = 1.1
 _MIN_RELATIVE_NOISE = 1e-6
 
 
@@ -36,6 +37,11 @@ class Noise(NamedTuple):
     typical: float
     is_white: bool
     persistence: float
+
+    @property
+    def has_interferer(self) -> bool:
+        """Whether some carriers' own noise is a notable part of the whole."""
+        return not self.is_white and bool(self.variances.mean() > _NOTABLE_FACTOR * self.typical)
 
     @property
     def weights(self) -> CarrierWeights:

@@ -26,6 +26,8 @@ _GAUSS_NEWTON_STEPS = 3
 # A step that turns no cell by more radians than this is the last.
 _SMALL_STEP = 0.15
 _MIN_RELATIVE_NOISE = 1e-6
+# Up to this many radians, four terms give a sine or a cosine to better than 90 dB.
+_SERIES_ANGLE = 1.0
 
 
 class _Measurements(NamedTuple):
@@ -145,6 +147,16 @@ def _power(value: complex) -> float:
 
 
 @inlined
+def _phasor(angle: float) -> complex:
+    """exp(j angle). Most angles here are small, and for those a short series is far quicker."""
+    if abs(angle) > _SERIES_ANGLE:
+        return complex(math.cos(angle), math.sin(angle))
+    square = angle * angle
+    cosine = 1 + square * (-1 / 2 + square * (1 / 24 - square * (1 / 720)))
+    return complex(cosine, angle * (1 + square * (-1 / 6 + square * (1 / 120 - square / 5040))))
+
+
+@inlined
 def _measure(
     cells: Symbols,
     rows: Positions,
@@ -208,7 +220,7 @@ def _turn_back(measured: _Measurements, rate: float, slope: float, sums: Values)
     for i in range(len(measured.times)):
         column = measured.columns[i]
         angle = (rate + slope * (column - len(sums) // 2)) * measured.times[i]
-        measured.products[i] *= complex(math.cos(angle), -math.sin(angle))
+        measured.products[i] *= _phasor(-angle)
         sums[column] += measured.products[i]
 
 
