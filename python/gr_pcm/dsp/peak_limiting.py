@@ -5,6 +5,7 @@ signal's own band before it is subtracted. That lets the peaks grow back in part
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,28 @@ from .arrays import Samples
 from .lowpass import lowpass
 from .moments import mean_and_power
 
-_ROUNDS = 6
-# About half of what is clipped off lies outside the band, so the rest is subtracted twice over.
-_OVERSHOOT = np.float32(2)
+
+class Clipping(NamedTuple):
+    """How one kind of signal is best clipped and filtered.
+
+    Attributes:
+        rounds: How often.
+        overshoot: Much of what is clipped off lies outside the band, so the rest is subtracted
+            this many times over.
+        passband: The filter falls off from this share of the band's edge on.
+    """
+
+    rounds: int
+    overshoot: float
+    passband: float
+
+
+PULSES = Clipping(rounds=6, overshoot=2, passband=0.75)
+# OFDM has far more peaks, and its spectrum is flat up to the edge.
+MANY_CARRIERS = Clipping(rounds=12, overshoot=1.3, passband=0.92)
 # The last rounds only clip, since so little is left that it needs no filter.
 _LAST_ROUNDS = 3
-# The filter falls off between these shares of the band's edge.
-_PASSBAND = 0.75
+# The filter has fallen off at this share of the band's edge.
 _STOPBAND = 1.1
 _REJECTION_DB = 50
 
@@ -30,11 +46,13 @@ class PeakLimiter:
     Args:
         bandwidth: The width of the signal's band, in cycles a sample. It should be 0.35 or less,
             or else the samples miss the peaks between them.
+        clipping: What suits the signal.
     """
 
-    def __init__(self, bandwidth: float) -> None:
+    def __init__(self, bandwidth: float, clipping: Clipping = PULSES) -> None:
+        self._clipping = clipping
         edge = bandwidth / 2
-        self._filter = lowpass(_PASSBAND * edge, _STOPBAND * edge, _REJECTION_DB, phases=1)
+        self._filter = lowpass(clipping.passband * edge, _STOPBAND * edge, _REJECTION_DB, phases=1)
 
     def limit(self, samples: Samples, pilots: Samples, peak: float, energy: float) -> None:
         """Change a signal in place, so that no magnitude passes `peak` and yet it has `energy`.
@@ -49,13 +67,13 @@ class PeakLimiter:
         """
         data = samples - pilots
         instants = np.arange(len(samples), dtype=float) + self._filter.past
-        for _ in range(_ROUNDS):
+        for _ in range(self._clipping.rounds):
             _scale_to(samples, energy)
             clipped = samples.copy()
             if not clip(clipped, peak):
                 return
             excess = self._filter.padded(samples - clipped)
-            samples -= _OVERSHOOT * self._filter.at(excess, instants)
+            samples -= np.float32(self._clipping.overshoot) * self._filter.at(excess, instants)
             samples += (_gain(data, samples) - _gain(pilots, samples)) * pilots
         for _ in range(_LAST_ROUNDS):
             _scale_to(samples, energy)

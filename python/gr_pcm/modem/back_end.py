@@ -39,7 +39,9 @@ class BackEnd:
         self._waveform = sampling.waveform
         self._peak = peak
         self._power = power
-        self._limiter = None if power is None else PeakLimiter(self._waveform.bandwidth)
+        self._limiter = None
+        if power is not None:
+            self._limiter = PeakLimiter(self._waveform.bandwidth, self._waveform.clipping)
         self.tail_length = math.floor(self._waveform.tail_length * sampling.ratio)
         # Resampling spreads a burst at both ends of the link, so it needs this much more silence.
         self._spread = 0.0

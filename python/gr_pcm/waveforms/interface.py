@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..dsp.arrays import Samples, Symbols
+from ..dsp.peak_limiting import Clipping
 from ..dsp.sample_buffer import SampleBuffer
 
 
@@ -114,6 +115,10 @@ class Waveform(Protocol):
     @property
     def bandwidth(self) -> float:
         """The width of the signal's band around 0 Hz, in cycles a sample."""
+
+    @property
+    def clipping(self) -> Clipping:
+        """How its peaks are best limited."""
 
     @property
     def preamble_length(self) -> int:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...dsp.arrays import Samples, Symbols
+from ...dsp.peak_limiting import MANY_CARRIERS
 from ..interface import Detection, Detector
 from .demodulator import MIN_PROBE_PILOTS, OfdmDemodulator
 from .detection import OfdmDetector, lead_samples
@@ -24,6 +25,8 @@ class Ofdm:
         oversampling: The samples for each point of the FFT. More than 1 serves only to modulate,
             for a limiter that must see the peaks.
     """
+
+    clipping = MANY_CARRIERS
 
     def __init__(self, grid: OfdmFormat, oversampling: int = 1) -> None:
         self._grid = grid

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from ...dsp.arrays import Samples, Symbols
+from ...dsp.peak_limiting import PULSES
 from ..interface import Detection, Detector
 from .chirp_detection import ChirpDetector
 from .demodulator import MIN_PROBE_GROUPS, SingleCarrierDemodulator
@@ -30,6 +31,8 @@ class SingleCarrier:
         samples_per_symbol: A whole number from 2 to 16.
         burst_format: The preamble, the header's length, the pilots and the tail.
     """
+
+    clipping = PULSES
 
     def __init__(self, samples_per_symbol: int, burst_format: BurstFormat = STANDARD) -> None:
         self._format = burst_format
