@@ -12,16 +12,47 @@ parameters:
   label: Profile
   dtype: enum
   default: standard
-  options: [standard, short, weak]
+  options: [standard, short, weak, ofdm, ssb, fm]
+- id: ofdm_size
+  label: FFT Size
+  dtype: raw
+  default: '64'
+  hide: ${ 'all' if profile != 'ofdm' else 'none' }
+- id: ofdm_prefix
+  label: Prefix
+  dtype: raw
+  default: None
+  hide: ${ 'all' if profile != 'ofdm' else 'part' if ofdm_prefix is None else 'none' }
+- id: ofdm_pilots
+  label: Pilot Spacing
+  dtype: raw
+  default: None
+  hide: ${ 'all' if profile != 'ofdm' else 'part' if ofdm_pilots is None else 'none' }
+- id: ofdm_carriers
+  label: Carriers
+  dtype: raw
+  default: None
+  hide: ${ 'all' if profile != 'ofdm' else 'part' if ofdm_carriers is None else 'none' }
+- id: sample_rate
+  label: Sample Rate
+  dtype: real
+  default: '48000'
+  hide: ${ 'none' if profile in ('ssb', 'fm') else 'all' }
+- id: bit_rate
+  label: Bit Rate
+  dtype: raw
+  default: None
+  hide: ${ 'none' if profile in ('ssb', 'fm') else 'all' }
 - id: samples_per_symbol
   label: Samples/Symbol
   dtype: real
   default: '4'
+  hide: ${ 'all' if profile in ('ofdm', 'ssb', 'fm') else 'none' }
 - id: frequency_offset
   label: Offset (cycles/sample)
   dtype: real
   default: '0'
-  hide: ${ 'none' if frequency_offset else 'part' }
+  hide: ${ 'none' if frequency_offset else 'all' if profile in ('ssb', 'fm') else 'part' }
 - id: packet_tag
   label: Packet Tag
   dtype: string
@@ -86,7 +117,7 @@ inputs:
 outputs:
 - domain: stream
   label: out
-  dtype: complex
+  dtype: ${ 'float' if profile in ('ssb', 'fm') else 'complex' }
 - domain: message
   id: sent
   optional: true
@@ -95,6 +126,9 @@ asserts:
 - ${ code is None or code.k > 0 }
 - ${ 2 <= samples_per_symbol <= 2000 }
 - ${ abs(frequency_offset) <= 0.5 - 0.675 / samples_per_symbol + 1e-12 }
+- ${ profile not in ('ssb', 'fm') or (8000 <= sample_rate <= 192000 and frequency_offset == 0) }
+- ${ profile != 'ofdm' or 32 <= ofdm_size <= 2048 }
+- ${ profile not in ('ssb', 'fm') or bit_rate is None or (code is None and 50 <= bit_rate <= 12000) }
 - ${ peak > 0 }
 - ${ mean_power_db is None or 10 ** ((mean_power_db + 2) / 20) <= peak }
 - ${ papr_db is None or 2 <= papr_db <= 30 }
@@ -107,9 +141,20 @@ asserts:
 templates:
   imports: import gr_pcm
   make: |-
+    <%
+      settings = dict(size=ofdm_size, prefix=ofdm_prefix, pilots=ofdm_pilots, carriers=ofdm_carriers)
+      settings = {key: str(value) for key, value in settings.items() if str(value) != 'None'}
+      name = repr(str(profile))
+      if str(profile) == 'ofdm':
+          pattern = ','.join(key + '={}' for key in settings)
+          name = f"'ofdm:{pattern}'.format({', '.join(settings.values())})"
+    %>\
     gr_pcm.blocks.burst_stream_tx(
-        ${code}, ${samples_per_symbol}, profile='${profile}',
+        ${code}, ${samples_per_symbol}, profile=${name},
         frequency_offset=${frequency_offset},
+    % if str(profile) in ('ssb', 'fm'):
+        sample_rate=${sample_rate}, bit_rate=${bit_rate},
+    % endif
         mean_power_db=${mean_power_db}, papr_db=${papr_db},
         packet_size=${packet_size}, max_wait_seconds=${max_wait_seconds},
         packet_tag=${packet_tag}, peak=${peak}, length_tag=${length_tag},
@@ -118,6 +163,7 @@ templates:
     self.${id}.watch_connections(self)
   callbacks:
   - set_code(${code})
+  - set_bit_rate(${bit_rate if str(profile) in ('ssb', 'fm') else None})
 
 documentation: |-
   This block sends a stream of bytes as the bursts of a PCM Burst Transmitter. It takes bytes only as fast as its bursts are taken, so a File Source can feed it and nothing is dropped. A PCM Burst Stream Receiver gives the stream back.
@@ -132,6 +178,12 @@ documentation: |-
   Parameters:
       Code: This is the ID of a PCM Code block, or None for the profile's own code. The receiver needs the same code, unless both have presets. To change the rate while running, type gr_pcm.preset(name), where name is the ID of a QT GUI Chooser.
       Profile: This is the kind of burst, and must be the same at both ends. The command gr-pcm profiles lists what each costs and needs.
+      FFT Size: The profile ofdm has this many points, from 32 to 2048, with one sample for each. Both ends need the same sample rate, and the same four settings.
+      Prefix: The cyclic prefix has this many samples, and should outlast the echoes. None is a quarter of the size.
+      Pilot Spacing: One cell in this many is a pilot, from 2 to 32. A channel that moves fast needs a small number. None is the profile's own.
+      Carriers: This even number of carriers is used. None is the most, which is 7/8 of the size.
+      Sample Rate: The profiles ssb and fm are sound, as floats at this rate, from 8000 to 192000. Put a PCM Push to Talk block before an Audio Sink.
+      Bit Rate: With sound and a Code of None, each packet gets the sturdiest mode that has this many bits a second, from 50 to 12000. The receiver follows. With None, the code sets the rate.
       Samples/Symbol: This is the sample rate over the symbol rate, and may be any number from 2 to 2000. Only the symbol rate must be the same at both ends.
       Offset: The signal lies this far above the radio's centre, clear of its spike at DC. Give Hz over the sample rate, such as 250e3 / samp_rate. The signal is 1.35 times as wide as the symbol rate, and must fit in the band.
       Packet Tag: For a tagged stream, this names the tag that gives a packet's length, such as packet_len. Leave it empty for a plain stream.

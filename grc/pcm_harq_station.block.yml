@@ -16,11 +16,37 @@ parameters:
   label: Profile
   dtype: enum
   default: standard
-  options: [standard, short, weak]
+  options: [standard, short, weak, ofdm, ssb, fm]
+- id: ofdm_size
+  label: FFT Size
+  dtype: raw
+  default: '64'
+  hide: ${ 'all' if profile != 'ofdm' else 'none' }
+- id: ofdm_prefix
+  label: Prefix
+  dtype: raw
+  default: None
+  hide: ${ 'all' if profile != 'ofdm' else 'part' if ofdm_prefix is None else 'none' }
+- id: ofdm_pilots
+  label: Pilot Spacing
+  dtype: raw
+  default: None
+  hide: ${ 'all' if profile != 'ofdm' else 'part' if ofdm_pilots is None else 'none' }
+- id: ofdm_carriers
+  label: Carriers
+  dtype: raw
+  default: None
+  hide: ${ 'all' if profile != 'ofdm' else 'part' if ofdm_carriers is None else 'none' }
+- id: sample_rate
+  label: Sample Rate
+  dtype: real
+  default: '48000'
+  hide: ${ 'none' if profile in ('ssb', 'fm') else 'all' }
 - id: samples_per_symbol
   label: Samples/Symbol
   dtype: real
   default: '4'
+  hide: ${ 'all' if profile in ('ofdm', 'ssb', 'fm') else 'none' }
 - id: key_file
   label: Key File
   dtype: file_open
@@ -51,6 +77,11 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'none' if turnaround_samples else 'part' }
+- id: latency_samples
+  label: Latency (samples)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if latency_samples else 'part' }
 - id: max_queue
   label: Queue (packets)
   dtype: int
@@ -65,7 +96,7 @@ parameters:
   label: Offset (cycles/sample)
   dtype: real
   default: '0'
-  hide: ${ 'none' if frequency_offset else 'part' }
+  hide: ${ 'none' if frequency_offset else 'all' if profile in ('ssb', 'fm') else 'part' }
 - id: peak
   label: Peak
   dtype: real
@@ -120,7 +151,7 @@ parameters:
 inputs:
 - domain: stream
   label: rx
-  dtype: complex
+  dtype: ${ 'float' if profile in ('ssb', 'fm') else 'complex' }
 - domain: message
   id: in
   optional: true
@@ -128,7 +159,7 @@ inputs:
 outputs:
 - domain: stream
   label: tx
-  dtype: complex
+  dtype: ${ 'float' if profile in ('ssb', 'fm') else 'complex' }
 - domain: message
   id: out
   optional: true
@@ -147,7 +178,9 @@ asserts:
 - ${ address != peer }
 - ${ 2 <= samples_per_symbol <= 2000 }
 - ${ abs(frequency_offset) <= 0.5 - 0.675 / samples_per_symbol + 1e-12 }
-- ${ turnaround_samples >= 0 }
+- ${ profile not in ('ssb', 'fm') or (8000 <= sample_rate <= 192000 and frequency_offset == 0) }
+- ${ profile != 'ofdm' or 32 <= ofdm_size <= 2048 }
+- ${ turnaround_samples >= 0 and latency_samples >= 0 }
 - ${ max_queue > 0 }
 - ${ 0 <= idle_rate <= 1e9 }
 - ${ peak > 0 }
@@ -162,14 +195,26 @@ asserts:
 templates:
   imports: import gr_pcm
   make: |-
+    <%
+      settings = dict(size=ofdm_size, prefix=ofdm_prefix, pilots=ofdm_pilots, carriers=ofdm_carriers)
+      settings = {key: str(value) for key, value in settings.items() if str(value) != 'None'}
+      name = repr(str(profile))
+      if str(profile) == 'ofdm':
+          pattern = ','.join(key + '={}' for key in settings)
+          name = f"'ofdm:{pattern}'.format({', '.join(settings.values())})"
+    %>\
     gr_pcm.blocks.harq_station(
-        ${address}, ${peer}, '${profile}', ${samples_per_symbol}, ${max_queue},
+        ${address}, ${peer}, ${name}, ${samples_per_symbol}, ${max_queue},
         key=gr_pcm.harq.load_key(${key_file}) if ${key_file} else None,
         call_sign=${call_sign} or None,
         call_sign_samples=round(${call_sign_samples}) if ${call_sign} else None,
         max_burst_samples=${max_burst_samples}, give_up_samples=${give_up_samples},
-        turnaround_samples=${turnaround_samples}, idle_rate=${idle_rate},
+        turnaround_samples=${turnaround_samples}, latency_samples=${latency_samples},
+        idle_rate=${idle_rate},
         frequency_offset=${frequency_offset},
+    % if str(profile) in ('ssb', 'fm'):
+        sample_rate=${sample_rate},
+    % endif
         peak=${peak}, mean_power_db=${mean_power_db}, papr_db=${papr_db},
         list_size=${list_size}, threads=${threads}, length_tag=${length_tag},
         flush_samples=${flush_samples}, fill_gaps=${fill_gaps},
@@ -179,7 +224,7 @@ documentation: |-
   This block is one end of a two-way link with hybrid ARQ (HARQ). It finds its own rate, and delivers each packet once and in order, or says that it could not. Two stations may feed each other in one flowgraph. Its method noise_var(esn0_db) gives the variance that a PCM AWGN Channel needs for that Es/N0.
 
   Input:
-      rx: These are the complex samples that the station hears. They are also its clock.
+      rx: These are the samples that the station hears. They are also its clock.
       in: Each PDU is a packet of 1 to 65535 bytes for the peer. Any other message is dropped, counted and logged.
 
   Output:
@@ -193,6 +238,11 @@ documentation: |-
       Address: This station's address is a whole number from 0 to 4294967295.
       Peer: This is the address of the station at the other end. All others are ignored.
       Profile: This is the kind of burst, and must be the same at both ends.
+      FFT Size: The profile ofdm has this many points, from 32 to 2048, with one sample for each. Both ends need the same sample rate, and the same four settings.
+      Prefix: The cyclic prefix has this many samples, and should outlast the echoes. None is a quarter of the size.
+      Pilot Spacing: One cell in this many is a pilot, from 2 to 32. A channel that moves fast needs a small number. None is the profile's own.
+      Carriers: This even number of carriers is used. None is the most, which is 7/8 of the size.
+      Sample Rate: The profiles ssb and fm are sound, as floats at this rate, from 8000 to 192000. Put a PCM Push to Talk block before an Audio Sink.
       Samples/Symbol: This is the sample rate over the symbol rate, and may be any number from 2 to 2000.
       Key File: With the same key of 16 bytes or more at both ends, only the peer's packets are accepted. They are not encrypted. Without a key, anyone with a radio can send to this station.
       Call Sign: This text is sent as a plain packet, which a PCM Burst Receiver can read. Leave it empty for none.
@@ -200,8 +250,9 @@ documentation: |-
       Longest Burst: No transmission has more samples than this. None is the profile's default.
       Give Up After: With no progress for this many samples, all pending packets are undelivered. None is 4 million symbols.
       Turnaround: The station waits this long after a burst that it has heard, before it transmits.
+      Latency: A burst takes this long to reach the air, so the station waits that much longer for answers. Half a second suits a sound card.
       Queue: This many packets may be pending. Any more are undelivered at once, counted and logged.
-      Idle Rate: While the input pauses between bursts, as that of a socket or of another station does, the station's clock runs at this many samples a second. With 0 it stands still.
+      Idle Rate: While the input pauses between bursts, as that of a socket or of another station does, the station's clock runs at this many samples a second. With 0 it stands still, which suits a radio or a sound card.
       Offset: The signal lies this far above the radio's centre, in both directions. Give Hz over the sample rate.
       Peak: No sample's I or Q exceeds this.
       Mean Power: Every burst has this mean power, in dB over that of a sample of magnitude 1. With None, it is the most that Peak allows.

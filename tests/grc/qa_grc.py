@@ -177,11 +177,12 @@ class Flowgraph:
     def add_burst_links(self, profile):
         """A packet through each burst transmitter and receiver, with the profile's own code."""
         modem = {"code": None, "profile": profile, "samples_per_symbol": 2}
+        modem |= {"ofdm_size": "2 * 64", "ofdm_prefix": 8, "sample_rate": 8000}
         tags = {"type": "byte", "packet_len": 8, "len_tag_key": "packet_len"}
         source = self.add("blocks_vector_source_x", type="byte", vector=[1] * 8, repeat=False)
         tagger = self.add("blocks_stream_to_tagged_stream", **tags)
         to_pdu = self.add("pdu_tagged_stream_to_pdu", type="byte", tag="packet_len")
-        sender = self.add("pcm_burst_tx", **modem)
+        sender = self.add("pcm_burst_tx", bit_rate=100, **modem)
         stream_sender = self.add("pcm_burst_stream_tx", packet_size=8, **modem)
         receiver = self.add("pcm_burst_rx", f"heard_{profile}", **modem)
         stream_receiver = self.add("pcm_burst_stream_rx", f"heard_stream_{profile}", **modem)
@@ -195,9 +196,10 @@ class Flowgraph:
         """A station with a key and a call sign, which hears a little silence."""
         Path(AWKWARD + ".key").write_text("0123456789abcdef\n")
         secrets = {"key_file": Path(AWKWARD + ".key").resolve(), "call_sign": "N0CALL"}
-        source = self.add("blocks_vector_source_x", type="complex", vector=[0] * 8, repeat=False)
+        kind = "float" if profile in ("ssb", "fm") else "complex"
+        source = self.add("blocks_vector_source_x", type=kind, vector=[0] * 8, repeat=False)
         station = self.add("pcm_harq_station", profile=profile, samples_per_symbol=2, **secrets)
-        sink = self.add("blocks_null_sink", type="complex")
+        sink = self.add("blocks_null_sink", type=kind)
         self.connections += [[source, "0", station, "0"], [station, "0", sink, "0"]]
 
     def save(self):
@@ -250,7 +252,7 @@ def test_every_option_of_every_block():
     binary = flowgraph.add("variable_pcm_code", "binary", source="preset", preset="k64-n128")
     for i, output in enumerate(["symbols", "bits", "packed_bits"]):
         flowgraph.add_packet_links(f"pair_{i}", binary, output, unpacked=i == 1)
-    for profile in "standard", "short", "weak":
+    for profile in "standard", "short", "weak", "ofdm", "ssb", "fm":
         flowgraph.add_burst_links(profile)
         flowgraph.add_station(profile)
     assert flowgraph.untried_options() == set()
@@ -266,10 +268,12 @@ for i in range({len(codes)}):
 print("packets", *(block.packets for name, block in vars(flowgraph).items() if "pair_" in name))
 receivers = [block for name, block in vars(flowgraph).items() if "heard_" in name]
 print("bursts", *(receiver.reception.packets for receiver in receivers))
+print("settings", flowgraph.heard_ofdm._receiver.profile)
 """
     lines = run_python("-c", script).stdout.splitlines()
     assert "packets" + " 1" * 9 in lines
-    assert "bursts" + " 1" * 6 in lines
+    assert "bursts" + " 1" * 12 in lines
+    assert "settings ofdm:size=128,prefix=8" in lines
     links = [line.split()[1:] for line in lines if line.startswith("link")]
     assert [link[3:] for link in links] == [["5", "0"]] * len(codes)
     assert [link[0] for link in links[:3]] == ["512", "9", "12"]

@@ -4,29 +4,28 @@ import mmap
 import time
 from typing import Any
 
-from gnuradio import gr
-
 from .._support.integers import round_up
 
 
 class OutputLevel:
-    """Follows a block's output buffer of complex samples through one run.
+    """Follows a block's output buffer of samples through one run.
 
     It must be made before the first sample is written.
 
     Args:
         detail: GNU Radio's object for the block's buffers in this run.
         requested_size: The samples that the buffer was asked to hold.
+        item_bytes: The size of one sample.
 
     Attributes:
         detail: That object.
         written: How many samples have been written. The block adds to it.
     """
 
-    def __init__(self, detail: Any, requested_size: int) -> None:
+    def __init__(self, detail: Any, requested_size: int, item_bytes: int) -> None:
         self.detail = detail
         self.written = 0
-        self._size = round_up(requested_size, mmap.ALLOCATIONGRANULARITY // gr.sizeof_gr_complex)
+        self._size = round_up(requested_size, mmap.ALLOCATIONGRANULARITY // item_bytes)
         self._history = self._occupied()  # A filter always leaves this many samples in the buffer.
         self._taken = 0
         self._moved_at = time.monotonic()

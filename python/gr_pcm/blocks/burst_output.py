@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import gr
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
 from .._support import arguments
 from .._support.integers import round_up
-from ..dsp.arrays import Samples
 from .block import WORK_DONE, Block, Streams
 from .buffer_levels import OutputLevel
 
@@ -37,7 +36,7 @@ class BurstOutput(Block):
     """Puts out the bursts that a subclass's `_begin_next_burst` gives to `_begin_burst`.
 
     When there is none, `flush_samples` zeros follow the last burst, and with `fill_gaps` more and
-    more. `burst_tx` describes the arguments.
+    more. `burst_tx` describes the arguments, and `sample_type` is that of the output.
     """
 
     _idle_milliseconds = 250  # How often an idle block is called. This is GNU Radio's default.
@@ -46,13 +45,15 @@ class BurstOutput(Block):
         self,
         inputs: Sequence[DTypeLike] = (),
         *,
+        sample_type: type,
         length_tag: str,
         flush_samples: int = 0,
         fill_gaps: bool = False,
         pad_samples: int = 0,
         length_multiple: int = 1,
     ) -> None:
-        super().__init__(inputs, [np.complex64])
+        super().__init__(inputs, [sample_type])
+        self._sample_type = np.dtype(sample_type)
         if not isinstance(length_tag, str):
             raise arguments.refusal("length_tag", "text", length_tag)
         self._length_tag = length_tag
@@ -75,7 +76,9 @@ class BurstOutput(Block):
         """Prepare for the stream. GNU Radio calls this at each start and each `unlock`."""
         if self._output is None or self._output.detail is not self.detail():
             # Unless it has been set, the most items for one call are the buffer's size.
-            self._output = OutputLevel(self.detail(), self.max_noutput_items())
+            self._output = OutputLevel(
+                self.detail(), self.max_noutput_items(), self._sample_type.itemsize
+            )
             self._fill_level = _FILL_LEVEL
             self._begin_run()
         self._set_next_call()
@@ -141,7 +144,7 @@ class BurstOutput(Block):
     def _padded_length(self, burst_samples: int) -> int:
         return round_up(burst_samples + 2 * self._pad_samples, self._length_multiple)
 
-    def _begin_burst(self, samples: Samples) -> int:
+    def _begin_burst(self, samples: NDArray[Any]) -> int:
         """Pad a burst and tag its first sample. Return its length with the padding."""
         padding = self._padded_length(len(samples)) - len(samples)
         if padding:
@@ -153,10 +156,10 @@ class BurstOutput(Block):
     def _begin_silence(self, min_length: int) -> int:
         """Make a piece of silence, and return its length."""
         length = round_up(min_length, self._length_multiple)
-        self._begin(np.zeros(length, np.complex64))
+        self._begin(np.zeros(length, self._sample_type))
         return length
 
-    def _begin(self, samples: Samples) -> None:
+    def _begin(self, samples: NDArray[Any]) -> None:
         """Queue samples with their length tag. A sink that goes by it drops any that have none."""
         self._unsent = [samples]
         self._output.expect_progress()

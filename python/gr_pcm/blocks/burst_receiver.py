@@ -3,22 +3,24 @@
 import time
 from typing import Any
 
-import numpy as np
 import pmt
 
 from .._support import arguments
 from ..codec.code import Code
 from ..modem import Burst, Receiver, ReceiverStats
+from ..modem.profiles import profile_named
 from ..modem.receiver import warm_up
 from .block import Streams, log
 from .frame_block import FrameBlock
 from .overflows import TaggedOverflows, TimedOverflows
 from .pdu import make_metadata, make_pdu
+from .profile_samples import sample_type
 from .timestamps import RX_TIME, SampleClock
 
 _PDUS_PORT = pmt.intern("pdus")
 _FAILED_PORT = pmt.intern("failed")
 _SYMBOLS_PORT = pmt.intern("symbols")
+_CHANNEL_PORT = pmt.intern("channel")
 _MAX_PLOTTED_SYMBOLS = 4096
 # The flowgraph can stop only between calls.
 _MAX_SAMPLES_PER_CALL = 1 << 18
@@ -29,14 +31,17 @@ _LOGGED_PROBLEMS = {"code", "format"}
 class burst_rx(FrameBlock):
     """Finds and decodes the bursts of a `burst_tx`, at any time, frequency offset, phase and gain.
 
-    Input: complex samples, as a radio gives them.
+    Input: complex samples, as a radio gives them, or floats for an audio profile.
 
-    Output: PDUs on three message ports. `pdus` has each packet that passes its CRC-32, and
+    Output: PDUs on four message ports. `pdus` has each packet that passes its CRC-32, and
     `failed` has every other burst. `symbols` has the first 4,096 equalised symbols of each
     payload, for a constellation sink. The metadata holds those of `esn0_db`, `frequency_offset`,
     `position`, `sequence`, `problem` and `preset` that are known: see `gr_pcm.modem.Burst`. If the
     source tags its samples with `rx_time`, so is each PDU, with the time of the burst's first
     sample as a tuple of whole seconds and their fraction.
+
+    With an OFDM profile, `channel` has the channel's estimated complex gains: one OFDM symbol after
+    another, each from its lowest carrier up. Its metadata also has the number of `carriers`.
 
     Args:
         code: The code of the payloads, or None for the profile's own. A receiver whose code is a
@@ -50,6 +55,7 @@ class burst_rx(FrameBlock):
         sample_rate: The samples a second of the live radio that feeds the block, or 0. With it,
             overflows that the driver does not report are found by the clock. For `rx_time`, it
             takes the place of an `rx_rate` tag that is missing, or that a resampler has outdated.
+            For an audio profile it is the rate of the sound, live or not, and 0 stands for 8,000.
 
     Attributes:
         reception: A `gr_pcm.modem.ReceiverStats` of the packets, the losses and the radio's
@@ -83,24 +89,26 @@ class burst_rx(FrameBlock):
         threads: int = 1,
         sample_rate: float = 0,
     ) -> None:
+        sample_rate = arguments.real("sample_rate", sample_rate, 0, 1e12)
+        is_audio = profile_named(profile).is_audio
         self._receiver = Receiver(
             code,
             samples_per_symbol,
             profile=profile,
             frequency_offset=frequency_offset,
+            sample_rate=sample_rate if is_audio and sample_rate else None,
             list_size=list_size,
             threads=threads,
         )
-        super().__init__([np.complex64], [])
+        super().__init__([sample_type(profile)], [])
         self._list_size = list_size
         self._max_frames_per_call = _MAX_SAMPLES_PER_CALL  # A frame is one sample.
         self._problems_to_log = set(_LOGGED_PROBLEMS)
         self._tagged_overflows = TaggedOverflows()
-        sample_rate = arguments.real("sample_rate", sample_rate, 0, 1e12)
-        self._timed_overflows = TimedOverflows(sample_rate)
+        self._timed_overflows = TimedOverflows(0 if is_audio else sample_rate)
         self._clock = SampleClock(sample_rate)
         self.reception = ReceiverStats()
-        for port in _PDUS_PORT, _FAILED_PORT, _SYMBOLS_PORT:
+        for port in _PDUS_PORT, _FAILED_PORT, _SYMBOLS_PORT, _CHANNEL_PORT:
             self.message_port_register_out(port)
 
     def summary(self) -> str:
@@ -186,3 +194,7 @@ class burst_rx(FrameBlock):
         if is_plotted and len(burst.symbols):
             symbols = burst.symbols[:_MAX_PLOTTED_SYMBOLS]
             self.message_port_pub(_SYMBOLS_PORT, make_pdu(metadata, symbols))
+
+        if burst.channel.size and not pmt.is_null(self.message_subscribers(_CHANNEL_PORT)):
+            shaped = pmt.dict_update(metadata, make_metadata({"carriers": burst.channel.shape[1]}))
+            self.message_port_pub(_CHANNEL_PORT, make_pdu(shaped, burst.channel.ravel()))

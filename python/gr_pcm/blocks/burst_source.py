@@ -13,6 +13,7 @@ from ..modem import Transmitter
 from .block import Streams
 from .burst_output import UNTAKEN_SAMPLES, BurstOutput
 from .pdu import make_metadata, make_pdu
+from .profile_samples import sample_type
 from .timestamps import TX_TIME, Timestamp
 
 _SENT_PORT = pmt.intern("sent")
@@ -28,12 +29,14 @@ class OutgoingPacket(NamedTuple):
         code: The code to send it with.
         tx_time: When the radio is to send it, or None for at once.
         metadata: The pmt dictionary that it came with.
+        bit_rate: The bit rate that takes the place of the code, or None.
     """
 
     data: bytes
     code: Code
     tx_time: Timestamp | None = None
     metadata: Any = pmt.PMT_NIL
+    bit_rate: float | None = None
 
 
 class BurstSource(BurstOutput):
@@ -51,7 +54,7 @@ class BurstSource(BurstOutput):
     def __init__(
         self, transmitter: Transmitter, inputs: Sequence[DTypeLike] = (), **options: Any
     ) -> None:
-        super().__init__(inputs, **options)
+        super().__init__(inputs, sample_type=sample_type(transmitter.profile), **options)
         self._filter_length = 0  # So many samples may never be taken by the filters that follow.
         # The message for each burst that the next block has yet to take, with the burst's end.
         self._unannounced: deque[tuple[int, Any]] = deque()
@@ -83,6 +86,7 @@ class BurstSource(BurstOutput):
             return False
         if packet.code is not self.transmitter.code:
             self.transmitter.code = packet.code
+        self.transmitter.bit_rate = packet.bit_rate
         sequence = self.transmitter.sequence
         length = self._begin_burst(self.transmitter.burst(packet.data))
         self.packets += 1

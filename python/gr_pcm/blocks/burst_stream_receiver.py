@@ -19,6 +19,7 @@ from ..packet.framing import MAX_PACKET_BYTES
 from .block import WORK_DONE, Block, Streams
 from .burst_receiver import burst_rx
 from .drops import DroppingBlock
+from .profile_samples import sample_port
 
 _WAKE_PORT = pmt.intern("wake")
 _LOST_BEFORE = pmt.intern("lost_before")
@@ -143,12 +144,12 @@ class burst_stream_rx(gr.hier_block2):
     It takes samples only as fast as its output is taken. It reads the bursts of `burst_stream_tx`
     and of `burst_tx` alike.
 
-    Input: complex samples, as a radio gives them.
+    Input: complex samples, as a radio gives them, or floats for an audio profile.
 
     Output: the bytes of each packet that passes its CRC-32. The first has the tag `length_tag`,
     and a tag for each entry of the metadata that `burst_rx` gives. A lost packet leaves no bytes.
     It is logged, and the next good packet has the tag `lost_before`, with the number lost. The
-    message ports `pdus`, `failed` and `symbols` are those of `burst_rx`.
+    message ports `pdus`, `failed`, `symbols` and `channel` are those of `burst_rx`.
 
     Args:
         code: The code of the payloads, or None for the profile's own. A receiver whose code is a
@@ -160,8 +161,8 @@ class burst_stream_rx(gr.hier_block2):
         length_tag: The key of the tag that gives a packet's length in bytes, or "" for none.
         list_size: The decoder's list size, from 1 to 1,024.
         threads: How many cores share the codewords of a burst.
-        sample_rate: The samples a second of the live radio that feeds the block, or 0. See
-            `burst_rx`.
+        sample_rate: The samples a second of the live radio that feeds the block, or 0. For an
+            audio profile it is the rate of the sound. See `burst_rx`.
 
     Examples:
         >>> import gr_pcm.blocks
@@ -189,7 +190,7 @@ class burst_stream_rx(gr.hier_block2):
         threads: int = 1,
         sample_rate: float = 0,
     ) -> None:
-        samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        samples = sample_port(profile)
         super().__init__("pcm_burst_stream_rx", samples, gr.io_signature(1, 1, gr.sizeof_char))
         if not isinstance(length_tag, str):
             raise arguments.refusal("length_tag", "text", length_tag)
@@ -207,7 +208,7 @@ class burst_stream_rx(gr.hier_block2):
         self._receiver.set_block_alias(self.alias() + "_receiver")
         self.connect(self, self._receiver)
         self.connect(self._stream, self)
-        for port in "pdus", "failed", "symbols":
+        for port in "pdus", "failed", "symbols", "channel":
             self.message_port_register_hier_out(port)
             self.msg_connect(self._receiver, port, self, port)
 

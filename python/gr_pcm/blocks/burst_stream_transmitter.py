@@ -18,6 +18,7 @@ from .buffer_levels import has_unread_input
 from .burst_output import POLL_MILLISECONDS
 from .burst_source import OutgoingPacket
 from .burst_transmitter_base import TransmitterBlock
+from .short_packets import sturdy_bit_rate
 from .tagged_packets import PacketCutter, TaggedPacket
 
 _MAX_WAIT_LIMIT = 60
@@ -42,6 +43,10 @@ class burst_stream_tx(TransmitterBlock):
         samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
         profile: The kind of burst, which `gr-pcm profiles` lists. The receiver needs the same.
         frequency_offset: Where the signal lies beside the radio's centre, in cycles a sample.
+        sample_rate: For an audio profile, the samples a second, from 8,000 (None) to 192,000.
+        bit_rate: For an audio profile, the bits a second of the whole burst, from 50 to 12,000, in
+            place of a code. The receiver follows it. A short packet of a plain stream goes slower,
+            so that it is as sturdy as a full one.
         packet_size: The bytes in a packet of a plain stream, from 1 to 65,535.
         max_wait_seconds: The first byte of a packet waits this long for the others, up to 60.
             Then the packet goes out short, as the last one of a stream does.
@@ -83,6 +88,8 @@ class burst_stream_tx(TransmitterBlock):
         *,
         profile: str = "standard",
         frequency_offset: float = 0.0,
+        sample_rate: float | None = None,
+        bit_rate: float | None = None,
         packet_size: int = 1000,
         max_wait_seconds: float = 0.1,
         packet_tag: str = "",
@@ -100,6 +107,8 @@ class burst_stream_tx(TransmitterBlock):
             samples_per_symbol,
             profile=profile,
             frequency_offset=frequency_offset,
+            sample_rate=sample_rate,
+            bit_rate=bit_rate,
             peak=peak,
             mean_power_db=mean_power_db,
             papr_db=papr_db,
@@ -204,7 +213,8 @@ class burst_stream_tx(TransmitterBlock):
             return None
         data = bytes(self._partial)
         self._partial.clear()
-        return self._outgoing(data)
+        bit_rate = sturdy_bit_rate(self._default_transmitter, len(data), self._packet_size)
+        return self._outgoing(data)._replace(bit_rate=bit_rate)
 
     def _next_tagged_packet(self, inputs: Streams, cutter: PacketCutter) -> OutgoingPacket | None:
         count = len(inputs[0])

@@ -25,16 +25,20 @@ class burst_tx(TransmitterBlock):
     or a tuple or pair of whole seconds and their fraction. Messages have no back pressure, so send
     a file with `burst_stream_tx`.
 
-    Output: complex samples, and by default nothing between bursts. A burst's first sample has the
-    tags `tx_sob` and `length_tag`, and `tx_time` if its PDU had one. Its last has `tx_eob`. The
-    message port `sent` gives each PDU back once the next block has taken its burst, with the
-    burst's `sequence`, its `position` in the stream and its length in `samples`.
+    Output: complex samples, or floats for an audio profile, and by default nothing between bursts.
+    A burst's first sample has the tags `tx_sob` and `length_tag`, and `tx_time` if its PDU had one.
+    Its last has `tx_eob`. The message port `sent` gives each PDU back once the next block has taken
+    its burst, with the burst's `sequence`, its `position` in the stream and its length in
+    `samples`.
 
     Args:
         code: The code of the payloads, or None for the profile's own.
         samples_per_symbol: The sample rate over the symbol rate, any number from 2 to 2,000.
         profile: The kind of burst, which `gr-pcm profiles` lists. The receiver needs the same.
         frequency_offset: Where the signal lies beside the radio's centre, in cycles a sample.
+        sample_rate: For an audio profile, the samples a second, from 8,000 (None) to 192,000.
+        bit_rate: For an audio profile, the bits a second of the whole burst, from 50 to 12,000, in
+            place of a code. The receiver follows it.
         peak: No sample's I or Q exceeds this.
         mean_power_db: Hold the mean power of every code at this many dB over that of a sample of
             magnitude 1. `gr_pcm.modem.Transmitter` says how it meets `peak`.
@@ -79,6 +83,8 @@ class burst_tx(TransmitterBlock):
         *,
         profile: str = "standard",
         frequency_offset: float = 0.0,
+        sample_rate: float | None = None,
+        bit_rate: float | None = None,
         peak: float = 0.7,
         mean_power_db: float | None = None,
         papr_db: float | None = None,
@@ -94,6 +100,8 @@ class burst_tx(TransmitterBlock):
             samples_per_symbol,
             profile=profile,
             frequency_offset=frequency_offset,
+            sample_rate=sample_rate,
+            bit_rate=bit_rate,
             peak=peak,
             mean_power_db=mean_power_db,
             papr_db=papr_db,

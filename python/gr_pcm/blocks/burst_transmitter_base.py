@@ -78,6 +78,14 @@ class TransmitterBlock(BurstSource, DroppingBlock):
         """
         self._default_transmitter.code = code
 
+    def set_bit_rate(self, bit_rate: float | None) -> None:
+        """Change an audio profile's bit rate. Packets that are already waiting keep theirs.
+
+        Args:
+            bit_rate: The bits a second, from 50 to 12,000, or None to go back to the code.
+        """
+        self._default_transmitter.bit_rate = bit_rate
+
     def watch_connections(self, flowgraph: Any) -> None:
         """Make room for whole bursts in the tagged-stream blocks that are connected from now on.
 
@@ -144,7 +152,7 @@ class TransmitterBlock(BurstSource, DroppingBlock):
                 raise ValueError(f"its tx_time is wrong: {error}") from None
         data = transmitter.checked(data)
         self._warn_if_too_long(self._padded_length(transmitter.burst_length(len(data))))
-        return OutgoingPacket(data, transmitter.code, tx_time, metadata)
+        return OutgoingPacket(data, transmitter.code, tx_time, metadata, transmitter.bit_rate)
 
     def _warn_if_too_long(self, burst_samples: int) -> None:
         if burst_samples > self._warns_beyond:

@@ -14,6 +14,7 @@ from .block import log
 from .input_pauses import InputPauses
 from .pdu import make_metadata, make_pdu
 from .pdu_block import IN_PORT, OUT_PORT
+from .profile_samples import sample_port, sample_type
 from .station_driver import QueuedPacket, StationDriver, StationEvents
 from .station_halves import (
     ACKNOWLEDGED_PORT,
@@ -36,7 +37,7 @@ class harq_station(gr.hier_block2):
     goes on until it is stopped or its input ends, since the peer may always have more to send.
 
     Input: PDUs of 1 to 65,535 bytes on the message port `in`, and the complex samples that the
-    station hears, which are also its clock.
+    station hears, which are also its clock. With an audio profile, both streams are of floats.
 
     Output: complex samples, as bursts with the tags of a `burst_tx`, and four message ports. `out`
     has the peer's packets. Each PDU from `in` comes back on `acknowledged` or on `undelivered`,
@@ -58,7 +59,7 @@ class harq_station(gr.hier_block2):
         pad_samples: How many zeros to add at each end of a burst, as in `burst_tx`.
         length_multiple: Pad each burst to a multiple of this, as in `burst_tx`.
         **options: The keyword arguments of `gr_pcm.harq.Station`, such as `key`, `call_sign`,
-            `max_burst_samples` and `frequency_offset`.
+            `max_burst_samples`, `frequency_offset`, and an audio profile's `sample_rate`.
 
     Examples:
         >>> import time
@@ -95,7 +96,7 @@ class harq_station(gr.hier_block2):
         length_multiple: int = 1,
         **options: Any,
     ) -> None:
-        samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        samples = sample_port(profile)
         super().__init__("pcm_harq_station", samples, samples)
         self._station = Station(address, peer, profile, samples_per_symbol, max_queue, **options)
         self._list_size = options.get("list_size", 32)
@@ -104,11 +105,12 @@ class harq_station(gr.hier_block2):
         self._driver = StationDriver(
             self._station, max_queue, pauses, self._air_length, self._report
         )
-        self._listener = station_listener(self._driver, self._warm_up)
+        self._listener = station_listener(self._driver, self._warm_up, sample_type(profile))
         self._talker = station_talker(
             self._driver,
             self._listener,
             self._warm_up,
+            sample_type=sample_type(profile),
             length_tag=length_tag,
             flush_samples=flush_samples,
             fill_gaps=fill_gaps,

@@ -9,14 +9,15 @@ from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support import arguments
-from ..dsp.arrays import Samples
 from ..harq import Station, StationStats
 from ..packet.framing import MAX_PACKET_BYTES
 from .input_pauses import InputPauses
+from .profile_samples import sample_type
 
-_ZEROS = np.zeros(1 << 16, np.complex64)
+_ZEROS_AT_A_TIME = 1 << 16
 
 
 class QueuedPacket(NamedTuple):
@@ -68,6 +69,7 @@ class StationDriver:
         on_events: Callable[[StationEvents], None],
     ) -> None:
         self._station = station
+        self._zeros: NDArray[Any] = np.zeros(_ZEROS_AT_A_TIME, sample_type(station.profile))
         self._max_queue = max_queue
         self._pauses = pauses
         self._air_length = air_length
@@ -77,7 +79,7 @@ class StationDriver:
         self._waiting: deque[QueuedPacket] = deque()  # The station has yet to be given these.
         self._in_station: deque[QueuedPacket] = deque()
         self._pending = 0
-        self._burst: Samples | None = None
+        self._burst: NDArray[Any] | None = None
         self._air_samples_left = 0  # Until the station's latest burst has had its time.
         self._is_station_idle = True
         self.stats = copy(station.stats)
@@ -108,14 +110,14 @@ class StationDriver:
             self._pending += 1
             self._waiting.append(packet)
 
-    def take_burst(self) -> Samples | None:
+    def take_burst(self) -> NDArray[Any] | None:
         """Hand over the burst that is to go out now, if there is one."""
         burst = self._burst
         if burst is not None:
             self._burst = None
         return burst
 
-    def hear(self, samples: Samples, tags: list[Any], end: int) -> None:
+    def hear(self, samples: NDArray[Any], tags: list[Any], end: int) -> None:
         """Take the input's next samples, which have these tags and end at this offset."""
         with self._station_lock:
             # A socket is quicker than the air, where this could not have begun any sooner.
@@ -136,10 +138,10 @@ class StationDriver:
             self._station_lock.release()
 
     def _feed_zeros(self, count: int) -> None:
-        for start in range(0, count, len(_ZEROS)):
-            self._feed(_ZEROS[: count - start])
+        for start in range(0, count, _ZEROS_AT_A_TIME):
+            self._feed(self._zeros[: count - start])
 
-    def _feed(self, samples: Samples) -> None:
+    def _feed(self, samples: NDArray[Any]) -> None:
         self._air_samples_left = max(self._air_samples_left - len(samples), 0)
         self._report(self._station.feed(samples))
 

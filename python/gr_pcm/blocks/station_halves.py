@@ -8,7 +8,6 @@ import queue
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pmt
 
 from .._support.plurals import counted
@@ -36,20 +35,23 @@ _BUFFER_SAMPLES = 1 << 20
 class station_listener(FrameBlock):
     """Gives a station its input.
 
-    Input: complex samples.
+    Input: samples.
 
     Output: a message on `wake` when the station has a burst to send.
 
     Args:
         driver: Runs the station.
         warm_up: Compiles what the station needs.
+        sample_type: The type of the samples.
 
     Attributes:
         has_ended: Whether the input has ended, or the block has failed.
     """
 
-    def __init__(self, driver: StationDriver, warm_up: Callable[[], None]) -> None:
-        super().__init__([np.complex64], [])
+    def __init__(
+        self, driver: StationDriver, warm_up: Callable[[], None], sample_type: type
+    ) -> None:
+        super().__init__([sample_type], [])
         self._driver = driver
         self._compile = warm_up
         self._max_frames_per_call = _MAX_SAMPLES_PER_CALL  # A frame is one sample.
@@ -81,7 +83,7 @@ class station_talker(BurstOutput, DroppingBlock):
 
     Input: PDUs on `in`, and the listener's messages on `wake`.
 
-    Output: complex samples until the listener's input ends, and the ports of a `harq_station`.
+    Output: samples until the listener's input ends, and the ports of a `harq_station`.
 
     Args:
         driver: Runs the station.

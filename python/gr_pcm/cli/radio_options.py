@@ -5,6 +5,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from .options import stored_code
+from .sound_flags import DefaultNumber, is_sound
 
 if TYPE_CHECKING:
     from ..codec.code import Code
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 ENDPOINT_HELP = (
     "a recording, such as NAME.cf32 or NAME.sigmf-meta; - for a pipe; zmq:tcp://127.0.0.1:PORT; "
-    "soapy:ARGS; or uhd:ARGS"
+    "soapy:ARGS; uhd:ARGS; or for sound, NAME.wav, - or audio:DEVICE"
 )
 
 _FREQUENCY = re.compile(
@@ -52,7 +53,7 @@ def add_radio_flags(parser: Any, *, has_code: bool = True) -> None:
     symbol_rate.add_argument(
         "--sps",
         type=float,
-        default=4,
+        default=DefaultNumber(4),
         metavar="N",
         help="samples a symbol, any number from 2 to 2,000 (default: 4)",
     )
@@ -65,7 +66,7 @@ def add_radio_flags(parser: Any, *, has_code: bool = True) -> None:
     parser.add_argument(
         "--offset",
         type=_hertz,
-        default=0,
+        default=DefaultNumber(0),
         metavar="HZ",
         help="how far the signal lies above the centre frequency, such as 250k or -250k "
         "(default: 0)",
@@ -77,12 +78,13 @@ def add_radio_flags(parser: Any, *, has_code: bool = True) -> None:
         "--rate",
         type=_hertz,
         metavar="HZ",
-        help="the sample rate of a radio or a recording, such as 1M",
+        help="the sample rate of a radio or a recording, such as 1M (default for sound: 48k)",
     )
     parser.add_argument(
         "--format",
         metavar="NAME",
-        help="how a recording or a pipe holds its samples, such as cf32, cs16, cs8 or cu8 "
+        help="how a recording or a pipe holds its samples, such as cf32, cs16, cs8 or cu8, "
+        "or for raw sound s16, f32, u8 or s32 "
         "(default: as its name or header says)",
     )
     parser.add_argument(
@@ -99,7 +101,7 @@ def chosen_code(options: argparse.Namespace) -> "Code | None":
 
 
 def make_endpoint(name: str, options: argparse.Namespace) -> "Endpoint":
-    """The recording, socket or radio of this name, with the radio flags' settings."""
+    """The recording, socket, radio or sound card of this name, with the radio flags' settings."""
     from ..flowgraphs.endpoints import Endpoint
 
     return Endpoint(
@@ -109,6 +111,8 @@ def make_endpoint(name: str, options: argparse.Namespace) -> "Endpoint":
         gain=options.gain,
         antenna=options.antenna,
         format=options.format,
+        is_sound=is_sound(options),
+        channel=getattr(options, "channel", None),
     )
 
 

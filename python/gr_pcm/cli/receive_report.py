@@ -7,6 +7,7 @@ from .._support.plurals import counted
 from .._support.streams import is_standard_stream, is_stream
 
 if TYPE_CHECKING:
+    from ..flowgraphs.sound_level import SoundLevel
     from ..flowgraphs.tuning import Tuning
     from ..formats.recording import Recording
     from ..modem import ReceiverStats
@@ -36,9 +37,19 @@ class RecordingReport:
         return lines
 
 
-def print_stats(stats: "ReceiverStats", recording: "Recording | None", tuning: "Tuning") -> None:
+def print_stats(
+    stats: "ReceiverStats",
+    recording: "Recording | None",
+    tuning: "Tuning",
+    level: "SoundLevel | None",
+    profile: str,
+) -> None:
     """Print the counts of bursts, and advice if they point to a wrong setting."""
+    from ..modem.profiles import profile_named
+
     print(stats.summary())
+    if level is not None and (recording is None or recording.sample_count):
+        print(level.summary())
     for problem in "code", "format":
         if problem in stats.reasons:
             bursts = counted(stats.failures[problem], "burst")
@@ -58,6 +69,18 @@ def print_stats(stats: "ReceiverStats", recording: "Recording | None", tuning: "
         return
     has_read_a_header = any(problem != "header" for problem in stats.failures)
     if has_read_a_header:
+        return
+    if level is not None:
+        print(
+            "No burst could be read. Check --profile, the tuning and the sideband, "
+            "and that nothing removes noise or echoes from the sound"
+        )
+        return
+    if profile_named(profile).is_ofdm:
+        print(
+            "No burst could be read. Check the frequency, the gain, --offset and --profile, "
+            "and that both ends have the same --rate"
+        )
         return
     rate_flag = "--sps" if tuning.symbol_rate is None else "--symbol-rate"
     print(

@@ -11,15 +11,23 @@ from .._support.plurals import counted
 from .flag_values import parse_count, parse_path, parse_percent
 from .preflight import check_outputs, require_gnuradio
 from .radio_options import ENDPOINT_HELP, add_radio_flags, chosen_code, make_endpoint, make_tuning
+from .sound_flags import DefaultNumber, add_keying_flags, make_keying, refuse_unused_flags
 from .transmitter_flags import add_transmitter_flags, check_levels, peak_for
 
 if TYPE_CHECKING:
+    from ..flowgraphs.endpoints import Endpoint
     from ..flowgraphs.send import Delivery
     from ..modem import Transmitter
     from ..packet.file_packets import OutgoingFile
     from ..packet.repair_encoder import ProtectedFile
 
 _MAX_REPEAT = 10**9
+_PACKET_BYTES = 1020
+# Sound is slow. With a bit rate, a packet lasts so many seconds, within these sizes.
+_SOUND_PACKET_BYTES = 508
+_SOUND_PACKET_SECONDS = 8
+_MIN_SOUND_PACKET_BYTES = 128
+_MAX_SOUND_PACKET_BYTES = 2400
 _COPY_BYTES = 1 << 20
 
 
@@ -27,7 +35,7 @@ def add_to(commands: Any) -> None:
     """Declare the subcommand and its flags."""
     parser = commands.add_parser(
         "send",
-        help="send a file as bursts, to a radio, a socket or a recording",
+        help="send a file as bursts, to a radio, a sound card, a socket or a recording",
         description="Send a file through the burst modem. A socket waits for its receiver.",
         epilog="Exit status: 0 the file went out whole, 1 it did not, 2 bad usage or input.",
     )
@@ -55,13 +63,21 @@ def add_to(commands: Any) -> None:
     parser.add_argument(
         "--packet-size",
         type=parse_count,
-        default=1020,
+        default=DefaultNumber(_PACKET_BYTES),
         metavar="BYTES",
         help="the length of a packet, from 27 to 65,535, of which 26 bytes place it in the file "
-        "(default: 1020)",
+        "(default: 1020; for sound 508, or with --bit-rate about 8 seconds' worth)",
+    )
+    parser.add_argument(
+        "--bit-rate",
+        type=parse_count,
+        metavar="BITS",
+        help="for sound, the bits a second, from 50 to 12,000, in place of --code. "
+        "Slower is sturdier, and the receiver follows",
     )
     add_radio_flags(parser)
     add_transmitter_flags(parser)
+    add_keying_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -78,15 +94,17 @@ def run(options: argparse.Namespace) -> int:
     from ..packet.framing import MAX_PACKET_BYTES
     from ..packet.repair_encoder import MAX_REPAIR_PERCENT
 
+    refuse_unused_flags(options)
     sink = make_endpoint(options.to, options)
+    keying = make_keying(options, sink)
     times = arguments.integer("--repeat", options.repeat, 1, _MAX_REPEAT)
     percent = arguments.real("--repair", options.repair, 0, MAX_REPAIR_PERCENT)
     if percent and not erasure_code.is_installed():
         raise ValueError(f"--repair {erasure_code.INSTALL_ADVICE}")
     check_outputs(sink.files, [options.file, options.code])
-    size = options.packet_size
+    transmitter = _make_transmitter(options, sink)
+    size = _packet_size(options, sink)
     size = arguments.integer("--packet-size", size, MIN_PACKET_BYTES, MAX_PACKET_BYTES)
-    transmitter = _make_transmitter(options, sink.rate)
     with prefixed_errors("--packet-size"):
         transmitter.checked(bytes(size))
 
@@ -101,13 +119,24 @@ def run(options: argparse.Namespace) -> int:
                 packets,
                 sink,
                 transmitter,
+                packet_size=size,
+                keying=keying,
                 times=times,
                 esn0_db=options.esn0,
                 seed=options.seed,
                 on_progress=lambda sent: bar.update(sent - bar.n),
             )
 
-    return _report(delivery, file, len(packets) - len(file), times)
+    return _report(delivery, file, len(packets) - len(file), times, sink)
+
+
+def _packet_size(options: argparse.Namespace, sink: "Endpoint") -> int:
+    if not sink.is_sound or not isinstance(options.packet_size, DefaultNumber):
+        return int(options.packet_size)
+    if options.bit_rate is None:
+        return _SOUND_PACKET_BYTES
+    size = _SOUND_PACKET_SECONDS * int(options.bit_rate) // 8
+    return min(max(size, _MIN_SOUND_PACKET_BYTES), _MAX_SOUND_PACKET_BYTES)
 
 
 @contextmanager
@@ -130,30 +159,44 @@ def _protected(file: "OutgoingFile", percent: float) -> Iterator["ProtectedFile"
         yield packets
 
 
-def _make_transmitter(options: argparse.Namespace, sample_rate: float | None) -> "Transmitter":
+def _make_transmitter(options: argparse.Namespace, sink: "Endpoint") -> "Transmitter":
+    from .._support import arguments
     from ..modem import Transmitter
+    from ..modem.transmitter import MAX_BIT_RATE, MIN_BIT_RATE
 
     check_levels(options)
-    samples_per_symbol, frequency_offset = make_tuning(options).at(sample_rate, options.profile)
+    code = chosen_code(options)
+    if options.bit_rate is not None:
+        arguments.integer("--bit-rate", options.bit_rate, MIN_BIT_RATE, MAX_BIT_RATE)
+        if code is not None:
+            raise ValueError("--bit-rate chooses the code, so it cannot go with --code")
+    sound_rate = sink.sound_rate if sink.is_sound else None
+    rate = sound_rate or sink.rate
+    samples_per_symbol, frequency_offset = make_tuning(options).at(rate, options.profile)
     return Transmitter(
-        chosen_code(options),
+        code,
         samples_per_symbol,
         profile=options.profile,
         frequency_offset=frequency_offset,
+        sample_rate=sound_rate,
+        bit_rate=options.bit_rate,
         peak=peak_for(options, samples_per_symbol),
         mean_power_db=options.mean_power,
         papr_db=options.papr,
     )
 
 
-def _report(delivery: "Delivery", file: "OutgoingFile", repairs: int, times: int) -> int:
+def _report(
+    delivery: "Delivery", file: "OutgoingFile", repairs: int, times: int, sink: "Endpoint"
+) -> int:
     """Say what became of the file, and return the exit status."""
+    device = "sound card" if sink.kind == "audio" else "radio"
     if delivery.has_radio_stalled:
-        print("The radio stopped taking samples, so not every burst reached the air")
+        print(f"The {device} stopped taking samples, so not every burst reached the air")
         return 1
     if delivery.underruns:
         print(
-            f"The radio ran out of samples {counted(delivery.underruns, 'time')}, which breaks "
+            f"The {device} ran out of samples {counted(delivery.underruns, 'time')}, which breaks "
             "bursts. Lower --rate, or give this machine less to do"
         )
         return 1

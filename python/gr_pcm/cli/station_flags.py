@@ -6,11 +6,16 @@ from typing import Any
 from .flag_values import parse_path
 from .options import add_list_size_flag
 from .radio_options import add_radio_flags
+from .sound_flags import DefaultNumber, add_keying_flags
 from .transmitter_flags import add_transmitter_flags
 
 DEFAULT_RATE = 1e6
 DEFAULT_GIVE_UP_SECONDS = 60
-_ENDPOINTS = "zmq:tcp://127.0.0.1:PORT, soapy:ARGS, uhd:ARGS, a named pipe, or - for a pipe"
+# A voice radio needs this long to stop transmitting, with its tail, and to hear again.
+SOUND_TURNAROUND_SECONDS = 0.3
+_ENDPOINTS = (
+    "zmq:tcp://127.0.0.1:PORT, soapy:ARGS, uhd:ARGS, audio:DEVICE, a named pipe, or - for a pipe"
+)
 
 
 def add_station_flags(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +29,9 @@ def add_station_flags(parser: argparse.ArgumentParser) -> None:
     )
     _add_time_flags(
         parser.add_argument_group(
-            "times", "A socket or a pipe counts as 1M samples a second, unless --rate is given."
+            "times",
+            "A socket or a pipe counts as 1M samples a second, and sound as 48k, "
+            "unless --rate is given.",
         )
     )
     signal = parser.add_argument_group(
@@ -39,6 +46,7 @@ def add_station_flags(parser: argparse.ArgumentParser) -> None:
     )
     add_transmitter_flags(signal)
     add_list_size_flag(signal)
+    add_keying_flags(parser)
 
 
 def _add_link_flags(group: Any) -> None:
@@ -97,9 +105,15 @@ def _add_time_flags(group: Any) -> None:
             "--give-up",
             None,
             "report the pending packets as undelivered after this long with no progress "
-            f"(default: {DEFAULT_GIVE_UP_SECONDS}, or 4 million symbols if those take longer)",
+            f"(default: {DEFAULT_GIVE_UP_SECONDS}, or 4 million symbols if those take longer; "
+            "for sound, about 6 minutes)",
         ),
-        ("--turnaround", 0, "wait this long after the peer's burst to transmit (default: 0)"),
+        (
+            "--turnaround",
+            DefaultNumber(0),
+            "wait this long after the peer's burst to transmit "
+            f"(default: 0, or with a sound card {SOUND_TURNAROUND_SECONDS})",
+        ),
     ):
         group.add_argument(flag, type=float, default=default, metavar="SECONDS", help=words)
 

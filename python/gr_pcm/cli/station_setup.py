@@ -11,19 +11,22 @@ from .._support.streams import is_standard_stream, is_stream
 from ..flowgraphs.endpoints import Endpoint
 from ..flowgraphs.station import StationLink
 from ..harq import load_key
+from ..modem.profiles import profile_named
 from .radio_options import make_tuning
-from .station_flags import DEFAULT_GIVE_UP_SECONDS, DEFAULT_RATE
+from .sound_flags import DefaultNumber, is_sound, make_keying, refuse_unused_flags
+from .station_flags import DEFAULT_GIVE_UP_SECONDS, DEFAULT_RATE, SOUND_TURNAROUND_SECONDS
 from .transmitter_flags import check_levels, peak_for
 
 _MAX_ADDRESS = 2**32 - 1
 _MIN_SECONDS = 0.001
 _MAX_SECONDS = 1e6
-_DEFAULT_GIVE_UP_SYMBOLS = 4e6
 # The link lingers for so many seconds, and for so many symbols on top. A radio's driver may hold
 # each burst for most of a second.
 _LINGER_SECONDS = 1.0
 _RADIO_LINGER_SECONDS = 3.0
 _LINGER_SYMBOLS = 1 << 16
+# Over sound, a peer that has missed an answer asks again within this time.
+_SOUND_LINGER_SECONDS = 8.0
 # The flags for the arguments that a `Station`'s refusal may name.
 _FLAGS = {
     "max_burst_samples": "--max-burst, counted in samples,",
@@ -51,24 +54,32 @@ def set_up_station(options: argparse.Namespace) -> StationSetup:
     if options.address == options.peer:
         raise ValueError("--address and --peer must differ")
     check_levels(options)
+    refuse_unused_flags(options)
     source, sink = _endpoints(options)
+    keying = make_keying(options, sink)
     key = None if options.key is None else load_key(options.key)
-    rate = options.rate or DEFAULT_RATE
+    rate = sink.sound_rate if sink.is_sound else options.rate or DEFAULT_RATE
+    turnaround = options.turnaround
+    if sink.kind == "audio" and isinstance(turnaround, DefaultNumber):
+        turnaround = SOUND_TURNAROUND_SECONDS
     try:
         sps, frequency_offset = make_tuning(options).at(rate, options.profile)
         give_up = options.give_up
         if give_up is None:
-            give_up = max(DEFAULT_GIVE_UP_SECONDS, _DEFAULT_GIVE_UP_SYMBOLS * sps / rate)
+            symbols = profile_named(options.profile).link.give_up_symbols
+            give_up = max(DEFAULT_GIVE_UP_SECONDS, symbols * sps / rate)
         link = StationLink(
             source,
             sink,
             rate=rate,
+            keying=keying,
             esn0_db=options.esn0,
             seed=options.seed,
             address=options.address,
             peer=options.peer,
             profile=options.profile,
             samples_per_symbol=sps,
+            sample_rate=rate if sink.is_sound else None,
             key=key,
             call_sign=options.call_sign,
             frequency_offset=frequency_offset,
@@ -76,15 +87,27 @@ def set_up_station(options: argparse.Namespace) -> StationSetup:
             mean_power_db=options.mean_power,
             papr_db=options.papr,
             list_size=options.list_size,
-            **_times_in_samples(options, give_up, rate),
+            **_times_in_samples(options, give_up, turnaround, rate),
         )
     except ValueError as error:
         raise ValueError(_ARGUMENT_NAME.sub(lambda name: _FLAGS[name[0]], str(error))) from None
+    if sink.is_sound:
+        _check_time_limit(link)
+        return StationSetup(link, give_up, _SOUND_LINGER_SECONDS)
     linger = _RADIO_LINGER_SECONDS if source.is_radio or sink.is_radio else _LINGER_SECONDS
     return StationSetup(link, give_up, linger + _LINGER_SYMBOLS * sps / rate)
 
 
-def _times_in_samples(options: argparse.Namespace, give_up: float, rate: float) -> dict[str, Any]:
+def _check_time_limit(link: StationLink) -> None:
+    try:
+        link.check_longest_burst()
+    except ValueError as error:
+        raise ValueError(f"{error}: lower --max-burst, or raise --ptt-limit") from None
+
+
+def _times_in_samples(
+    options: argparse.Namespace, give_up: float, turnaround: float, rate: float
+) -> dict[str, Any]:
     def samples(flag: str, seconds: float | None, lowest: float = _MIN_SECONDS) -> int | None:
         if seconds is None:
             return None
@@ -94,24 +117,24 @@ def _times_in_samples(options: argparse.Namespace, give_up: float, rate: float) 
     return {
         "max_burst_samples": samples("--max-burst", options.max_burst),
         "give_up_samples": samples("--give-up", give_up),
-        "turnaround_samples": samples("--turnaround", options.turnaround, 0),
+        "turnaround_samples": samples("--turnaround", turnaround, 0),
         "call_sign_samples": None if options.call_sign is None else interval,
     }
 
 
 def _endpoints(options: argparse.Namespace) -> tuple[Endpoint, Endpoint]:
     """The source and the sink."""
-    source = Endpoint(
-        options.source, options.freq, options.rate, options.rx_gain, options.rx_antenna
-    )
-    sink = Endpoint(options.to, options.freq, options.rate, options.gain, options.antenna)
+    shared = {"frequency": options.freq, "rate": options.rate, "is_sound": is_sound(options)}
+    source = Endpoint(options.source, gain=options.rx_gain, antenna=options.rx_antenna, **shared)
+    sink = Endpoint(options.to, gain=options.gain, antenna=options.antenna, **shared)
     for flag, endpoint in ("--from", source), ("--to", sink):
         if endpoint.kind == "recording" and not is_stream(Path(endpoint.name)):
             raise ValueError(
                 f"{flag} {endpoint.name}: a station waits for its peer's answers, which a file can "
-                "neither give nor hear. Name a radio, a socket or a pipe, or use `gr-pcm send`"
+                "neither give nor hear. Name a radio, a sound card, a socket or a pipe, "
+                "or use `gr-pcm send`"
             )
-    if source.name == sink.name and not source.is_radio and not is_standard_stream(sink.name):
+    if source.name == sink.name and not source.is_hardware and not is_standard_stream(sink.name):
         raise ValueError("--to and --from must differ, or the station would hear only itself")
     if source.name == sink.name and "hackrf" in sink.address.lower():
         raise ValueError(
@@ -119,7 +142,7 @@ def _endpoints(options: argparse.Namespace) -> tuple[Endpoint, Endpoint]:
             "give --from a second radio, such as soapy:driver=rtlsdr"
         )
     if options.format is not None and "recording" not in (source.kind, sink.kind):
-        raise ValueError("--format is for a pipe, and not a radio or a socket")
+        raise ValueError("--format is for a pipe, and not a radio, a sound card or a socket")
 
     def with_format(endpoint: Endpoint) -> Endpoint:
         is_pipe = endpoint.kind == "recording"

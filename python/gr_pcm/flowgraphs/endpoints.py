@@ -1,4 +1,4 @@
-"""Where samples go to and come from: a recording, a ZeroMQ socket or a radio."""
+"""Where samples go to and come from: a recording, a ZeroMQ socket, a radio or a sound card."""
 
 import re
 from collections.abc import Iterator
@@ -8,29 +8,41 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from .._support import arguments
 from ..blocks.overflows import MAX_HELD_SAMPLES
 from ..formats import recording
+from ..modem.sampling import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE
 from . import radios
 from .recording_blocks import recording_sink, recording_source
+from .sound_cards import sound_card
 
-_PREFIXES = ("zmq", "soapy", "uhd")
+# Every sound card has this rate.
+DEFAULT_SOUND_RATE = 48_000
+
+_PREFIXES = ("zmq", "soapy", "uhd", "audio")
 # When an ipc socket closes, a receiver that is behind loses what the system still holds for it.
 # These zeros are several times that much.
 _IPC_FLUSH_SAMPLES = 1 << 17
+# A player may cut the ends of a recording, so sound has this much silence at each.
+_SOUND_MARGIN_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
 class Endpoint:
-    """A source or a sink of complex samples, as the command line names it.
+    """A source or a sink of samples, as the command line names it.
 
     Attributes:
-        name: The path of a recording, "-" for a pipe, zmq:ADDRESS, soapy:ARGS or uhd:ARGS.
+        name: The path of a recording, "-" for a pipe, zmq:ADDRESS, soapy:ARGS, uhd:ARGS or
+            audio:DEVICE.
         frequency: The centre frequency in Hz. A radio needs it, and SigMF records it.
         rate: The samples a second. A radio needs it, and SigMF records it.
         gain: A radio's gain in dB, or None for the driver's default.
         antenna: A radio's port, or None for the driver's default.
         format: A recording's format, or None if its name or header says.
+        is_sound: Whether the samples are real sound, and not complex.
+        channel: The channel to read of a recording of sound, from 1, or None for all.
     """
 
     name: str
@@ -39,8 +51,14 @@ class Endpoint:
     gain: float | None = None
     antenna: str | None = None
     format: str | None = None
+    is_sound: bool = False
+    channel: int | None = None
 
     def __post_init__(self) -> None:
+        if self.is_sound:
+            self._check_sound()
+        elif self.kind == "audio":
+            raise ValueError(f"{self.name}: a sound card needs --profile ssb or --profile fm")
         if self.frequency is not None:
             arguments.real("frequency", self.frequency, 0, 1e12)
         if self.rate is not None:
@@ -54,20 +72,46 @@ class Endpoint:
         if self.format is not None and self.kind != "recording":
             raise ValueError("--format is for a recording or a pipe, and not a radio or a socket")
 
+    def _check_sound(self) -> None:
+        if self.kind not in ("recording", "audio"):
+            raise ValueError(
+                f"{self.name} carries I and Q, and this profile is sound: "
+                "name a WAV file, a pipe or audio:DEVICE"
+            )
+        if self.rate is not None:
+            arguments.real("--rate, for sound,", self.rate, MIN_SAMPLE_RATE, MAX_SAMPLE_RATE)
+            if self.rate != round(self.rate):
+                raise arguments.refusal("--rate, for sound,", "a whole number", self.rate)
+        if self.channel is not None:
+            arguments.integer("--channel", self.channel, 1)
+        for flag, value in ("--format", self.format), ("--channel", self.channel):
+            if value is not None and self.kind == "audio":
+                raise ValueError(f"{flag} is for a recording or a pipe, and not a sound card")
+
+    @property
+    def sound_rate(self) -> int:
+        """The samples a second of sound, unless a recording states its own."""
+        return round(self.rate or DEFAULT_SOUND_RATE)
+
     @property
     def kind(self) -> str:
-        """One of "recording", "zmq", "soapy" and "uhd"."""
+        """One of "recording", "zmq", "soapy", "uhd" and "audio"."""
         prefix, colon, _ = self.name.lower().partition(":")
         return prefix if colon and prefix in _PREFIXES else "recording"
 
     @property
     def is_radio(self) -> bool:
-        """Whether the endpoint is hardware."""
+        """Whether the endpoint is a software radio."""
         return self.kind in ("soapy", "uhd")
 
     @property
+    def is_hardware(self) -> bool:
+        """Whether the endpoint is a software radio or a sound card, which keep their own time."""
+        return self.is_radio or self.kind == "audio"
+
+    @property
     def address(self) -> str:
-        """The name without its prefix: a socket's address, or a radio's device arguments."""
+        """The name without its prefix: a socket's address, or a device's name or arguments."""
         return self.name.partition(":")[2]
 
     @property
@@ -82,6 +126,8 @@ class Endpoint:
             return MAX_HELD_SAMPLES
         if self.kind == "zmq" and self.address.startswith("ipc:"):
             return _IPC_FLUSH_SAMPLES
+        if self.is_sound and self.kind == "recording":
+            return round(_SOUND_MARGIN_SECONDS * self.sound_rate)
         return 0
 
     @contextmanager
@@ -91,9 +137,17 @@ class Endpoint:
         A recording's block has it as `recording`, with what it says of its rate and frequency.
         For a station, a socket's block tags the bursts.
         """
-        if self.kind == "recording":
+        if self.kind == "audio":
+            with sound_card(self.address, self.sound_rate, is_sink=False) as block:
+                yield block
+        elif self.is_sound:
+            with recording.reading_sound(
+                Path(self.name), format=self.format, rate=self.rate, channel=self.channel
+            ) as opened:
+                yield recording_source(opened, np.float32)
+        elif self.kind == "recording":
             with recording.reading(Path(self.name), format=self.format, rate=self.rate) as opened:
-                yield recording_source(opened)
+                yield recording_source(opened, np.complex64)
         elif self.kind == "zmq":
             with _import_sockets(for_station).pulling(self.address) as block:
                 yield block
@@ -106,11 +160,19 @@ class Endpoint:
 
         For a station, a socket marks the end of each burst, and waits for no receiver.
         """
-        if self.kind == "recording":
+        if self.kind == "audio":
+            with sound_card(self.address, self.sound_rate, is_sink=True) as block:
+                yield block
+        elif self.is_sound:
+            with recording.writing_sound(
+                Path(self.name), self.sound_rate, format=self.format
+            ) as write:
+                yield recording_sink(write, np.float32)
+        elif self.kind == "recording":
             with recording.writing(
                 Path(self.name), self.rate, self.frequency, format=self.format
             ) as write:
-                yield recording_sink(write)
+                yield recording_sink(write, np.complex64)
         elif self.kind == "zmq":
             with _import_sockets(for_station).pushing(self.address) as block:
                 yield block

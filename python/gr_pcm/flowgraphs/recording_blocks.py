@@ -1,12 +1,12 @@
 """The blocks that join a flowgraph to an open recording."""
 
 from collections.abc import Callable
+from typing import Any
 
-import numpy as np
+from numpy.typing import NDArray
 
 from ..blocks.block import WORK_DONE, Block, Streams
 from ..blocks.frame_block import FrameBlock
-from ..dsp.arrays import Samples
 from ..formats.recording import Recording
 
 
@@ -15,14 +15,15 @@ class recording_source(Block):
 
     Input: none.
 
-    Output: complex samples, until the recording ends.
+    Output: samples, until the recording ends.
 
     Args:
         recording: The open recording, which is also an attribute.
+        sample_type: The type of its samples.
     """
 
-    def __init__(self, recording: Recording) -> None:
-        super().__init__([], [np.complex64])
+    def __init__(self, recording: Recording, sample_type: type) -> None:
+        super().__init__([], [sample_type])
         self.recording = recording
 
     def _work(self, inputs: Streams, outputs: Streams) -> int:
@@ -37,16 +38,17 @@ class recording_source(Block):
 class recording_sink(FrameBlock):
     """Makes a recording.
 
-    Input: complex samples.
+    Input: samples.
 
     Output: none.
 
     Args:
         write: The function that appends samples to the recording.
+        sample_type: The type of the samples.
     """
 
-    def __init__(self, write: Callable[[Samples], object]) -> None:
-        super().__init__([np.complex64], [])
+    def __init__(self, write: Callable[[NDArray[Any]], object], sample_type: type) -> None:
+        super().__init__([sample_type], [])
         self._write = write
 
     def _fail(self, error: Exception) -> None:

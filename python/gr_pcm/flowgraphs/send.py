@@ -3,6 +3,8 @@
 import itertools
 import time
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from copy import copy
 from typing import Any, NamedTuple
 
 from gnuradio import gr
@@ -10,6 +12,7 @@ from gnuradio import gr
 from ..blocks import awgn_channel
 from ..blocks.block import Streams
 from ..blocks.burst_source import BurstSource, OutgoingPacket
+from ..blocks.short_packets import sturdy_bit_rate
 from ..modem import Transmitter
 from ..packet.file_packets import OutgoingFile
 from ..packet.repair_encoder import ProtectedFile
@@ -17,6 +20,7 @@ from .air_time import AirTime
 from .endpoints import Endpoint
 from .radios import LENGTH_TAG
 from .running import run_flowgraph
+from .sound_cards import Keying, StallWatch
 
 # So many samples are made ahead of a radio, which must never wait in the middle of a burst.
 _RADIO_BUFFER_SAMPLES = 1 << 20
@@ -27,8 +31,8 @@ class Delivery(NamedTuple):
 
     Attributes:
         packets: How many the endpoint took. If that is not all of them, it is an estimate.
-        has_radio_stalled: Whether a radio stopped taking samples before it had sent them all.
-        underruns: How many times a radio ran out of samples.
+        has_radio_stalled: Whether a radio or a sound card stopped taking samples too soon.
+        underruns: How many times it ran out of samples.
     """
 
     packets: int
@@ -46,17 +50,26 @@ class _packet_source(BurstSource):
     """
 
     def __init__(
-        self, transmitter: Transmitter, packets: Iterator[bytes], endpoint: Endpoint
+        self,
+        transmitter: Transmitter,
+        packets: Iterator[bytes],
+        endpoint: Endpoint,
+        packet_size: int,
     ) -> None:
         super().__init__(transmitter, length_tag=LENGTH_TAG, flush_samples=endpoint.flush_samples)
         self._packets = packets
+        self._packet_size = packet_size
+        self._full_transmitter = copy(transmitter)  # This keeps the bit rate of a full packet.
+        if endpoint.is_sound:
+            self._zeros_first = endpoint.flush_samples
         self._is_endless = endpoint.is_radio
         self.bursts_end: int | None = None
 
     def _next_packet(self, inputs: Streams) -> OutgoingPacket | None:
         data = next(self._packets, None)
         if data is not None:
-            return OutgoingPacket(data, self.transmitter.code)
+            bit_rate = sturdy_bit_rate(self._full_transmitter, len(data), self._packet_size)
+            return OutgoingPacket(data, self.transmitter.code, bit_rate=bit_rate)
         if self.bursts_end is None:
             self.bursts_end = self.nitems_written(0)
         return None
@@ -70,6 +83,8 @@ def send_file(
     endpoint: Endpoint,
     transmitter: Transmitter,
     *,
+    packet_size: int,
+    keying: Keying | None,
     times: int,
     esn0_db: float | None,
     seed: int,
@@ -81,16 +96,22 @@ def send_file(
         file: The file's packets.
         endpoint: Where the samples go.
         transmitter: Makes the bursts.
+        packet_size: The bytes in all packets but the last.
+        keying: How to key the radio behind a sound card, or None if the endpoint is no sound card.
         times: How many times to send the whole file.
         esn0_db: The Es/N0 in dB to add noise for, or None for no noise.
         seed: The seed of that noise.
         on_progress: Told several times a second how many packets have been sent.
     """
     packets = itertools.chain.from_iterable(itertools.repeat(file, times))
-    source = _packet_source(transmitter, packets, endpoint)
+    source = _packet_source(transmitter, packets, endpoint, packet_size)
     chain: list[Any] = [source]
     if esn0_db is not None:
-        chain.append(awgn_channel(transmitter.noise_var(esn0_db), seed, "complex"))
+        dtype = "float" if endpoint.is_sound else "complex"
+        chain.append(awgn_channel(transmitter.noise_var(esn0_db), seed, dtype))
+    if keying is not None:
+        longest_burst = transmitter.burst_length(packet_size)
+        return _play(chain, endpoint, keying, longest_burst, on_progress)
     air_time = None
     if endpoint.is_radio and endpoint.rate:
         air_time = AirTime(endpoint.rate)
@@ -118,3 +139,43 @@ def send_file(
     if air_time is None:
         return Delivery(packets_taken)
     return Delivery(packets_taken, not air_time.is_sent, air_time.underruns)
+
+
+def _play(
+    chain: list[Any],
+    endpoint: Endpoint,
+    keying: Keying,
+    longest_burst: int,
+    on_progress: Callable[[int], object],
+) -> Delivery:
+    """Play the bursts of a chain that begins with a `_packet_source` through a sound card."""
+    source = chain[0]
+    keyer = keying.block(endpoint.sound_rate)
+    try:
+        keyer.check_burst(longest_burst)
+    except ValueError as error:
+        raise ValueError(f"{error}: lower --packet-size, or raise --ptt-limit") from None
+    # The next burst is made while this much of the last one has yet to be played.
+    source.set_min_output_buffer(0, 2 * endpoint.sound_rate)
+    watch = StallWatch()
+    has_stalled = False
+
+    with ExitStack() as opened:
+        sink = opened.enter_context(endpoint.sink())
+        opened.callback(keyer.close)
+        keyer.open()
+
+        def on_tick() -> bool:
+            nonlocal has_stalled
+            on_progress(keyer.bursts)
+            has_stalled = has_stalled or watch.has_stalled(sink.nitems_read(0))
+            if has_stalled:
+                keyer.close()  # The flowgraph may not stop while the driver hangs.
+            return has_stalled
+
+        flowgraph = gr.top_block("gr-pcm send")
+        flowgraph.connect(*chain, keyer, sink)
+        run_flowgraph(flowgraph, [*chain, keyer], on_tick)
+
+    is_sent = source.bursts_end is not None and keyer.bursts == source.packets
+    return Delivery(keyer.bursts, has_stalled or not is_sent, keyer.underruns)

@@ -10,9 +10,11 @@ from gnuradio import blocks, gr
 from ..blocks import awgn_channel, harq_station
 from ..blocks.block import Block
 from ..blocks.station_driver import StationEvents
+from ..formats.recording.sound_reader import SoundRecording
 from ..harq import StationStats
 from .endpoints import Endpoint
 from .radios import LENGTH_TAG
+from .sound_cards import Keying, StallWatch
 
 MAX_QUEUE = 1024
 # This fills a HackRF's buffer, and so serves the other Soapy radios too.
@@ -35,6 +37,11 @@ class _polled_station(harq_station):
         self._warm_up()
 
     @property
+    def max_burst_samples(self) -> int:
+        """The length of the longest transmission."""
+        return self._station.max_burst_samples
+
+    @property
     def has_input_ended(self) -> bool:
         """Whether no more samples will come."""
         return self._listener.has_ended
@@ -50,6 +57,7 @@ class StationLink:
         source: Where the samples that it hears come from.
         sink: Where its own go.
         rate: The samples a second, which keep the time of a socket or a pipe.
+        keying: How to key the radio behind a sound card, or None if the sink is no sound card.
         esn0_db: The Es/N0 in dB to add noise for, or None for no noise.
         seed: The seed of that noise.
         **options: The other arguments of `harq_station`.
@@ -65,6 +73,7 @@ class StationLink:
         sink: Endpoint,
         *,
         rate: float,
+        keying: Keying | None,
         esn0_db: float | None,
         seed: int,
         **options: Any,
@@ -74,18 +83,26 @@ class StationLink:
         is_to_pipe = sink.kind == "recording"
         self._station = _polled_station(
             max_queue=MAX_QUEUE,
-            idle_rate=0 if source.is_radio else rate,
+            idle_rate=0 if source.is_hardware else rate,
             length_tag=LENGTH_TAG,
             flush_samples=_SOAPY_FLUSH_SAMPLES if sink.kind == "soapy" else 0,
             fill_gaps=is_to_pipe,
+            latency_samples=0 if keying is None else round(keying.latency_seconds * rate),
             **options,
         )
         self._chain: list[Any] = [self._station]
         if is_to_pipe:
-            self._chain.append(blocks.throttle(gr.sizeof_gr_complex, _PIPE_SPEED * rate))
+            sample_bytes = gr.sizeof_float if sink.is_sound else gr.sizeof_gr_complex
+            self._chain.append(blocks.throttle(sample_bytes, _PIPE_SPEED * rate))
         if esn0_db is not None:
-            self._chain.append(awgn_channel(self._station.noise_var(esn0_db), seed, "complex"))
+            dtype = "float" if sink.is_sound else "complex"
+            self._chain.append(awgn_channel(self._station.noise_var(esn0_db), seed, dtype))
             self._chain[-1].set_min_output_buffer(0, _NOISE_BUFFER_SAMPLES)
+        self._keyer = None if keying is None else keying.block(rate)
+        if self._keyer is not None:
+            self._chain.append(self._keyer)
+        self._input_watch = StallWatch()
+        self._output_watch = StallWatch()
         self.pending = 0
         self.stats: StationStats = self._station.stats
 
@@ -97,7 +114,13 @@ class StationLink:
     @property
     def is_idle(self) -> bool:
         """Whether nothing is pending, owed to the peer, half received or being transmitted."""
-        return self._station.is_idle
+        is_playing = self._keyer is not None and self._keyer.is_transmitting
+        return self._station.is_idle and not is_playing
+
+    def check_longest_burst(self) -> None:
+        """Raise a ValueError if the station may make a burst that a keyed radio has no time for."""
+        if self._keyer is not None:
+            self._keyer.check_burst(self._station.max_burst_samples)
 
     def send(self, data: bytes) -> None:
         """Queue a packet, for which there must be room."""
@@ -126,6 +149,21 @@ class StationLink:
                 raise error
         if self._station.has_input_ended:
             return "The samples that this station hears have ended"
+        return self._why_sound_ended()
+
+    def _why_sound_ended(self) -> str | None:
+        source, sink = self._chain[0], self._chain[-1]
+        recording = getattr(source, "recording", None)
+        rate = self._source.sound_rate
+        if isinstance(recording, SoundRecording) and recording.header_rate not in (None, rate):
+            raise ValueError(
+                f"{recording.name} has {recording.header_rate:,.10g} samples a second, and this "
+                f"station has {rate:,}: give that --rate"
+            )
+        if self._source.kind == "audio" and self._input_watch.has_stalled(source.nitems_written(0)):
+            return "The sound card stopped giving samples"
+        if self._sink.kind == "audio" and self._output_watch.has_stalled(sink.nitems_read(0)):
+            return "The sound card stopped taking samples"
         return None
 
     @contextmanager
@@ -140,12 +178,13 @@ class StationLink:
             self._chain = [source, *self._chain, sink]
             flowgraph = gr.top_block("gr-pcm station")
             flowgraph.connect(*self._chain)
-            try:
-                flowgraph.start()
-                yield
-            finally:
-                flowgraph.stop()
-                if self._source.kind == "recording":
-                    # Or two stations that stop at once would each wait to write to the other.
-                    source_opened.close()
-                flowgraph.wait()
+            opened.callback(flowgraph.wait)
+            if self._source.kind == "recording":
+                # Or two stations that stop at once would each wait to write to the other.
+                opened.callback(source_opened.close)
+            opened.callback(flowgraph.stop)
+            if self._keyer is not None:
+                opened.callback(self._keyer.close)  # This comes first, in case a driver hangs.
+                self._keyer.open()
+            flowgraph.start()
+            yield

@@ -6,6 +6,9 @@ from .._support import arguments
 from ..modem.profiles import profile_named
 from ..modem.sampling import MAX_SAMPLES_PER_SYMBOL, MIN_SAMPLES_PER_SYMBOL, Sampling
 
+# The audio profiles send about this many symbols of data a second. It serves to judge times.
+_SOUND_SYMBOL_RATE = 1800
+
 
 @dataclass(frozen=True)
 class Tuning:
@@ -28,6 +31,8 @@ class Tuning:
 
     def at(self, sample_rate: float | None, profile: str) -> tuple[float, float]:
         """The samples a symbol, and the offset in cycles a sample, at a rate if one is known."""
+        if sample_rate is not None and profile_named(profile).is_audio:
+            return sample_rate / _SOUND_SYMBOL_RATE, 0.0
         if sample_rate is None and self.needs_rate:
             flag = "--offset" if self.symbol_rate is None else "--symbol-rate"
             raise ValueError(f"{flag} needs the sample rate, which nothing states: give --rate")
@@ -48,8 +53,9 @@ class Tuning:
 
         max_offset = Sampling(profile_named(profile), sps, 0).max_offset * rate
         if abs(self.offset) > max_offset:
+            symbols = "" if profile_named(profile).is_ofdm else f" and {rate / sps:,.10g} symbols"
             raise ValueError(
-                f"at {rate:,.10g} samples and {rate / sps:,.10g} symbols a second, the signal fits "
+                f"at {rate:,.10g} samples{symbols} a second, the signal fits "
                 f"in the band only if --offset is within {int(max_offset):,} Hz of 0, and "
                 f"{self.offset:,.10g} is not"
             )

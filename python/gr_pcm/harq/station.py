@@ -61,6 +61,8 @@ class Station:
             up on all pending packets. The default is as long as 4 million symbols, or for sound
             about five minutes.
         turnaround_samples: How long to wait after the peer's burst, so that its radio can listen.
+        latency_samples: How long a burst takes from `transmit` to the air, as through a sound card
+            and a radio's keying. The station waits that much longer for each answer.
         call_sign: Up to 32 ASCII characters, which go out as a plain packet that any `Receiver`
             reads: first, and then whenever `call_sign_samples` have passed with a transmission.
         call_sign_samples: That interval. A call sign needs it.
@@ -106,6 +108,7 @@ class Station:
         max_burst_samples: int | None = None,
         give_up_samples: int | None = None,
         turnaround_samples: int = 0,
+        latency_samples: int = 0,
         call_sign: str | None = None,
         call_sign_samples: int | None = None,
         frequency_offset: float = 0.0,
@@ -153,6 +156,7 @@ class Station:
         self._timers = TurnTaking(
             slot=self._speaker.short_burst_length,
             turnaround=_duration("turnaround_samples", turnaround_samples, 0),
+            latency=_duration("latency_samples", latency_samples, 0),
             patience=_PATIENCE_BURSTS * self._max_burst_samples,
             seed=address,
         )
@@ -175,6 +179,11 @@ class Station:
     def profile(self) -> str:
         """The name of the station's profile."""
         return self._profile.name
+
+    @property
+    def max_burst_samples(self) -> int:
+        """No transmission has more samples than this."""
+        return self._max_burst_samples
 
     @property
     def pending(self) -> int:

@@ -24,6 +24,7 @@ class TurnTaking:
     Args:
         slot: How long a short burst lasts, and so how long it may take to notice any.
         turnaround: How long the station must wait after the peer's burst.
+        latency: How long a burst takes to reach the air, here and at the peer.
         patience: How long it lets other traffic hold it up, unless the peer's bursts need more.
         seed: For the random waits.
 
@@ -32,15 +33,18 @@ class TurnTaking:
         step: How many of them came at once, the last time. No shorter wait can be told from none.
     """
 
-    def __init__(self, *, slot: int, turnaround: int, patience: int, seed: int) -> None:
+    def __init__(
+        self, *, slot: int, turnaround: int, latency: int, patience: int, seed: int
+    ) -> None:
         self.now = 0
         self.step = 0
         self._tries = 0  # How many times the station has led since the last reply.
-        self._slot = slot
+        self._slot = slot + latency
+        self._latency = latency
         self._turnaround = turnaround
         self._patience = patience
         self._random = random.Random(seed)
-        self._round_trip = float(turnaround)
+        self._round_trip = float(turnaround + latency)
         self._ends: OrderedDict[int, int] = OrderedDict()  # By the leads' sequence numbers.
         self._free_at = 0  # Before this, one of the two stations is on the air or turning around.
         self._timeout_at = 0
@@ -66,7 +70,7 @@ class TurnTaking:
 
     def transmitted(self, length: int) -> None:
         """Record a transmission that begins now."""
-        self._free_at = self.now + length
+        self._free_at = self.now + self._latency + length
         self._held_up_since = None
 
     def led(self, sequence: int) -> None:

@@ -1,4 +1,4 @@
-"""How a complex sample is stored as bytes, and how to tell that from the bytes alone."""
+"""How a sample is stored as bytes, and how to tell that from the bytes alone."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +12,7 @@ Samples = NDArray[np.complex64]
 
 # The names that `--format` takes. All are little-endian.
 FORMATS = ("cf32", "cs16", "cs8", "cu8", "cf64", "cs32", "cu16")
+SOUND_FORMATS = ("s16", "f32", "u8", "s32")
 
 # Real signals have floats of these sizes, and other bytes that are read as floats seldom do.
 _MIN_USUAL_FLOAT = 1e-15
@@ -42,6 +43,17 @@ class SampleFormat:
         name = arguments.choice("format", name, FORMATS)
         return cls(name[1], int(name[2:]))
 
+    @classmethod
+    def real_named(cls, name: str) -> "SampleFormat":
+        """The format of real samples that has this name in SOUND_FORMATS."""
+        name = arguments.choice("--format, for sound,", name, SOUND_FORMATS)
+        return cls(name[0], int(name[1:]))
+
+    @property
+    def real_name(self) -> str:
+        """What it is called if the samples are real."""
+        return f"{self.kind}{self.bits}"
+
     def __str__(self) -> str:
         name = f"c{self.kind}{self.bits}"
         return f"big-endian {name}" if self.is_big_endian else name
@@ -51,8 +63,8 @@ class SampleFormat:
         """The size of I and Q together."""
         return 2 * self.bits // 8
 
-    def encode(self, samples: Samples) -> bytes:
-        """The bytes of these samples. Integers are rounded and clipped."""
+    def encode(self, samples: NDArray[Any]) -> bytes:
+        """The bytes of complex64 or float32 samples. Integers are rounded and clipped."""
         components: Any = samples.view(np.float32)
         if self.kind != "f":
             if self.bits > 16:
@@ -64,16 +76,21 @@ class SampleFormat:
 
     def decode(self, content: bytes) -> Samples:
         """The samples in these bytes, which must hold a whole number of them."""
+        return self.decode_real(content).view(np.complex64)
+
+    def decode_real(self, content: bytes) -> NDArray[np.float32]:
+        """Each number in these bytes, as a real sample."""
         if self.bits == 24:
             # NumPy has no such integers. A zero byte below each makes it one of 32 bits.
             triples = np.frombuffer(content, np.uint8).reshape(-1, 3)
-            return SampleFormat(self.kind, 32).decode(np.pad(triples, [(0, 0), (1, 0)]).tobytes())
+            widened = np.pad(triples, [(0, 0), (1, 0)]).tobytes()
+            return SampleFormat(self.kind, 32).decode_real(widened)
         with np.errstate(over="ignore", invalid="ignore"):
             components = np.frombuffer(content, self._dtype).astype(np.float32, copy=False)
         if self.kind != "f":
             components -= np.float32(self._zero)
             components /= np.float32(self._full_scale)
-        return components.view(np.complex64)
+        return components
 
     @property
     def _dtype(self) -> np.dtype[Any]:
@@ -92,6 +109,7 @@ class SampleFormat:
 
 
 CF32 = SampleFormat("f", 32)
+S16 = SampleFormat("s", 16)
 
 
 def guess_format(content: bytes) -> SampleFormat | None:

@@ -77,7 +77,8 @@ def _choose_format(path: Path, format: str | None) -> SampleFormat:
         raise ValueError(
             f"{path}: a new recording's name must end in .cf32, .cs16, .cs8, .cu8 or "
             f"{names.SIGMF_META}, or be that of raw samples with a --format. "
-            "A radio or a socket begins with soapy:, uhd: or zmq:"
+            "A radio or a socket begins with soapy:, uhd: or zmq:, and sound needs "
+            "--profile ssb or fm"
         )
     return chosen or stated or CF32
 
