@@ -30,7 +30,8 @@ FADING_MEAN_DB = 15
 FADING_RUNS = 10
 # Each fixed preset meets this many fades, which are the quantiles of Rayleigh's distribution.
 FIXED_FADES = 100
-MISHAP_RUNS = 100
+STEP_RUNS = 8
+MISHAP_RUNS = 20
 
 
 def back_share(air):
@@ -105,14 +106,14 @@ def print_fading():
     print(f"The way back is {back:.1%}; round trips: {np.median(trips):,.0f}, up to {max(trips):,}")
 
 
-def print_steps():
-    random = np.random.default_rng(0)
+def stepped_run(seed):
+    """Each burst's symbols and delivered bits, for 11 bursts at 22 dB, 10 at 4 and 10 at 22."""
+    random = np.random.default_rng(seed)
     air = Air([station(1, 2), station(2, 1)], 22, random)
     sender = air.stations[0]
-    packets = random_packets(random, 800_000)
+    packets = random_packets(random, 700_000)
     for packet in packets:
         sender.send(packet)
-    rows = []
     levels = iter([22] * 11 + [4] * 10)
     bursts = []  # At the start of each: its Es/N0, its symbols, and the bytes delivered so far.
 
@@ -124,12 +125,24 @@ def print_steps():
     air.esn0_db = esn0_db
     air.run_until_idle()
     assert air.received[1] == packets
-    levels_db, symbols, delivered = np.array(bursts).T
-    goodputs = 8 * np.diff(delivered) / symbols[:-1]
-    for name, first in ("steady at 22 dB", 1), ("down to 4 dB", 11), ("back to 22 dB", 21):
-        assert len(set(levels_db[first : first + 10])) == 1
-        rows.append([name, *(f"{goodput:.2f}" for goodput in goodputs[first : first + 10])])
-    print_table(["burst", *map(str, range(1, 11))], rows)
+    _, symbols, delivered = np.array(bursts).T
+    return symbols[:31], 8 * np.diff(delivered)[:31]
+
+
+def print_steps():
+    runs = [stepped_run(seed) for seed in range(STEP_RUNS)]
+    rows = []
+    for name, first, esn0_db in ("22 to 4 dB", 11, 4), ("4 to 22 dB", 21, 22):
+        random = np.random.default_rng(0)
+        steady = transfer(random_packets(random, TOTAL_BYTES), esn0_db, random).stations[0].stats
+        bits = np.array([run[1][first : first + 10] for run in runs])
+        symbols = np.array([run[0][first : first + 10] for run in runs])
+        recovered = (bits / symbols >= 0.9 * steady.goodput).argmax(axis=1) + 1
+        later = bits[:, 5:].sum() / symbols[:, 5:].sum()
+        row = [name, f"{steady.goodput:.2f}", ", ".join(map(str, recovered))]
+        rows.append([*row, f"{bits.sum() / symbols.sum():.2f}", f"{later:.2f}"])
+    headers = ["step", "steady", "first burst at 90%", "bursts 1 to 10", "bursts 6 to 10"]
+    print_table(headers, rows)
 
 
 def print_profiles():
