@@ -25,6 +25,9 @@ MIN_DATA_SYMBOLS = 1024
 _MIN_FRAME_BYTES = TAG_BYTES + PIECE_HEAD_BYTES + 8
 # About so many symbols go with any data, for the preamble, the header and the turn's message.
 _OVERHEAD_SYMBOLS = 1000
+# A frame holds at most about this many bits for each symbol of the room, so a burst at a higher
+# rate is shorter. If the channel then drops, a few bursts at a low rate can carry its relief.
+_MAX_BITS_A_SYMBOL = 5
 # No more than this is gained by freezing the room that a short frame leaves.
 _MAX_SPARE_DB = 6.0
 
@@ -65,6 +68,7 @@ def _coding_with(
     coding = Coding(code, depth_predictor(code).depths(channel), codewords=0)
     needed = ceil_div(8 * frame_bytes, max(coding.free_bits, 1))
     room = max_symbols // symbols_per_codeword(code)
+    room = min(room, ceil_div(_MAX_BITS_A_SYMBOL * max_symbols, max(coding.free_bits, 1)))
     return coding._replace(codewords=min(needed, room, MAX_CODEWORDS))
 
 
