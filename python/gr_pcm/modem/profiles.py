@@ -150,7 +150,7 @@ _PROFILES = (
         preset="k512-n512-fading",
         header_format=STANDARD_HEADER_2,
         burst_format=STOCK,
-        needs=Needs(packet_bytes=1000, esn0_db=7.3, floor_esn0_db=0.4),
+        needs=Needs(packet_bytes=1000, esn0_db=7.4, floor_esn0_db=0.3),
         link=LinkSettings(STANDARD_HEADER_2, burst_symbols=32_768),
     ),
     Profile(

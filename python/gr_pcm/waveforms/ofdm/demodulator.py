@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...dsp.arrays import Samples, Symbols
+from ...dsp.moments import mean_and_power
 from ..interface import Detection, SymbolEstimates
 from .equalisation import equalise
 from .fit import CarrierWeights, ChannelFit
@@ -33,6 +34,8 @@ _MAX_STILL_ROWS = 1024
 _MIN_PERSISTENCE = 0.05
 _MIN_NOTABLE_NOISE = 3e-4
 _MAX_ESN0 = 1e6
+# No header is worth a second try if the channel has room for fewer bits than this in its cells.
+_MIN_HEADER_BITS = 64
 
 
 class _Estimate(NamedTuple):
@@ -67,7 +70,10 @@ class OfdmDemodulator:
         self.try_harder()
         cells = self._synchroniser.cells(len(layout.training))
         still = self._still(cells, known)
-        yield self._equalised(cells, self._moving(cells, known, still.noise), layout, first=0)
+        # Speech often passes for a faint preamble, and must not cost the dearest estimate.
+        capacity = math.log2(1 + mean_and_power(still.fit.gains.ravel())[1] / still.noise.typical)
+        if capacity * self._grid.header_cells > _MIN_HEADER_BITS:
+            yield self._equalised(cells, self._moving(cells, known, still.noise), layout, first=0)
 
     def lasts_for(self, header: Symbols, symbol_count: int) -> bool:
         """Whether the pilots are there in the last three quarters of this much of the payload."""

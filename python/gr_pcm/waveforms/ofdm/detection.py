@@ -20,6 +20,9 @@ from ..._support.jit import kernel
 from ...dsp.arrays import Samples
 from ...dsp.repetition import best_repetitions
 from ...dsp.sample_buffer import SampleBuffer
+from ...simd.lowering import LANES
+from ...simd.primitives import mask_bits, maximum, splat
+from ...simd.rows import rows_of, window
 from ..interface import Detection
 from .delays import middle_of_paths
 from .grid import OfdmFormat
@@ -38,8 +41,10 @@ _CERTAIN_SHARE = 0.5
 _UNBEATABLE_SHARE = 0.7
 # Noise passes the test of repetition at a lag with a chance of e to the minus this.
 _REPETITION_SCORE = 9.5
-# No bin of a block's spectrum keeps more than this many times the median power.
+# No bin of a block's spectrum keeps more than this many times the median power. With no test of
+# repetition before it, the limit is lower, which makes speech look more like noise.
 _MAX_BIN_POWER = 12
+_MAX_UNTESTED_BIN_POWER = 3
 _MAX_HARMLESS_CUT = 0.1
 # The energy under a preamble counts as at least this share of its block's, since cutting bins
 # leaks a little into exact silence.
@@ -128,7 +133,8 @@ class OfdmDetector:
     def _best_in(self, block: Samples, repetition: complex) -> _Candidate | None:
         """The likeliest preamble in the next block, if that is likely enough."""
         spectrum = fft.fft(block) * self._is_in_band
-        cut_share = _cut_tones(spectrum, self._is_in_band)
+        max_power = _MAX_BIN_POWER if self._grid.repeats_preamble else _MAX_UNTESTED_BIN_POWER
+        cut_share = _cut_tones(spectrum, self._is_in_band, max_power)
         if cut_share is None:
             return None
         if not self._grid.repeats_preamble or cut_share > _MAX_HARMLESS_CUT:
@@ -150,8 +156,9 @@ class OfdmDetector:
         spectra[0] = spectrum
         np.multiply(self._filters if is_grid else self._filters[rows], spectrum, out=spectra[1:])
         signals = fft.ifft(spectra, overwrite_x=True)
-        shares = np.empty((len(rows), self._hop + 2 * self._margin), np.float32)
-        _divide_by_energies(signals[1:], signals[0], self._length, shares)
+        lags = self._hop + 2 * self._margin
+        shares = np.zeros((len(rows), lags + LANES), np.float32)
+        _divide_by_energies(signals[1:], signals[0], self._length, lags, shares)
 
         score, share, row, lag = max(self._best_sum(shares, width) for width in (1, self._margin))
         if score < _MIN_SCORE:
@@ -172,7 +179,9 @@ class OfdmDetector:
 
     def _best_sum(self, shares: Floats, width: int) -> tuple[float, float, int, int]:
         """The score, the share, the row and the middle lag of the best `width` adjacent shares."""
-        total, row, lag = _greatest_sum(shares, width, self._margin, self._hop)
+        total, row, lag = _greatest_sum(
+            shares, width, self._margin, self._hop, np.empty_like(shares[0])
+        )
         # Neighbouring lags overlap, since the band is narrower than the sample rate.
         overlap = max(self._occupancy, 1 / width)
         share = min(total * overlap, 1 - 1e-3)
@@ -186,7 +195,7 @@ class OfdmDetector:
         return dimensions * divergence, share, row, lag
 
 
-def _cut_tones(spectrum: Samples, is_in_band: NDArray[np.bool_]) -> float | None:
+def _cut_tones(spectrum: Samples, is_in_band: NDArray[np.bool_], max_power: float) -> float | None:
     """Bring the strongest bins down in place, and return the share of the energy that this took.
 
     The result is None if the block holds no signal.
@@ -195,7 +204,7 @@ def _cut_tones(spectrum: Samples, is_in_band: NDArray[np.bool_]) -> float | None
     in_band = magnitudes[is_in_band]
     middle = len(in_band) // 2
     in_band.partition(middle)
-    limit = in_band[middle] * _MAX_BIN_POWER**0.5
+    limit = in_band[middle] * max_power**0.5
     if limit == 0:
         return None
     # Any scale will do, and this one keeps all powers within single precision.
@@ -214,7 +223,9 @@ def _vertex(values: Floats, peak: int) -> float:
 
 
 @kernel
-def _divide_by_energies(correlations: Samples, block: Samples, length: int, shares: Floats) -> None:
+def _divide_by_energies(
+    correlations: Samples, block: Samples, length: int, lags: int, shares: Floats
+) -> None:
     """Write each correlation's power over the energy of the `length` samples from its lag on."""
     total = 0.0
     energy = 0.0
@@ -222,7 +233,7 @@ def _divide_by_energies(correlations: Samples, block: Samples, length: int, shar
         total += block[i].real ** 2 + block[i].imag ** 2
         if i == length - 1:
             energy = total
-    factors = shares[-1]  # The last row serves as scratch memory until its turn.
+    factors = shares[-1, :lags]  # The last row serves as scratch memory until its turn.
     for lag in range(len(factors)):
         factors[lag] = 1 / (abs(energy) + _MIN_ENERGY_SHARE * total)
         entering = block[lag + length]
@@ -236,21 +247,30 @@ def _divide_by_energies(correlations: Samples, block: Samples, length: int, shar
 
 
 @kernel
-def _greatest_sum(shares: Floats, width: int, first: int, count: int) -> tuple[float, int, int]:
-    """The greatest sum of `width` adjacent shares, its row, and its middle among `count` lags."""
+def _greatest_sum(
+    shares: Floats, width: int, first: int, count: int, sums: Floats
+) -> tuple[float, int, int]:
+    """The greatest sum of `width` adjacent shares, its row, and its middle among `count` lags.
+
+    Whole vectors are read, so each row must have that many entries to spare. `sums` is scratch
+    memory of the same length.
+    """
     best = -1.0
     best_row = 0
     best_lag = first
     for row in range(len(shares)):
-        values = shares[row, first - width // 2 :]
-        total = 0.0
-        for i in range(width - 1):
-            total += values[i]
-        for i in range(count):
-            total += values[i + width - 1]
-            if total > best:
-                best = total
-                best_row = row
-                best_lag = first + i
-            total -= values[i]
+        values = rows_of(shares[row])
+        highest = splat(0.0)
+        for vector in range((count + LANES - 1) // LANES):
+            total = splat(0.0)
+            for i in range(width):
+                total = total + window(values, first - width // 2 + vector * LANES + i)
+            rows_of(sums)[vector] = total
+            highest = maximum(highest, total)
+        if mask_bits(splat(best) - highest):
+            for i in range(count):
+                if sums[i] > best:
+                    best = sums[i]
+                    best_row = row
+                    best_lag = first + i
     return best, best_row, best_lag
