@@ -46,7 +46,7 @@ class HeaderFormat:
     code_file: str
     list_size: int
 
-    @property
+    @functools.cached_property
     def codeword_bytes(self) -> int:
         """The length of a header in bytes."""
         return self._decoder.code.k // 8

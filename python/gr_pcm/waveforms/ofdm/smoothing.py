@@ -100,7 +100,13 @@ def smooth(smoother: Smoother, count: int, sums: Values, gains: Values) -> None:
 
 @inlined
 def _amplitude(response: Symbols, sums: Values) -> complex:
-    amplitude = 0j
-    for column in range(len(sums)):
-        amplitude += sums[column] * response[column].conjugate()
+    # The carriers lie evenly around 0, so a response's upper half is its lower half's conjugate.
+    middle = len(sums) // 2
+    amplitude = sums[middle]
+    for carrier in range(1, middle + 1):
+        gain = response[middle + carrier]
+        both = sums[middle + carrier] + sums[middle - carrier]
+        apart = sums[middle + carrier] - sums[middle - carrier]
+        real = both.real * gain.real + apart.imag * gain.imag
+        amplitude += complex(real, both.imag * gain.real - apart.real * gain.imag)
     return amplitude
