@@ -52,8 +52,8 @@ def test_a_wav_file_is_mono_and_as_long_as_its_bit_rate_says(profile, bit_rate):
 
 
 def test_the_last_short_packet_is_as_sturdy_as_the_others():
-    """At 2,400 bits a second of its own, it would have the fastest mode, which needs over 15 dB."""
-    sent_sound("--profile fm --bit-rate 2400 --packet-size 1020 --esn0 7 --rate 8k")
+    """It has 132 bytes, and at 2,400 bits a second would get a mode that needs 14 dB."""
+    sent_sound("--profile fm --bit-rate 2400 --packet-size 920 --esn0 7 --rate 8k")
     assert arrives("--profile fm --from sent.wav")
 
 
