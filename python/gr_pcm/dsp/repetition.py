@@ -13,9 +13,7 @@ _STRIDE = 4
 
 
 @kernel
-def best_repetitions(
-    samples: Samples, lag: int, hop: int, best: NDArray[np.complex128], starts: NDArray[np.intp]
-) -> None:
+def best_repetitions(samples: Samples, lag: int, hop: int, best: NDArray[np.complex128]) -> None:
     """For each block of `hop` starts, find where two runs of `lag` samples in a row are most alike.
 
     Args:
@@ -24,7 +22,6 @@ def best_repetitions(
         hop: The length of a block.
         best: It gets each block's greatest correlation coefficient of the two runs. That ignores a
             radio's DC, and its phase is the carrier's turn in `lag` samples.
-        starts: It gets where in each block that is.
     """
     for block in range(len(best)):
         run = samples[block * hop :]
@@ -32,7 +29,6 @@ def best_repetitions(
         first_energy = second_energy = 0.0
         best_square = 0.0
         best[block] = 0
-        starts[block] = 0
         for i in range(hop + lag):
             a = np.complex128(run[i])
             b = np.complex128(run[i + lag])
@@ -57,4 +53,3 @@ def best_repetitions(
                 if first > 0 and second > 0 and square > best_square * first * second:
                     best_square = square / (first * second)
                     best[block] = covariance * (1 / math.sqrt(first * second))
-                    starts[block] = i - lag
