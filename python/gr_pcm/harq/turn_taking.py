@@ -34,7 +34,7 @@ class TurnTaking:
     """
 
     def __init__(
-        self, *, slot: int, turnaround: int, latency: int, patience: int, seed: int
+        self, *, slot: int, turnaround: int, patience: int, seed: int, latency: int = 0
     ) -> None:
         self.now = 0
         self.step = 0
@@ -71,6 +71,9 @@ class TurnTaking:
     def transmitted(self, length: int) -> None:
         """Record a transmission that begins now."""
         self._free_at = self.now + self._latency + length
+        if self.awaits_reply:
+            # The peer may reply to this too, and asking again just then would talk over it.
+            self._timeout_at = max(self._timeout_at, self._free_at + self._reply_time())
         self._held_up_since = None
 
     def led(self, sequence: int) -> None:
@@ -81,8 +84,7 @@ class TurnTaking:
         unit = self._slot << min(self._tries, _MAX_DOUBLINGS)
         if self._tries:
             unit = max(unit, self.step)  # Or else two stations may try in the same step for ever.
-        reply_time = round(_ROUND_TRIP_MARGIN * self._round_trip) + self._slot
-        self._timeout_at = end + reply_time + self._random_wait(unit)
+        self._timeout_at = end + self._reply_time() + self._random_wait(unit)
         self._tries += 1
 
     def heard_peer(self, start: int, end: int) -> None:
@@ -113,6 +115,9 @@ class TurnTaking:
         """Forget the tries, and the sequence numbers, which a new session uses again."""
         self._tries = 0
         self._ends.clear()
+
+    def _reply_time(self) -> int:
+        return round(_ROUND_TRIP_MARGIN * self._round_trip) + self._slot
 
     def _random_wait(self, unit: int) -> int:
         return int(3 * unit * self._random.random())
