@@ -115,15 +115,14 @@ def find_need(
 ) -> Need:
     """Search for the SNR, from the stored result or else from a guess, and store what is found.
 
-    If the step after too many losses has none, there is nothing to interpolate, and that step is
-    the result.
+    If one of the two last steps loses nothing, the lowest step that meets the target is the result.
     """
     passing_db = []
 
     def trial(snr_db: float, _: int) -> tuple[int, int]:
         lost, sent = losses(snr_db)
         print(f"{name}: {lost} of {sent} lost at {snr_db:g} dB", file=sys.stderr)
-        if lost < TARGET_LOSS * sent:
+        if lost <= TARGET_LOSS * sent:
             passing_db.append(snr_db)
         return lost, sent
 

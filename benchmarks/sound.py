@@ -38,7 +38,7 @@ FM_CHANNELS = ("flat", "falling by 6 dB", "rising by 6 dB")
 # codec2's mode, its bytes and bits a second, and the `papr_db` that we set against it.
 MATCHES = [("datac3", 126, 296, 2.0), ("datac1", 510, 927, 3.0)]
 # The bytes and the bits a second of the plot's points. Most bursts last about four seconds.
-RATES = [(30, 50), (54, 100), (126, 296), (510, 927), (1200, 2400), (2400, 4800), (2400, 9600)]
+RATES = [(30, 50), (54, 100), (126, 296), (510, 927), (1200, 2400), (2400, 4800)]
 
 
 def over_sound(channel: str, burst: Samples, snr_db: float, random: Random) -> Samples:
@@ -124,8 +124,7 @@ def rates() -> None:
     for packet_bytes, bit_rate in RATES:
         if bit_rate in [match[2] for match in MATCHES]:
             continue
-        # No mode of 9,600 bits a second is meant for the poor channel.
-        for channel in HF_CHANNELS if bit_rate < 9600 else HF_CHANNELS[:1]:
+        for channel in HF_CHANNELS:
             need = our_need("ssb", packet_bytes, bit_rate, channel)
             rate = f"{need.facts['bit_rate']:,}"
             rows.append([f"{packet_bytes:,}", f"{bit_rate:,}", rate, channel, *need.cells])

@@ -39,8 +39,8 @@ def needs() -> None:
     for name, link, guess_db in [
         ("Dire Wolf", DireWolf(256, fm_radio.SAMPLE_RATE), 9.5),
         ("fm 1200", ours(256, bit_rate=1200), 3),
-        ("fm 4800", ours(2400, bit_rate=4800), 7),
-        ("fm 9600", ours(2400, bit_rate=9600), 11),
+        ("fm 4800", ours(2400, bit_rate=4800), 6),
+        ("fm 9600", ours(2400, bit_rate=9600), 12),
     ]:
         batch = Batch(link, BURSTS)
         bit_rate = round(batch.bit_rate(fm_radio.SAMPLE_RATE))
@@ -57,7 +57,7 @@ def file() -> None:
     with tempfile.TemporaryDirectory() as folder:
         sent, heard, copy = (Path(folder, name) for name in ("sent.wav", "heard.wav", "copy"))
         command = [sys.executable, "-m", "gr_pcm"]
-        flags = f"--profile fm --bit-rate 4800 --sample-rate {fm_radio.SAMPLE_RATE}".split()
+        flags = f"--profile fm --bit-rate 4800 --rate {fm_radio.SAMPLE_RATE}".split()
         subprocess.run([*command, "send", original, "--to", sent, *flags], check=True)
         audio = wavfile.read(sent)[1]
         recording = over_radios(audio, cnr_db, np.random.default_rng(0))
