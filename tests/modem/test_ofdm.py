@@ -45,6 +45,16 @@ def test_fading_paths_that_fill_the_prefix(snr_db, least, random):
     assert len(delivered(40, channel, random)) >= least
 
 
+def test_two_paths_at_the_very_ends_of_the_prefix(random):
+    def channel(burst):
+        paths = FadingPaths([0, 15], np.zeros((2, 1)), random)
+        return radioed(burst, 30, random, paths=paths, **radio_offsets(random))
+
+    good = delivered(10, channel, random)
+    assert len(good) == 10
+    assert min(one.esn0_db for one in good) > 17
+
+
 def test_the_channels_estimate_is_the_true_one(random):
     paths = prefix_paths(random)
     (burst,) = delivered(1, lambda x: radioed(x, 20, random, delay=200, paths=paths), random)

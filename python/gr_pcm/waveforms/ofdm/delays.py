@@ -16,6 +16,8 @@ _LONG_TAPS_PER_SAMPLE = 1.15
 _SPARE_SAMPLES = 1.5
 # Of two windows that hold all paths, the one that has them nearer to its middle counts for more.
 _EDGE_DISCOUNT = 0.05
+# A path just outside the guard mixes symbols a little, which is far better than to miss it.
+_OUTSIDE_DISCOUNT = 0.2
 
 
 def taps_per_sample(grid: OfdmFormat) -> float:
@@ -31,14 +33,19 @@ def tap_responses(grid: OfdmFormat) -> Symbols:
     return np.exp(-2j * np.pi / grid.size * np.outer(delays, grid.carriers)).astype(np.complex64)
 
 
-def middle_of_paths(powers: NDArray[np.floating], width: int) -> int:
-    """The middle of the window of `width` steps that best holds some powers, as an index of them.
+def middle_of_paths(grid: OfdmFormat, powers: NDArray[np.floating], steps: int = 1) -> int:
+    """Where the middle of the prefix must lie to hold some paths best, as an index of their powers.
 
-    The powers must have had their noise taken off.
+    The powers are `steps` to a sample, and must have had their noise taken off.
     """
-    return int(np.correlate(powers, _domed_window(width), "same").argmax())
+    return int(np.correlate(powers, _path_weights(grid, steps), "same").argmax())
 
 
 @functools.lru_cache(8)
-def _domed_window(width: int) -> NDArray[np.float64]:
-    return 1 - _EDGE_DISCOUNT * np.linspace(-1, 1, width // 2 * 2 + 1, dtype=np.float64) ** 2
+def _path_weights(grid: OfdmFormat, steps: int) -> NDArray[np.float64]:
+    """What a path counts for at each delay from the middle, as far as `tap_responses` reaches."""
+    reach = int(steps * (grid.prefix / 2 + _SPARE_SAMPLES))
+    delays = np.arange(-reach, reach + 1) / steps
+    outside = np.maximum(abs(delays) - grid.guard / 2, 0)
+    weights = 1 - _EDGE_DISCOUNT * (delays * steps / reach) ** 2
+    return np.asarray(weights - _OUTSIDE_DISCOUNT * outside / outside.max())

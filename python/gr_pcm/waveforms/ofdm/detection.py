@@ -166,7 +166,7 @@ class OfdmDetector:
         first = lag - self._margin
         nearby = shares[:, first : lag + self._margin + 1]
         paths = np.maximum(nearby[row] - _PATH_FACTOR / (self._length * self._occupancy), 0)
-        instant = self._next_block + first + middle_of_paths(paths, self._grid.guard)
+        instant = self._next_block + first + middle_of_paths(self._grid, paths)
         shift = shifts[row] + (_vertex(np.sqrt(nearby @ paths), row) if is_grid else 0)
         lead = lead_samples(self._grid)
         detection = Detection(

@@ -123,7 +123,7 @@ class Synchroniser:
         paths = np.maximum(sums - _PATH_FACTOR * np.median(sums), 0)
         best = int((paths**2).sum(axis=1).argmax())
         if paths[best].any():
-            middle = middle_of_paths(paths[best], _STEPS * self._grid.guard) - half_width
+            middle = middle_of_paths(self._grid, paths[best], _STEPS) - half_width
             self._instant += middle / _STEPS
             self._stretch += slips[best] / _STEPS / (rows * self._grid.row_samples)
 
