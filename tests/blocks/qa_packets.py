@@ -250,8 +250,8 @@ def test_unlock_never_joins_the_halves_of_two_packets():
     flowgraph.connect(source, tagged_encoder(CODE), decoder, sink)
     flowgraph.start()
     for _ in range(5):
-        goal = decoder.packets + 20
-        wait_until(lambda goal=goal: decoder.packets > goal)
+        goal = len(sink.tags()) + 20
+        wait_until(lambda goal=goal: len(sink.tags()) > goal)
         flowgraph.lock()
         flowgraph.unlock()
     flowgraph.stop()
