@@ -58,7 +58,7 @@ flowgraph.set_esn0_db(9)
 flowgraph.set_doppler(500)
 first = flowgraph.loss.sent + 2
 before = counts_after(first)
-print("faded", (counts_after(first + 4) - before)[0, 0], flush=True)
+print("faded", (counts_after(first + 10) - before)[0, 0], flush=True)
 os._exit(0)
 """
 
