@@ -1,6 +1,5 @@
 """Making a station's bursts. All have the same mean power, whatever their code."""
 
-from bisect import bisect_right
 from typing import Any
 
 import numpy as np
@@ -75,9 +74,7 @@ class Speaker:
 
     def room(self, max_samples: int, has_few_pilots: bool) -> int:
         """How many symbols of payload fit in a burst of this many samples."""
-        counts = range(MAX_PAYLOAD_SYMBOLS + 1)
-        length_of = self._back_ends[has_few_pilots].burst_length
-        return bisect_right(counts, max_samples, key=length_of) - 1
+        return self._back_ends[has_few_pilots].payload_room(max_samples, MAX_PAYLOAD_SYMBOLS)
 
     def burst(
         self, message: Message, sequence: int, flags: Flags, frame: Codewords | None = None

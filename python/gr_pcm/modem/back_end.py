@@ -1,6 +1,7 @@
 """A waveform's burst as a radio's samples: its power held, its rate changed, and retuned."""
 
 import math
+from bisect import bisect_right
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,10 @@ class BackEnd:
         """How many samples `modulate` makes for a payload of this many symbols."""
         length = self._waveform.burst_length(payload_symbols)
         return math.ceil(length * self.sampling.ratio + self._spread)
+
+    def payload_room(self, max_samples: float, max_symbols: int) -> int:
+        """The longest payload, of up to `max_symbols`, whose burst has at most `max_samples`."""
+        return bisect_right(range(max_symbols + 1), max_samples, key=self.burst_length) - 1
 
     def modulate(self, header: Symbols, payload: Symbols, scale: float) -> NDArray[Any]:
         """Make the samples of one burst, with their amplitude multiplied by `scale`."""

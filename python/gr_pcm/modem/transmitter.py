@@ -1,6 +1,5 @@
 """Packets to bursts of samples."""
 
-from bisect import bisect_right
 from typing import Any
 
 from numpy.typing import NDArray
@@ -104,7 +103,7 @@ class Transmitter:
     def code(self) -> Code:
         """The code of the next burst. It may be set, and a receiver follows among the presets.
 
-        It does not count while there is a `bit_rate`, and setting it ends that.
+        A `bit_rate` overrides the code. Setting the code clears the `bit_rate`.
         """
         return self._code
 
@@ -216,6 +215,5 @@ class Transmitter:
         if self.bit_rate is None or modes is None or sample_rate is None:
             return None
         max_samples = min(8 * length / self.bit_rate * sample_rate, MAX_BURST_SAMPLES)
-        counts = range(MAX_PAYLOAD_SYMBOLS + 1)
-        max_symbols = bisect_right(counts, max_samples, key=self._back_end.burst_length) - 1
+        max_symbols = self._back_end.payload_room(max_samples, MAX_PAYLOAD_SYMBOLS)
         return modes.sturdiest(length, max_symbols)

@@ -6,7 +6,7 @@ keeps whichever of the two explains it better.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ _MAX_STILL_ROWS = 1024
 _MIN_PERSISTENCE = 0.05
 _MIN_NOTABLE_NOISE = 3e-4
 _MAX_ESN0 = 1e6
+_WEIGHTING_ROUNDS = 3
 # No header is worth a second try if the channel has room for fewer bits than this in its cells.
 _MIN_HEADER_BITS = 64
 
@@ -110,11 +111,8 @@ class OfdmDemodulator:
             best = moving if is_better or rows > _MAX_STILL_ROWS else best
         estimates = self._equalised(cells, best, layout, first=len(header))
         is_suspect = best.noise.persistence > _MIN_PERSISTENCE or best.noise.has_interferer
-        if (
-            is_suspect
-            and 10 ** (-estimates.esn0_db / 10) > _MIN_NOTABLE_NOISE
-            and self.try_harder()
-        ):
+        is_notable = 10 ** (-estimates.esn0_db / 10) > _MIN_NOTABLE_NOISE
+        if is_suspect and is_notable and self.try_harder():
             return self.payload_estimates(header, symbol_count, known_payload)
         return estimates
 
@@ -127,27 +125,18 @@ class OfdmDemodulator:
         return True
 
     def _still(self, cells: Symbols, known: KnownCells) -> _Estimate:
-        """Fit a still channel, and again with weights if some carriers have more noise."""
-        weights: CarrierWeights = np.ones(cells.shape[1])
-        for _ in range(3):
-            fit = fit_still(self._grid, cells, known, weights)
-            noise = measure_noise(cells, known, fit)
-            if noise.is_white or not self._is_thorough:
-                break
-            weights = noise.weights
-        return _Estimate(fit, noise)
+        """Fit a still channel. Only a thorough demodulator weighs the carriers by their noise."""
+        rounds = _WEIGHTING_ROUNDS if self._is_thorough else 1
+        return _reweighted(partial(fit_still, self._grid, cells, known), cells, known, rounds)
 
     def _moving(self, cells: Symbols, known: KnownCells, still_noise: Noise) -> _Estimate:
-        """Fit a moving channel, and again with weights if some carriers have more noise."""
-        weights: CarrierWeights = np.ones(cells.shape[1])
-        for _ in range(3):
+        """Fit a moving channel, whose noise can be no more than the still fit has left."""
+
+        def fit_with(weights: CarrierWeights) -> ChannelFit:
             max_noise = float((still_noise.variances * weights).mean())
-            fit = fit_moving(self._grid, cells, known, weights, max_noise)
-            noise = measure_noise(cells, known, fit)
-            if noise.is_white:
-                break
-            weights = noise.weights
-        return _Estimate(fit, noise)
+            return fit_moving(self._grid, cells, known, weights, max_noise)
+
+        return _reweighted(fit_with, cells, known, _WEIGHTING_ROUNDS)
 
     def _equalised(
         self, cells: Symbols, estimate: _Estimate, layout: Layout, first: int
@@ -170,3 +159,17 @@ class OfdmDemodulator:
             frequency_offset=self._frequency + estimate.fit.frequency / self._grid.row_samples,
             channel=gains,
         )
+
+
+def _reweighted(
+    fit_with: Callable[[CarrierWeights], ChannelFit], cells: Symbols, known: KnownCells, rounds: int
+) -> _Estimate:
+    """Fit the channel up to `rounds` times, each time with less weight on the noisier carriers."""
+    weights: CarrierWeights = np.ones(cells.shape[1])
+    for _ in range(rounds):
+        fit = fit_with(weights)
+        noise = measure_noise(cells, known, fit)
+        if noise.is_white:
+            break
+        weights = noise.weights
+    return _Estimate(fit, noise)

@@ -18,6 +18,7 @@ from scipy import fft
 
 from ..._support.jit import kernel
 from ...dsp.arrays import Samples
+from ...dsp.parabola import vertex
 from ...dsp.repetition import best_repetitions
 from ...dsp.sample_buffer import SampleBuffer
 from ...simd.lowering import LANES
@@ -167,7 +168,7 @@ class OfdmDetector:
         nearby = shares[:, first : lag + self._margin + 1]
         paths = np.maximum(nearby[row] - _PATH_FACTOR / (self._length * self._occupancy), 0)
         instant = self._next_block + first + middle_of_paths(self._grid, paths)
-        shift = shifts[row] + (_vertex(np.sqrt(nearby @ paths), row) if is_grid else 0)
+        shift = shifts[row] + (_peak_offset(np.sqrt(nearby @ paths), row) if is_grid else 0)
         lead = lead_samples(self._grid)
         detection = Detection(
             start=instant - lead,
@@ -213,13 +214,11 @@ def _cut_tones(spectrum: Samples, is_in_band: NDArray[np.bool_], max_power: floa
     return float(1 - (kept @ kept) / (magnitudes @ magnitudes))
 
 
-def _vertex(values: Floats, peak: int) -> float:
+def _peak_offset(values: Floats, peak: int) -> float:
     """Where a parabola through a value and its neighbours peaks, in steps from that value."""
     if not 0 < peak < len(values) - 1:
         return 0.0
-    before, at, after = values[peak - 1 : peak + 2].tolist()
-    curvature = 2 * at - before - after
-    return min(max((after - before) / (2 * curvature), -1), 1) if curvature > 0 else 0.0
+    return min(max(vertex(*values[peak - 1 : peak + 2].tolist()), -1), 1)
 
 
 @kernel

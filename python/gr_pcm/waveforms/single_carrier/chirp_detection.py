@@ -12,10 +12,11 @@ from ...dsp.arrays import Samples
 from ...dsp.chirps import ChirpCorrelator, Powers
 from ...dsp.frequency import strongest_tone
 from ...dsp.limiter import level
+from ...dsp.parabola import vertex
 from ...dsp.sample_buffer import SampleBuffer
 from ..interface import Detection
 from .layout import BurstFormat
-from .places import PlaceStream, vertex
+from .places import PlaceStream
 from .pulse import Pulse
 
 # The largest carrier offset that is looked for, in cycles a symbol.

@@ -12,10 +12,11 @@ from ...dsp.arrays import Samples
 from ...dsp.differential import DifferentialCorrelator
 from ...dsp.frequency import strongest_tone
 from ...dsp.limiter import BLOCK_SAMPLES, limit
+from ...dsp.parabola import vertex
 from ...dsp.sample_buffer import SampleBuffer
 from ..interface import Detection
 from .layout import BurstFormat
-from .places import PlaceStream, vertex
+from .places import PlaceStream
 from .pulse import Pulse
 
 # A peak must be the highest score within this many half symbols to either side.

@@ -66,9 +66,3 @@ class PlaceStream:
         lead = LEAD_SYMBOLS * self._sps
         instant = lead + (half + fraction * self._sps) / 2
         return Detection(sample - lead, instant, frequency, is_inverted, is_certain)
-
-
-def vertex(early: float, peak: float, late: float) -> float:
-    """Where a parabola through three scores peaks, in places after the middle and highest one."""
-    curvature = 2 * peak - early - late
-    return (late - early) / (2 * curvature) if curvature > 0 else 0.0
